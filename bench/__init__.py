@@ -1,0 +1,3 @@
+"""Benchmarks and tuning scripts; run each as python -m bench.NAME."""
+
+__all__: list[str] = []

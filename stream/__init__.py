@@ -1,0 +1,3 @@
+"""A streaming fixed-point ECG beat classifier."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""One thin module a command."""
+
+__all__: list[str] = []

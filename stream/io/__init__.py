@@ -1,0 +1,3 @@
+"""Recordings in, annotations out."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""One module a method, and their registry."""
+
+__all__: list[str] = []

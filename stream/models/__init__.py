@@ -1,0 +1,3 @@
+"""Trained, quantised models as versioned JSON."""
+
+__all__: list[str] = []

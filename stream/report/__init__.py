@@ -1,0 +1,3 @@
+"""Rhythm events, plots and the Holter report."""
+
+__all__: list[str] = []

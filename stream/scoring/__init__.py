@@ -1,0 +1,3 @@
+"""EC57 and the papers' measures."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Fitting and quantising, in floating point."""
+
+__all__: list[str] = []

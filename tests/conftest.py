@@ -1,0 +1,21 @@
+"""Shared test set-up: seeded Hypothesis, and skips that turn into failures in CI."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.needs import skip_or_fail
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder that holds mitdb, svdb, nstdb and formats."""
+    folder = os.environ.get("BEATSTREAM_DATA", "")
+    if not folder or not (Path(folder) / "mitdb" / "208.dat").exists():
+        skip_or_fail("needs recordings: set BEATSTREAM_DATA to a folder that holds mitdb")
+    return Path(folder)
