@@ -1,0 +1,85 @@
+"""The `beatstream` command: its subcommands, and how each kind of failure is told."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from stream.cli.messages import say
+from stream.errors import InputError, InputWarning
+from stream.io.os_errors import describe_os_error
+
+__all__ = ["app", "main"]
+
+_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+
+app = typer.Typer(add_completion=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"beatstream {version('beatstream')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Find and label heartbeats in ECG, sample by sample. Not a medical device."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. A failure that is not a bug takes one line."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+        try:
+            return _run(list(sys.argv[1:] if arguments is None else arguments))
+        except InputError as error:
+            return _fail(error, _BAD_INPUT)
+        except typer.TyperException as error:
+            command = getattr(getattr(error, "ctx", None), "command_path", "beatstream")
+            cause = " ".join(error.format_message().split())
+            return _fail(f"{cause} (see '{command} --help')", _BAD_INPUT)
+        except BrokenPipeError:
+            return _fail("the output was closed before the end; stopped", _PIPE_CLOSED)
+        except OSError as error:
+            return _fail(describe_os_error(error), _BAD_INPUT)
+        except MemoryError:
+            return _fail("out of memory; lower --jobs, or close other programs", _FAILED)
+        except (KeyboardInterrupt, typer.Abort):
+            return _fail("interrupted", _INTERRUPTED)
+
+
+def _run(arguments: list[str]) -> int:
+    # Not app(): it would answer a closed pipe and Ctrl-C itself, in silence.
+    command = typer.main.get_command(app)
+    status = 0
+    try:
+        with command.make_context("beatstream", arguments or ["--help"]) as context:
+            command.invoke(context)
+    except typer.Exit as leaving:
+        status = leaving.exit_code
+    sys.stdout.flush()
+    return status
+
+
+def _fail(message: object, status: int) -> int:
+    with suppress(OSError):
+        say(f"error: {message}")
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:  # or Python would flush again on exit, and print the failure its own way
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    return status

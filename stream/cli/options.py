@@ -1,0 +1,100 @@
+"""Arguments and options that several commands share. Each is named by its parameter."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+__all__ = [
+    "Baud",
+    "Fs",
+    "Gain",
+    "Jobs",
+    "Json",
+    "Leads",
+    "Method",
+    "ModelFile",
+    "Raw",
+    "Record",
+    "Records",
+    "RejectCost",
+    "Teach",
+    "Units",
+]
+
+
+def _input(flag: str, metavar: str, text: str, **limits: int) -> typer.models.OptionInfo:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Input", **limits)
+
+
+def _classifier(flag: str, metavar: str, text: str) -> typer.models.OptionInfo:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Classifier")
+
+
+Record = Annotated[
+    str,
+    typer.Argument(
+        metavar="RECORD", help="A file, with or without its extension, or a name such as mitdb/208."
+    ),
+]
+Records = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="RECORD...",
+        help="Files, folders, names such as mitdb/208, or ds1, ds2, paced, mitdb, svdb, nstdb.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Jobs = Annotated[
+    int, typer.Option("--jobs", "-j", min=1, metavar="N", help="Records to work on at once.")
+]
+
+Fs = Annotated[
+    float | None, _input("--fs", "HZ", "Sampling rate, 100 to 2000, if the input does not say.")
+]
+Leads = Annotated[
+    str | None,
+    _input(
+        "--leads", "A,B", "One or two channels, by name or index from 0. Default: lead II first."
+    ),
+]
+Units = Annotated[
+    str | None, _input("--units", "UNIT", "V, mV, uV or counts, if the input does not say.")
+]
+Gain = Annotated[
+    float | None,
+    _input("--gain", "COUNTS", "ADC counts per mV, for input in counts. Default: 200."),
+]
+Raw = Annotated[
+    int | None,
+    _input("--raw", "CHANNELS", "Read bare little-endian int16 with this many channels.", min=1),
+]
+Baud = Annotated[int, _input("--baud", "RATE", "Speed of a serial port.", min=1)]
+
+Method = Annotated[
+    str | None,
+    _classifier(
+        "--method",
+        "NAME",
+        "template-lda (default), rr-lda, ar-centroid, similarity, waveshape-lda or reject-svm.",
+    ),
+]
+ModelFile = Annotated[
+    Path | None, _classifier("--model", "FILE", "A model file, in place of the shipped one.")
+]
+RejectCost = Annotated[
+    float | None,
+    _classifier(
+        "--reject-cost",
+        "COST",
+        "Label a beat Q when its chance of being wrong is above this, between 0 and 1.",
+    ),
+]
+Teach = Annotated[
+    str | None,
+    _classifier(
+        "--teach",
+        "ANNOTATOR",
+        "With --method similarity: learn from each record's first five minutes of these labels.",
+    ),
+]

@@ -1,0 +1,169 @@
+"""WFDB annotation files, in the MIT format.
+
+Read and written here because importing wfdb takes a second, and its writer refuses an empty list.
+The tests hold both directions equal to wfdb's.
+"""
+
+import os
+import re
+import struct
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stream.errors import InputError
+from stream.io.atomic import atomic_path
+
+__all__ = ["AAMI_CLASS", "Annotation", "Annotations", "read_annotations", "write_annotations"]
+
+AAMI_CLASS = {
+    symbol: label
+    for label, symbols in {"N": "NLRB", "S": "AaJSejn", "V": "VEr", "F": "F", "Q": "Q/f?"}.items()
+    for symbol in symbols
+}
+"""The class of each WFDB beat symbol. Any other symbol is not a beat."""
+
+# A word is a 6-bit code over a 10-bit value. Codes below _SKIP index _SYMBOLS (a space where
+# WFDB defines none), and their value is the time since the previous annotation.
+_SYMBOLS = ' NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r'.ljust(59)
+_CODES = {symbol: code for code, symbol in enumerate(_SYMBOLS) if symbol != " "}
+_SKIP, _SUBTYPE, _AUX = 59, 61, 63
+_VALUE_BITS = 10
+_MAX_VALUE = (1 << _VALUE_BITS) - 1
+_MAX_SKIP = (1 << 31) - 1
+_MAX_AUX_BYTES = 255
+_RATE_NOTE = "## time resolution: "
+
+
+class Annotation(NamedTuple):
+    sample: int
+    symbol: str
+    subtype: int = 0
+    aux: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Annotations:
+    """Annotations in time order, by column. Iterating gives `Annotation` rows."""
+
+    sample: NDArray[np.int64]
+    symbol: list[str]
+    subtype: list[int]
+    aux: list[str]
+    fs: float | None = None
+    """The rate that `sample` counts at, where it is known."""
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple], fs: float | None = None) -> "Annotations":
+        """Gather `(sample, symbol[, subtype[, aux]])` rows, given in any order."""
+        marks = sorted((Annotation(*row) for row in rows), key=lambda mark: mark.sample)
+        return cls(
+            np.array([mark.sample for mark in marks], dtype=np.int64),
+            [mark.symbol for mark in marks],
+            [mark.subtype for mark in marks],
+            [mark.aux for mark in marks],
+            fs,
+        )
+
+    def __len__(self) -> int:
+        return len(self.symbol)
+
+    def __iter__(self) -> Iterator[Annotation]:
+        return map(Annotation, self.sample.tolist(), self.symbol, self.subtype, self.aux)
+
+    def beats(self) -> "Annotations":
+        """Only the annotations that are beats."""
+        return self.of((mark for mark in self if mark.symbol in AAMI_CLASS), self.fs)
+
+    def at_rate(self, fs: float, assumed: float) -> "Annotations":
+        """The same instants counted at `fs`. `assumed` stands in for an unknown rate."""
+        sample = np.rint(self.sample * (fs / (self.fs or assumed))).astype(np.int64)
+        return replace(self, sample=sample, fs=fs)
+
+
+def read_annotations(path: str | os.PathLike[str]) -> Annotations:
+    """Read an annotation file. `path` includes the annotator, as in `100.atr`."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such annotation file; check the folder and the annotator")
+    try:
+        marks = _decode(Path(path).read_bytes())
+    except struct.error:
+        raise InputError(
+            f"{path} is cut short or is not a WFDB annotation file; copy or write it again"
+        ) from None
+    fs = None
+    kept = []
+    for mark in marks:
+        if mark.sample == 0 and mark.symbol == '"' and mark.aux.startswith("## "):
+            if stated := re.fullmatch(_RATE_NOTE + r"([1-9][0-9]{0,8}(\.[0-9]*)?)", mark.aux):
+                fs = float(stated[1])
+        elif mark.symbol != " ":
+            kept.append(mark)
+    return Annotations.of(kept, fs)
+
+
+def write_annotations(
+    path: str | os.PathLike[str], annotations: Iterable[tuple], fs: float | None = None
+) -> None:
+    """Write `Annotations`, or rows in time order, atomically. `fs` is recorded in the file."""
+    with atomic_path(path) as partial, partial.open("wb") as file:
+        if fs is not None:
+            file.write(_encode(Annotation(0, '"', aux=f"{_RATE_NOTE}{fs:.12g}"), 0))
+        previous = 0
+        for row in annotations:
+            mark = Annotation(*row)
+            file.write(_encode(mark, int(mark.sample) - previous))
+            previous = int(mark.sample)
+        file.write(_word(0, 0))
+
+
+def _decode(data: bytes) -> list[Annotation]:
+    """Raises struct.error unless the data end with the closing zero word."""
+    marks: list[Annotation] = []
+    sample = at = 0
+    while word := struct.unpack_from("<H", data, at)[0]:
+        at += 2
+        code, value = word >> _VALUE_BITS, word & _MAX_VALUE
+        if code < _SKIP:
+            sample += value
+            marks.append(Annotation(sample, _SYMBOLS[code]))
+        elif code == _SKIP:
+            high, low = struct.unpack_from("<hH", data, at)
+            sample += (high << 16) + low
+            at += 4
+        elif code == _SUBTYPE and marks:
+            marks[-1] = marks[-1]._replace(subtype=((value & 0xFF) ^ 0x80) - 0x80)
+        elif code == _AUX:
+            size = value & _MAX_AUX_BYTES
+            if marks:
+                text = data[at : at + size].rstrip(b"\0").decode("latin-1")
+                marks[-1] = marks[-1]._replace(aux=text)
+            at += size + size % 2
+    if data[at:].strip(b"\0"):
+        raise struct.error("data after the closing word")
+    return marks
+
+
+def _encode(mark: Annotation, interval: int) -> bytes:
+    if interval < 0:
+        raise ValueError(f"the annotation at sample {mark.sample} is out of order")
+    data = b""
+    while interval > _MAX_VALUE:
+        skip = min(interval, _MAX_SKIP)
+        data += _word(_SKIP, 0) + struct.pack("<HH", skip >> 16, skip & 0xFFFF)
+        interval -= skip
+    data += _word(_CODES[mark.symbol], interval)
+    if mark.subtype:
+        data += _word(_SUBTYPE, int(mark.subtype) & _MAX_VALUE)
+    if mark.aux:
+        text = mark.aux.encode("latin-1", "replace")[:_MAX_AUX_BYTES]
+        data += _word(_AUX, len(text)) + text + b"\0" * (len(text) % 2)
+    return data
+
+
+def _word(code: int, value: int) -> bytes:
+    return struct.pack("<H", code << _VALUE_BITS | value)

@@ -1,0 +1,1 @@
+"""Readers of binary recordings, one module a format."""

@@ -1,0 +1,33 @@
+"""Sizes past which an input is refused at once. Each is far above real use."""
+
+from stream.errors import InputError
+
+__all__ = [
+    "MAX_CHANNELS",
+    "MAX_DAYS",
+    "MAX_FRAME_BYTES",
+    "MAX_GAP_DAYS",
+    "MAX_HEADER_BYTES",
+    "MAX_LINE_CHARS",
+    "MAX_RATE",
+    "MIN_RATE",
+    "SECONDS_A_DAY",
+    "require_at_most",
+]
+
+SECONDS_A_DAY = 86_400
+MIN_RATE, MAX_RATE = 100, 2000
+MAX_CHANNELS = 1024
+MAX_LINE_CHARS = 65_536
+MAX_HEADER_BYTES = 16 << 20
+MAX_FRAME_BYTES = 64 << 20  # a WFDB frame or an EDF data record: the least that can be read
+MAX_DAYS = 400
+MAX_GAP_DAYS = 7
+
+
+def require_at_most(value: float, limit: int, what: str) -> None:
+    if value > limit:
+        raise InputError(
+            f"{value:,.0f} {what} is over the limit of {limit:,}; "
+            "check that the file is an undamaged ECG recording"
+        )

@@ -1,0 +1,177 @@
+"""One or two ECG leads in mV, whatever they are stored as or arrive on."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from stream.errors import InputError
+from stream.io.annotations import Annotations, read_annotations
+from stream.io.leads import LeadRequest, choose_leads
+from stream.io.limits import MAX_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY, require_at_most
+from stream.io.plausibility import AmplitudeCheck, warn
+from stream.io.source import Channel, Frames, Source
+from stream.io.units import COUNTS, DEFAULT_GAIN, is_counts, millivolts_per
+
+__all__ = ["Recording", "blaming"]
+
+_BLOCK_FRAMES = 1 << 16
+
+
+@contextmanager
+def blaming(culprit: object) -> Iterator[None]:
+    """Put the name of the input before each InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(culprit)):
+            raise
+        raise InputError(f"{culprit}: {error}") from None
+
+
+class Recording:
+    """Made by `open_recording`. A live one holds a device: use it in `with`, or `close` it."""
+
+    def __init__(
+        self,
+        source: Source,
+        name: str,
+        path: Path | None = None,
+        *,
+        fs: float | None = None,
+        leads: LeadRequest = None,
+        units: str | None = None,
+        gain: float | None = None,
+        reference: Annotations | None = None,
+    ) -> None:
+        self.name = name
+        self.path = path
+        self.files = tuple(source.files)
+        """Every file that is read, so that no output overwrites one."""
+        self.start = source.start
+        self.comments = list(source.comments)
+        self.live = source.live
+        self._source = source
+        self._reference = reference
+        self._picks = choose_leads(source.channels, leads)
+        chosen = [source.channels[pick] for pick in self._picks]
+        self.lead_names = tuple(channel.name for channel in chosen)
+        self.fs = _rate(name, chosen[0].fs, fs)
+        self.fs_given = self.fs != chosen[0].fs
+        """Whether the rate is the caller's word alone."""
+        self._annotation_fs = self.fs / chosen[0].samples_a_frame
+        scales = [_scale(channel, units, gain) for channel in chosen]
+        self._scales = np.array([factor for factor, _ in scales], dtype=np.float32)
+        self._units = ", ".join(dict.fromkeys(wording for _, wording in scales))
+        require_at_most((self.length or 0) / self.fs / SECONDS_A_DAY, MAX_DAYS, "days")
+        if self.length == 0:
+            raise InputError("it holds no samples; record or export it again")
+
+    @property
+    def length(self) -> int | None:
+        """Frames in all. None for live input, and for a long text file until it is read through."""
+        return self._source.length(self._picks)
+
+    @property
+    def torn_lines(self) -> int:
+        """Lines of text so far that could not be read, and were taken as missing samples."""
+        return self._source.torn_lines
+
+    @property
+    def stalls(self) -> int:
+        """Times so far that live input stopped for a second or more."""
+        return self._source.stalls
+
+    def describe(self) -> str:
+        """The choice of leads, rate and units, as one line for the user."""
+        leads = "leads" if len(self.lead_names) > 1 else "lead"
+        return f"{leads} {', '.join(self.lead_names)} at {self.fs:g} Hz in {self._units}"
+
+    def blocks(self, frames: int = _BLOCK_FRAMES) -> Iterator[Frames]:
+        """The whole signal in blocks of at most `frames`, with NaN for gaps.
+
+        Live input gives what has arrived, and an empty block four times a second while it waits.
+        """
+        amplitude = AmplitudeCheck(self.name, self.fs)
+        with blaming(self.path or self.name):
+            for stored in self._source.blocks(self._picks, max(frames, _BLOCK_FRAMES)):
+                block = self._to_millivolts(stored)
+                amplitude.push(block)
+                for start in range(0, len(block) or 1, frames):
+                    yield block[start : start + frames]
+        amplitude.finish()
+
+    def read(self, start: int = 0, stop: int | None = None) -> Frames:
+        """Frames `start` to `stop` of a file, clipped to its ends."""
+        end = self.length or round(MAX_DAYS * SECONDS_A_DAY * self.fs)
+        stop = end if stop is None else max(0, min(stop, end))
+        if max(0, start) >= stop:
+            return np.empty((0, len(self._picks)), dtype=np.float32)
+        with blaming(self.path or self.name):
+            return self._to_millivolts(self._source.read(self._picks, max(0, start), stop))
+
+    def reference(self, annotator: str = "atr") -> Annotations | None:
+        """The annotations in `NAME.annotator` beside the file; with no file, those given."""
+        if self.path is None or self.live:
+            return self._reference
+        for stem in (self.path.stem, self.path.name):
+            file = self.path.parent / f"{stem}.{annotator}"
+            if file.is_file():
+                return self.annotations(file)
+        return None
+
+    def annotations(self, path: str | os.PathLike[str]) -> Annotations:
+        """Any annotation file of this recording, with positions at its rate."""
+        return read_annotations(path).at_rate(self.fs, assumed=self._annotation_fs)
+
+    def close(self) -> None:
+        self._source.close()
+
+    def __enter__(self) -> "Recording":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _to_millivolts(self, stored: Frames) -> Frames:
+        with np.errstate(over="ignore", invalid="ignore"):
+            block = stored if (self._scales == 1).all() else stored * self._scales
+        block[np.isinf(block)] = np.nan
+        return np.ascontiguousarray(block)
+
+
+def _rate(name: str, stated: float | None, given: float | None) -> float:
+    fs = stated if given is None else given
+    if fs is None:
+        raise InputError("it does not state its sampling rate; give it with --fs HZ")
+    if not MIN_RATE <= fs <= MAX_RATE:
+        raise InputError(
+            f"a sampling rate of {fs:g} Hz is outside {MIN_RATE} to {MAX_RATE} Hz; "
+            "correct it with --fs, or resample the recording"
+        )
+    if stated and not math.isclose(fs, stated, rel_tol=0.005):
+        warn(f"{name} says it is sampled at {stated:g} Hz; using --fs {fs:g} as asked")
+    return float(fs)
+
+
+def _scale(channel: Channel, units: str | None, gain: float | None) -> tuple[float, str]:
+    """A channel's factor to mV, and its unit in words."""
+    if gain is not None and not 1e-6 < gain < 1e12:
+        raise InputError(f"--gain {gain:g} is not usable; give the ADC's counts per mV, as in 200")
+    unit = units or channel.unit or (COUNTS if gain else "mV")
+    factor = millivolts_per(unit, gain or DEFAULT_GAIN)
+    if factor is None and units:
+        raise InputError(f"--units {units!r} is unknown; give V, mV, uV or counts")
+    if factor is None:
+        raise InputError(
+            f"channel {channel.name!r} is in {unit!r}, not a voltage; "
+            "choose another with --leads, or give --units"
+        )
+    if is_counts(unit):
+        return factor, f"counts at {1 / factor:g} per mV" + ("" if gain else " (assumed)")
+    if gain:
+        warn(f"--gain is ignored for channel {channel.name!r}, which is in {unit!r}, not counts")
+    return factor, unit if units or channel.unit else "mV (assumed)"
