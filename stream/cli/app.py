@@ -11,7 +11,7 @@ import typer
 
 from stream.cli.messages import say
 from stream.errors import InputError, InputWarning
-from stream.io.os_errors import describe_os_error
+from stream.io.failures import describe_os_error
 
 __all__ = ["app", "main"]
 

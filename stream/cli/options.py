@@ -17,14 +17,16 @@ __all__ = [
     "Raw",
     "Record",
     "Records",
+    "Reference",
     "RejectCost",
+    "Start",
     "Teach",
     "Units",
 ]
 
 
-def _input(flag: str, metavar: str, text: str, **limits: int) -> typer.models.OptionInfo:
-    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Input", **limits)
+def _input(flag: str, metavar: str, text: str, least: int | None = None) -> typer.models.OptionInfo:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Input", min=least)
 
 
 def _classifier(flag: str, metavar: str, text: str) -> typer.models.OptionInfo:
@@ -48,6 +50,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Jobs = Annotated[
     int, typer.Option("--jobs", "-j", min=1, metavar="N", help="Records to work on at once.")
 ]
+Reference = Annotated[
+    str, typer.Option("--reference", metavar="EXT", help="Extension of the reference annotations.")
+]
+Start = Annotated[
+    int, typer.Option("--start", min=0, metavar="SECONDS", help="Score from this time on.")
+]
 
 Fs = Annotated[
     float | None, _input("--fs", "HZ", "Sampling rate, 100 to 2000, if the input does not say.")
@@ -67,9 +75,9 @@ Gain = Annotated[
 ]
 Raw = Annotated[
     int | None,
-    _input("--raw", "CHANNELS", "Read bare little-endian int16 with this many channels.", min=1),
+    _input("--raw", "CHANNELS", "Read bare little-endian int16 with this many channels.", least=1),
 ]
-Baud = Annotated[int, _input("--baud", "RATE", "Speed of a serial port.", min=1)]
+Baud = Annotated[int, _input("--baud", "RATE", "Speed of a serial port.", least=1)]
 
 Method = Annotated[
     str | None,

@@ -18,7 +18,15 @@ from numpy.typing import NDArray
 from stream.errors import InputError
 from stream.io.atomic import atomic_path
 
-__all__ = ["AAMI_CLASS", "Annotation", "Annotations", "read_annotations", "write_annotations"]
+__all__ = [
+    "AAMI_CLASS",
+    "Annotation",
+    "Annotations",
+    "find_annotations",
+    "has_note",
+    "read_annotations",
+    "write_annotations",
+]
 
 AAMI_CLASS = {
     symbol: label
@@ -85,6 +93,18 @@ class Annotations:
         return replace(self, sample=sample, fs=fs)
 
 
+def find_annotations(recording: Path, annotator: str) -> Path | None:
+    """`NAME.annotator` beside a recording; NAME may keep the recording's extension."""
+    files = (recording.parent / f"{name}.{annotator}" for name in (recording.stem, recording.name))
+    return next((file for file in files if file.is_file()), None)
+
+
+def has_note(path: Path, note: str) -> bool:
+    """Whether `write_annotations` left a whole file at `path` with this `note`."""
+    data = path.read_bytes() if path.is_file() else b""
+    return note.encode() in data[: 2 * _MAX_AUX_BYTES] and data.endswith(_word(0, 0))
+
+
 def read_annotations(path: str | os.PathLike[str]) -> Annotations:
     """Read an annotation file. `path` includes the annotator, as in `100.atr`."""
     if not Path(path).is_file():
@@ -98,7 +118,7 @@ def read_annotations(path: str | os.PathLike[str]) -> Annotations:
     fs = None
     kept = []
     for mark in marks:
-        if mark.sample == 0 and mark.symbol == '"' and mark.aux.startswith("## "):
+        if mark.sample == 0 and mark.symbol == '"':  # a note about the whole file
             if stated := re.fullmatch(_RATE_NOTE + r"([1-9][0-9]{0,8}(\.[0-9]*)?)", mark.aux):
                 fs = float(stated[1])
         elif mark.symbol != " ":
@@ -107,12 +127,15 @@ def read_annotations(path: str | os.PathLike[str]) -> Annotations:
 
 
 def write_annotations(
-    path: str | os.PathLike[str], annotations: Iterable[tuple], fs: float | None = None
+    path: str | os.PathLike[str],
+    annotations: Iterable[tuple],
+    fs: float | None = None,
+    note: str = "",
 ) -> None:
-    """Write `Annotations`, or rows in time order, atomically. `fs` is recorded in the file."""
+    """Write `Annotations`, or rows in time order, atomically. `fs` and `note` head the file."""
     with atomic_path(path) as partial, partial.open("wb") as file:
-        if fs is not None:
-            file.write(_encode(Annotation(0, '"', aux=f"{_RATE_NOTE}{fs:.12g}"), 0))
+        for text in filter(None, [fs and f"{_RATE_NOTE}{fs:.12g}", note]):
+            file.write(_encode(Annotation(0, '"', aux=str(text)), 0))
         previous = 0
         for row in annotations:
             mark = Annotation(*row)

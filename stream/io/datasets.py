@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from stream.errors import InputError
+from stream.io.beat_table import is_beat_table
 from stream.io.formats.wfdb_header import read_header
 from stream.io.physionet import data_folders, database_records
 from stream.io.sources import SUFFIXES, find_on_disk
@@ -71,6 +72,7 @@ def _is_recording(file: Path) -> bool:
         and not file.name.startswith(".")
         and file.stem.lower() not in _NOT_RECORDINGS
         and file.is_file()
+        and not is_beat_table(file)
     )
 
 

@@ -21,7 +21,7 @@ _NOT_ECG = re.compile(
     r"(a?bp|art|pap|cvp|icp|[nu]ibp|ua?p|[lr]ap|ppg|spo2|sao2|(et)?co2|hr|bpm|rr|rri|rsp|edr|gsr"
     r"|eda|e[eom]g|pcg|acc[xyz]?|id|sqi|flow|pulse|rate|class|beats?|symbol|valid)\d*"
     r"|(press|pleth|resp|breath|airflow|thora|abdo|temp|accel|gyro|marker|event|status|trigger"
-    r"|annot|label|quality|batter|peak|time).*"
+    r"|annot|label|quality|batter|peak|time|comment|note|remark).*"
 )
 _LISTED = 20
 

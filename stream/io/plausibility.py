@@ -1,24 +1,19 @@
 """Warnings for input that can be processed but is probably mislabelled."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from stream.errors import InputWarning
 from stream.io.source import Frames
+from stream.io.warning import warn
 
-__all__ = ["AmplitudeCheck", "check_heart_rate", "warn"]
+__all__ = ["AmplitudeCheck", "check_heart_rate"]
 
 _WINDOW_S = 2  # holds a beat at any likely rate
 _WINDOWS = 5
 _LEAST_MV, _MOST_MV = 0.03, 30.0
 _LEAST_BPM, _MOST_BPM = 38, 170
 _LEAST_INTERVALS = 5
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class AmplitudeCheck:

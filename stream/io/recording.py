@@ -1,35 +1,24 @@
 """One or two ECG leads in mV, whatever they are stored as or arrive on."""
 
 import math
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from stream.errors import InputError
-from stream.io.annotations import Annotations, read_annotations
+from stream.io.annotations import Annotations, find_annotations, read_annotations
+from stream.io.failures import blaming
 from stream.io.leads import LeadRequest, choose_leads
 from stream.io.limits import MAX_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY, require_at_most
-from stream.io.plausibility import AmplitudeCheck, warn
+from stream.io.plausibility import AmplitudeCheck
 from stream.io.source import Channel, Frames, Source
 from stream.io.units import COUNTS, DEFAULT_GAIN, is_counts, millivolts_per
+from stream.io.warning import warn
 
-__all__ = ["Recording", "blaming"]
+__all__ = ["Recording"]
 
 _BLOCK_FRAMES = 1 << 16
-
-
-@contextmanager
-def blaming(culprit: object) -> Iterator[None]:
-    """Put the name of the input before each InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        if str(error).startswith(str(culprit)):
-            raise
-        raise InputError(f"{culprit}: {error}") from None
 
 
 class Recording:
@@ -115,17 +104,10 @@ class Recording:
 
     def reference(self, annotator: str = "atr") -> Annotations | None:
         """The annotations in `NAME.annotator` beside the file; with no file, those given."""
-        if self.path is None or self.live:
+        file = self.path and find_annotations(self.path, annotator)
+        if not file:
             return self._reference
-        for stem in (self.path.stem, self.path.name):
-            file = self.path.parent / f"{stem}.{annotator}"
-            if file.is_file():
-                return self.annotations(file)
-        return None
-
-    def annotations(self, path: str | os.PathLike[str]) -> Annotations:
-        """Any annotation file of this recording, with positions at its rate."""
-        return read_annotations(path).at_rate(self.fs, assumed=self._annotation_fs)
+        return read_annotations(file).at_rate(self.fs, assumed=self._annotation_fs)
 
     def close(self) -> None:
         self._source.close()

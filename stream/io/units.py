@@ -1,30 +1,39 @@
-"""Amplitude units, as files spell them."""
+"""Units of amplitude and of time, as files spell them."""
 
 import re
-import unicodedata
 
-__all__ = ["COUNTS", "DEFAULT_GAIN", "is_counts", "millivolts_per"]
+__all__ = ["COUNTS", "DEFAULT_GAIN", "is_counts", "millivolts_per", "seconds_per"]
 
 COUNTS = "counts"
 DEFAULT_GAIN = 200.0
 """Counts per mV where nothing says otherwise: WFDB's convention, and the core's own scale."""
 
-_VOLTS = {
-    r"v|volts?": 1e3,
-    r"mv|millivolts?": 1.0,
-    # A micro sign survives few code pages: one or two stray letters before the V stand for it.
-    r"uv|mcv|microvolts?|(\?|[^\x00-\x7f]{1,2})v": 1e-3,
-    r"nv|nanovolts?": 1e-6,
+# A micro sign survives few code pages: one or two stray characters stand for it.
+_MICRO = r"(u|mc|micro|\?|[^\x00-\x7f]{1,2})"
+_VOLT, _SECOND = r"v(olts?)?", r"s(ecs?|econds?)?"
+_MILLIVOLTS = {_VOLT: 1e3, f"m(illi)?{_VOLT}": 1.0, _MICRO + _VOLT: 1e-3, f"n(ano)?{_VOLT}": 1e-6}
+_SECONDS = {
+    r"min(utes?)?": 60.0,
+    _SECOND: 1.0,
+    f"m(illi)?{_SECOND}": 1e-3,
+    _MICRO + _SECOND: 1e-6,
+    f"n(ano)?{_SECOND}": 1e-9,
 }
 
 
 def is_counts(unit: str) -> bool:
-    return re.fullmatch(r"counts?|ad[cu]( ?units?)?|lsb|raw", unit.strip().lower()) is not None
+    return re.fullmatch(r"counts?|ad[cu]( ?units?)?|lsb", unit.strip().lower()) is not None
 
 
 def millivolts_per(unit: str, gain: float = DEFAULT_GAIN) -> float | None:
     """The factor from `unit` to mV; None if it is neither a voltage nor counts."""
-    if is_counts(unit):
-        return 1 / gain
-    spelling = unicodedata.normalize("NFC", unit).strip().lower()
-    return next((mv for pattern, mv in _VOLTS.items() if re.fullmatch(pattern, spelling)), None)
+    return 1 / gain if is_counts(unit) else _factor(unit, _MILLIVOLTS)
+
+
+def seconds_per(unit: str) -> float | None:
+    return _factor(unit, _SECONDS)
+
+
+def _factor(unit: str, factors: dict[str, float]) -> float | None:
+    spelling = unit.strip().lower()
+    return next((f for pattern, f in factors.items() if re.fullmatch(pattern, spelling)), None)

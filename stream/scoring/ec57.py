@@ -14,7 +14,7 @@ from stream.io.annotations import AAMI_CLASS, Annotations
 __all__ = ["CLASSES", "COLUMNS", "START_S", "WINDOW_S", "Ratio", "Score", "compare", "pair_beats"]
 
 WINDOW_S = 0.15
-START_S = 300.0
+START_S = 300
 CLASSES = "NSVFQ"
 COLUMNS = CLASSES + "OX"
 """O is no beat; X is no beat, in a stretch marked as unreadable."""

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stream.io.annotations import Annotations
+from stream.io.annotations import Annotations, read_annotations
 from stream.io.sources import open_recording
 from stream.scoring.ec57 import Score, compare, pair_beats
 from stream.scoring.tables import format_matrix, format_scores
@@ -33,7 +33,7 @@ def test_equals_bxb_on_every_record(data, annotator):
     assert len(expected) == 48
     for name, result in expected.items():
         recording = open_recording(data / "mitdb" / name)
-        test = recording.annotations(folder / annotator / f"{name}.{annotator}")
+        test = read_annotations(folder / annotator / f"{name}.{annotator}")
         assert compare(recording.reference(), test, 360, recording.length).as_json() == result, name
 
 

@@ -62,7 +62,8 @@ def read_header(path: Path) -> Header:
     if not lines:
         raise InputError(f"{path.name} is empty; copy the header again")
     line = lines[0]
-    signals, segments = [], []
+    signals: list[Signal] = []
+    segments = []
     try:
         name, count, rate, length, time, date = _fields(line, path.stem, 6)
         require_at_most(_count(count), MAX_CHANNELS, "channels")

@@ -9,8 +9,8 @@ from stream.errors import InputError
 from stream.io.formats.packing import PACKINGS
 from stream.io.formats.wfdb_header import NO_FILE, Header, Signal
 from stream.io.limits import MAX_FRAME_BYTES, require_at_most
-from stream.io.plausibility import warn
 from stream.io.source import Frames, missing_frames, read_exactly, require_size
+from stream.io.warning import warn
 
 __all__ = ["Segment"]
 

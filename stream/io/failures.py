@@ -1,8 +1,12 @@
-"""What the operating system refused, as one line with a remedy."""
+"""Failures worded as one line: which input, what cause, what remedy."""
 
 import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-__all__ = ["describe_os_error"]
+from stream.errors import InputError
+
+__all__ = ["blaming", "describe_os_error"]
 
 _REMEDIES = {
     errno.ENOSPC: "free some space or write elsewhere",
@@ -20,3 +24,15 @@ def describe_os_error(error: OSError) -> str:
     subject = f"{error.filename}: " if error.filename else ""
     remedy = _REMEDIES.get(error.errno or 0, "check the path")
     return f"{subject}{(error.strerror or str(error)).lower()}; {remedy}"
+
+
+@contextmanager
+def blaming(culprit: object) -> Iterator[None]:
+    """Put the name of the input before an InputError raised inside, unless it has one."""
+    try:
+        yield
+    except InputError as error:
+        if not hasattr(error, "culprit"):
+            vars(error)["culprit"] = culprit
+            error.args = (f"{culprit}: {error}",)
+        raise

@@ -1,0 +1,112 @@
+"""One line to cells, and one cell to a number or a time."""
+
+import csv
+import math
+import re
+from datetime import UTC, datetime
+
+__all__ = [
+    "GROUPED",
+    "clock_seconds",
+    "is_ignored",
+    "is_missing",
+    "is_number",
+    "is_stamp",
+    "iso_moment",
+    "iso_seconds",
+    "number",
+    "split",
+]
+
+GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+"""Whole numbers in which the mark could separate thousands."""
+
+_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil"}
+_MISSING |= {"#value!", "#div/0!", "#num!", "#ref!", "\N{EN DASH}", "\N{EM DASH}"}
+_PLAIN = str.maketrans(
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"}
+    | dict.fromkeys("'\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}")
+)
+_SPACED = re.compile(r"[+-]?\d{1,3}( \d{3})+([.,]\d*)?")
+_PADDING = " \t'\"\N{NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
+_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
+_CLOCK = re.compile(
+    rf"\[?(?:{_DATE},?[ T_]+)?(?:(\d{{1,4}}):)?(\d{{1,4}}):(\d\d(?:[.,]\d+)?)"
+    rf"\s?([ap]m)?(?: {_DATE})?(?:Z| ?UTC| ?[+-]\d\d:?\d\d)?\]?",
+    re.IGNORECASE,
+)
+
+
+def is_ignored(line: str) -> bool:
+    """Blank lines and comments take up no time. One quoted empty cell is a missing sample."""
+    text = line.strip().strip("\x1a\0")
+    return not text or (text.startswith(("#", "//")) and not text.upper().startswith("#N/A"))
+
+
+def split(line: str, delimiter: str | None) -> list[str]:
+    """None splits at runs of white space."""
+    if '"' in line:
+        text = line if delimiter else line.replace("\t", " ").strip()
+        cells = next(csv.reader([text], delimiter=delimiter or " ", skipinitialspace=True))
+    else:
+        cells = line.split(delimiter)
+    return [cell.strip(_PADDING) for cell in cells]
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def number(cell: str, decimal: str = ".") -> float:
+    """NaN for a missing value; ValueError for text. The other mark may separate thousands."""
+    other = "," if decimal == "." else "."
+    if other not in cell and "_" not in cell:
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            pass
+    if is_missing(cell):
+        return math.nan
+    text = cell.translate(_PLAIN)
+    if _SPACED.fullmatch(text):
+        text = text.replace(" ", "")
+    if GROUPED[other].fullmatch(text.partition(decimal)[0]):
+        text = text.replace(other, "")
+    return float(text.replace(",", ".").replace("_", "?"))  # float() would take 1_000
+
+
+def is_number(cell: str) -> bool:
+    """Under either decimal mark. Missing values are not numbers."""
+    for decimal in ".,":
+        try:
+            return not math.isnan(number(cell, decimal))
+        except ValueError:
+            pass
+    return False
+
+
+def is_stamp(cell: str) -> bool:
+    return iso_moment(cell) is not None or _CLOCK.fullmatch(cell) is not None
+
+
+def iso_moment(cell: str) -> datetime | None:
+    """A date with a time of day; None for anything else."""
+    try:
+        return datetime.fromisoformat(cell) if ":" in cell else None
+    except ValueError:
+        return None
+
+
+def iso_seconds(cell: str) -> float:
+    moment = datetime.fromisoformat(cell)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def clock_seconds(cell: str) -> float:
+    """Since midnight. A date beside the time is not read, so its order of fields is no matter."""
+    if not (clock := _CLOCK.fullmatch(cell)):
+        raise ValueError(cell)
+    hours = int(clock[1] or 0)
+    if clock[4]:
+        hours = hours % 12 + (12 if clock[4].lower() == "pm" else 0)
+    return 3600 * hours + 60 * int(clock[2]) + float(clock[3].replace(",", "."))

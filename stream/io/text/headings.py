@@ -1,0 +1,95 @@
+"""What the lines above a table say: column names, units, and perhaps the rate."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from stream.io.text.cells import number, split
+from stream.io.text.dialect import Dialect
+from stream.io.units import is_counts, millivolts_per, seconds_per
+
+__all__ = ["Heading", "read_headings", "stated_rate"]
+
+_OTHER_UNITS = re.compile(r"mm ?hg|kpa|%|bpm|m?g|nu|ohms?|°?c|m/s.*|l/min|samples?|h*:?m+:s+.*")
+_NO_UNIT = re.compile(r"a\.?u\.?|arb.*|-|")
+_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_SUFFIXED = re.compile(r"(.+?)(?: in |[_/]|, ?| (?!V$))([^_/ ]+)")  # "Lead V" is a lead
+_RATE = re.compile(
+    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)\b\W*(?:hz\W+)?(\d[\d.,]*\d)\W*(khz)?", re.IGNORECASE
+)
+_UNIT = re.compile(r"\W*units?\b[\s\"':=,;]+([^\s\"',;]+)", re.IGNORECASE)
+_LONGEST = 200
+
+
+class Heading(NamedTuple):
+    name: str
+    unit: str
+
+
+def read_headings(above: Sequence[str], dialect: Dialect, used: Sequence[int]) -> list[Heading]:
+    """One heading a column, empty where `above` gives none. `used` are the columns with values."""
+    names = units = [""] * dialect.width
+    for line in reversed(above[-3:]):
+        cells = _heading_cells(line, dialect)
+        if cells is None:
+            continue
+        bare = [cell.strip("()[] ") for cell in cells]
+        if not any(units) and any(map(_is_unit, bare)) and _all_units(cells, bare, used):
+            units = bare
+        elif all(cells[column] for column in used if column) and any(cells):
+            names = cells
+            break
+    for_all = next((m[1] for line in above if (m := _UNIT.match(line)) and _is_unit(m[1])), "")
+    headings = []
+    for cell, unit in zip(names, units, strict=True):
+        name, inside = _name_and_unit(cell)
+        unit = unit or inside or for_all
+        headings.append(Heading(name, "" if _NO_UNIT.fullmatch(unit.lower()) else unit))
+    return headings
+
+
+def stated_rate(above: Sequence[str]) -> float | None:
+    """From a line such as `Sample Rate,512 hertz` or `# fs = 360`."""
+    for line in above:
+        if stated := _RATE.search(line[:_LONGEST]):
+            try:
+                rate = number(stated[1]) * (1000 if stated[2] else 1)
+            except ValueError:
+                continue
+            return rate or None
+    return None
+
+
+def _heading_cells(line: str, dialect: Dialect) -> list[str] | None:
+    """None unless the line has a cell for each column."""
+    if _RATE.search(line[:_LONGEST]) or _UNIT.match(line):
+        return None
+    text = line.lstrip("#/ ")
+    if dialect.delimiter is None:
+        text = re.sub(r"(?<=\w) (?=[(\[])", "", text)  # keep `ECG (mV)` together
+    cells = [cell[:_LONGEST] for cell in split(text, dialect.delimiter)]
+    if len(cells) == dialect.width - 1 > 1:
+        return ["", *cells]  # R leaves its row numbers unnamed
+    return cells[: dialect.width] if len(cells) >= dialect.width else None
+
+
+def _all_units(cells: Sequence[str], bare: Sequence[str], used: Sequence[int]) -> bool:
+    return all(
+        _is_unit(bare[column]) or _NO_UNIT.fullmatch(bare[column]) or cells[column][0] in "(["
+        for column in used
+    )
+
+
+def _is_unit(text: str) -> bool:
+    known = millivolts_per(text) or seconds_per(text) or _OTHER_UNITS.fullmatch(text.lower())
+    return bool(known)
+
+
+def _name_and_unit(cell: str) -> Heading:
+    if _is_unit(cell) and cell != "V" and not is_counts(cell) and len(cell) > 1:
+        return Heading(cell, "" if cell.lower().startswith("sample") else cell)
+    for pattern in (_BRACKETED, _SUFFIXED):
+        parts = pattern.fullmatch(cell)
+        if parts and (_is_unit(parts[2]) or _NO_UNIT.fullmatch(parts[2].lower())):
+            return Heading(parts[1], parts[2])
+    return Heading(cell, "")

@@ -1,0 +1,91 @@
+"""Lines of a table to numbers."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stream.io.text import cells
+from stream.io.text.layout import Layout
+
+__all__ = ["Rows", "parse_rows"]
+
+_LEAST_FOR_NUMPY = 50  # lines, below which calling it costs more than it saves
+
+
+class Rows(NamedTuple):
+    """One for each line that takes up a sample's time."""
+
+    values: NDArray[np.float64]
+    """The columns asked for, then the time if there is one."""
+    lines: NDArray[np.intp]
+    """Where each row stands among the lines given."""
+    hollow: NDArray[np.bool_]
+    """Rows that are torn or wholly empty: a gap, but only if a sample follows."""
+    torn: list[int]
+
+
+def parse_rows(lines: Sequence[str], layout: Layout, columns: Sequence[int], live: bool) -> Rows:
+    """A short row is torn if `live`; in a file it has lost only its empty last cells."""
+    columns = [*columns, layout.time.index] if layout.time else list(columns)
+    values = _parse_regular(lines, layout, columns) if len(lines) >= _LEAST_FOR_NUMPY else None
+    if values is not None:
+        return Rows(values, np.arange(len(lines)), np.zeros(len(lines), dtype=bool), [])
+
+    parsers: list[Callable[[str], float]]
+    parsers = [partial(cells.number, decimal=layout.dialect.decimal)] * len(columns)
+    if layout.time and layout.time.parse:
+        parsers[-1] = partial(_stamp, parse=layout.time.parse)
+    width, above = layout.dialect.width, set(layout.above)
+    rows, places, hollow, torn = [], [], [], []
+    for place, line in enumerate(lines):
+        if cells.is_ignored(line):
+            continue
+        row = cells.split(line, layout.dialect.delimiter)
+        usable = any(row)
+        try:
+            if (live and usable and len(row) < width) or any(map(cells.is_number, row[width:])):
+                raise ValueError(line)
+            row += [""] * (width - len(row))
+            numbers = [parse(row[column]) for parse, column in zip(parsers, columns, strict=True)]
+        except ValueError:
+            if line.lstrip("\N{ZERO WIDTH NO-BREAK SPACE}") in above:  # files joined end to end
+                continue
+            torn.append(place)
+            usable, numbers = False, [math.nan] * len(columns)
+        if usable or not layout.time:  # where there are times, they tell what is missing
+            rows.append(numbers)
+            places.append(place)
+            hollow.append(not usable)
+    values = np.array(rows, dtype=float).reshape(-1, len(columns))
+    return Rows(values, np.array(places, dtype=np.intp), np.array(hollow, dtype=bool), torn)
+
+
+def _stamp(cell: str, parse: Callable[[str], float]) -> float:
+    return math.nan if cells.is_missing(cell) else parse(cell)
+
+
+def _parse_regular(lines: Sequence[str], layout: Layout, columns: list[int]) -> NDArray | None:
+    """Ten times as fast, where every line is a whole row of plain numbers. Otherwise None."""
+    delimiter, decimal, width = layout.dialect
+    text = "\n".join(lines)
+    found = text.count(delimiter) + len(lines) if delimiter else len(text.split())
+    if found != width * len(lines) or '"' in text or "#" in text or not text.strip():
+        return None
+    if decimal == ",":
+        if "." in text or delimiter == ",":
+            return None
+        lines = text.replace(",", ".").split("\n")
+    stamps: Any = (
+        {layout.time.index: layout.time.parse} if layout.time and layout.time.parse else None
+    )
+    try:
+        values = np.loadtxt(
+            lines, delimiter=delimiter, usecols=columns, converters=stamps, comments=None, ndmin=2
+        )
+    except ValueError:
+        return None
+    return values if len(values) == len(lines) else None

@@ -1,0 +1,148 @@
+"""From a time column to the sampling rate, and to each row's place among the samples."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stream.io.limits import MAX_GAP_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY
+from stream.io.text.layout import TimeColumn
+
+__all__ = ["Pace", "Timeline", "TimelineError", "find_pace"]
+
+Times = NDArray[np.float64]
+
+_UNSTATED_UNITS = (1.0, 1e-3, 1e-6, 1e-9)  # a thousand apart, so at most one gives a usable rate
+_RARE = 0.02  # more odd steps than this are the stamps' own unevenness, not lost samples
+_SPAN_ROWS = 256
+_MOST_DRIFT = 0.01
+
+
+class TimelineError(ValueError):
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+@dataclass(frozen=True)
+class Pace:
+    """`period` and `jump` are in the column's unit."""
+
+    period: float
+    jump: float
+    """A longer step than this may be a gap."""
+    fs: float | None
+
+
+def find_pace(times: Times, column: TimeColumn) -> Pace | None:
+    """None if the times do not advance. They may be rounded, jittered, or repeat for a packet."""
+    if column.counts_rows:
+        return Pace(1.0, 1.5, None)
+    rows = np.flatnonzero(np.abs(times) < 1e30)
+    times = _unwrap(times[rows], column.wraps_at)
+    steps = np.diff(times) / np.diff(rows)
+    if not (steps > 0).any():
+        return None
+    step = float(np.median(steps[steps > 0]))
+    uneven = np.mean(steps < 0.55 * step) > _RARE or (
+        np.mean(steps > 1.45 * step) > _RARE and _keeps_pace(times, step)
+    )
+    jump = 1.55 * (float(np.quantile(steps[steps > 0], 0.9)) if uneven else step)
+    runs = np.concatenate([[0], np.cumsum(steps > jump)])
+    # Of the rows that share a stamp, only the first is known to have been taken at that time.
+    fresh = np.concatenate([[steps[0] > 0], steps > 0])
+    period, error = _slope(rows[fresh], times[fresh] - times[0], runs[fresh])
+    if not period > 1e-30:
+        return None
+    fitting = (u for u in _UNSTATED_UNITS if 0.99 * MIN_RATE <= 1 / (period * u) <= 1.01 * MAX_RATE)
+    seconds = column.seconds or next(fitting, 1.0)
+    fs = _roundest(1 / (period * seconds), error)
+    return Pace(1 / (fs * seconds), jump, fs)
+
+
+@dataclass
+class Timeline:
+    """Numbers the rows: one after another, and by the clock where the time jumps."""
+
+    pace: Pace | None
+    column: TimeColumn | None
+    strict: bool
+    """Raise TimelineError at an impossible time, rather than pass over it."""
+    position: int = 0
+    """Of the next row, unless a gap comes first."""
+    _origin: float = math.nan  # the time at position 0
+    _last: float = math.nan
+
+    def place(self, count: int, times: Times | None) -> NDArray[np.int64]:
+        positions = self.position + np.arange(count)
+        if times is not None and self.pace and self.column:
+            self._open_gaps(positions, times, self.pace, self.column)
+        if count:
+            self.position = int(positions[-1]) + 1
+        return positions
+
+    def _open_gaps(
+        self, positions: NDArray[np.int64], times: Times, pace: Pace, column: TimeColumn
+    ) -> None:
+        rows = np.flatnonzero(np.abs(times) < 1e30)
+        if not len(rows):
+            return
+        if math.isnan(self._origin):
+            self._last = float(times[rows[0]])
+            self._origin = self._last - positions[rows[0]] * pace.period
+        clock = _unwrap(np.concatenate([[self._last], times[rows]]), column.wraps_at)
+        steps, self._last = np.diff(clock), float(clock[-1])
+        behind = np.rint((clock[1:] - self._origin) / pace.period) - positions[rows]
+        too_far = behind > MAX_GAP_DAYS * SECONDS_A_DAY * (pace.fs or MAX_RATE)
+        lost = np.zeros(len(positions))
+        lost[rows] = np.where((steps > pace.jump) & ~too_far, behind, 0)
+        lost = np.maximum.accumulate(np.maximum(lost, 0))
+        positions += lost.astype(np.int64)
+        if self.strict and not column.counts_rows:
+            slack = 2 * pace.jump / pace.period + (pace.fs or 0) + _MOST_DRIFT * positions[rows]
+            faults = {
+                "the time goes backwards; sort the rows, or split the file there": (
+                    steps < -pace.jump
+                ),
+                f"the time jumps by over {MAX_GAP_DAYS} days; split the file there": too_far,
+                "the sampling rate has changed; split the file where it does": (
+                    np.abs(behind - lost[rows]) > slack
+                ),
+            }
+            for cause, found in faults.items():
+                if found.any():
+                    raise TimelineError(int(rows[found.argmax()]), cause)
+
+
+def _unwrap(times: Times, wraps_at: float) -> Times:
+    """Carry clock times over midnight."""
+    if math.isinf(wraps_at) or not len(times):
+        return times
+    turns = np.floor(0.5 - np.diff(times) / wraps_at).clip(min=0)
+    return times + wraps_at * np.concatenate([[0], np.cumsum(turns)])
+
+
+def _keeps_pace(times: Times, step: float) -> bool:
+    """Rounding and jitter cancel over many rows; samples lost at random add up."""
+    if len(times) < 2 * _SPAN_ROWS:
+        return True
+    low, high = np.quantile(times[_SPAN_ROWS:] - times[:-_SPAN_ROWS], [0.25, 0.75])
+    return bool(high - low <= 1.5 * step)
+
+
+def _slope(rows: NDArray, times: Times, runs: NDArray) -> tuple[float, float]:
+    """Time a row, by least squares within the unbroken runs, and a bound on its relative error."""
+    _, runs, sizes = np.unique(runs, return_inverse=True, return_counts=True)
+    x = rows - (np.bincount(runs, rows) / sizes)[runs]
+    y = times - (np.bincount(runs, times) / sizes)[runs]
+    if not x @ y > 0:
+        return 0.0, 0.0
+    slope = float(x @ y / (x @ x))
+    return slope, float(2 * np.std(y - slope * x) / (slope * np.abs(x).max()))
+
+
+def _roundest(fs: float, error: float) -> float:
+    """The rate with the fewest decimals that the times cannot tell from `fs`."""
+    close = (round(fs, digits) for digits in range(7))
+    return next((rate for rate in close if rate and abs(rate / fs - 1) <= error + 1e-9), fs)
