@@ -20,7 +20,16 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 def kernel(function: _Function) -> _Function:
     """Compile an integer kernel on first use."""
-    return cast(_Function, numba.njit(**OPTIONS)(function))
+    dispatcher: Any = numba.njit(**OPTIONS)(function)
+    resolve = dispatcher.get_call_template
+
+    def resolve_widened(arguments: Any, keywords: Any) -> Any:
+        # Otherwise each mix of integer widths and literals among its callers compiles it anew.
+        integer, wide = numba.types.Integer, numba.types.int64
+        return resolve(tuple(wide if isinstance(a, integer) else a for a in arguments), keywords)
+
+    dispatcher.get_call_template = resolve_widened
+    return cast(_Function, dispatcher)
 
 
 def hook(function: _Function) -> _Function:
