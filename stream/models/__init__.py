@@ -1,3 +1,5 @@
 """Trained, quantised models as versioned JSON."""
 
-__all__: list[str] = []
+from .model import Model, choose_model, load_model, shipped_model
+
+__all__ = ["Model", "choose_model", "load_model", "shipped_model"]

@@ -1,0 +1,121 @@
+"""The engine and one method, compiled into a loop over frames, with the memory they run in."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+from stream.compiling import compile_entry
+from stream.core.detector import DETECTOR_MODEL
+from stream.core.engine import (
+    FLUSH_FRAMES,
+    JOB_FINAL,
+    JOB_MEASURE,
+    JOB_NONE,
+    detect,
+    finish_job,
+    job_slot,
+    next_job,
+    take_frame,
+)
+from stream.core.filters import MISSING
+from stream.core.jit import Array, Struct, struct
+from stream.core.state import CORE, MAX_EVENTS, MAX_FEATURES
+from stream.methods import get_method
+from stream.methods.method import Method
+from stream.models import Model
+
+KIND, FRAME, AGE, LABEL, CONFIDENCE, SYMBOL, PREVIOUS_RR = range(7)
+"""The columns of an event row. FRAME is the index of the frame that raised it."""
+COLUMNS = 7
+MAX_FRAMES = 1 << 14
+"""In one call of `Machine.run`."""
+
+
+def _layout(method: Method) -> np.dtype[np.void]:
+    return struct(
+        ("frames_taken", "i8"),
+        ("core", CORE),
+        ("state", method.state),
+        ("detector", DETECTOR_MODEL),
+        ("parameters", method.parameters),
+    )
+
+
+@functools.cache
+def _compiled_loop(method: Method) -> Callable[..., Any]:
+    sample, measure, decide = method.sample, method.measure, method.decide
+    measure_delay = method.measure_delay
+
+    def loop(
+        memory: Array, frames: Array, count: int, ending: int, rows: Array, taps: Array
+    ) -> int:
+        own = memory[0]
+        core, state, model = own.core, own.state, own.parameters
+        written = 0
+        for index in range(count):
+            core.ending += ending
+            take_frame(core, frames[index, 0], frames[index, 1])
+            sample(core, state, model)
+            if core.phase == 1:
+                detect(core, own.detector)
+            elif core.phase == 2:
+                job = next_job(core, measure_delay)
+                if job != JOB_NONE:
+                    if job == JOB_MEASURE:
+                        measure(core, state, model, job_slot(core, job))
+                    else:
+                        decide(core, state, model, job_slot(core, job), job == JOB_FINAL)
+                    finish_job(core, job)
+            for k in range(core.event_count):
+                event = core.events[k]
+                rows[written, KIND] = event.kind
+                rows[written, FRAME] = own.frames_taken + index
+                rows[written, AGE] = event.age
+                rows[written, LABEL] = event.label
+                rows[written, CONFIDENCE] = event.confidence
+                rows[written, SYMBOL] = event.symbol
+                rows[written, PREVIOUS_RR] = event.previous_rr
+                if core.tracing:
+                    for feature in range(MAX_FEATURES):
+                        taps[written, feature] = core.features[feature]
+                written += 1
+        own.frames_taken += count
+        return written
+
+    loop.__qualname__ = f"loop_{method.name.replace('-', '_')}"
+    memory = numba.from_dtype(_layout(method))[::1]
+    table, wide_table, whole = numba.int16[:, ::1], numba.int64[:, ::1], numba.int64
+    signature = (memory, table, whole, whole, wide_table, table)
+    return compile_entry(loop, signature, announce=f"the {method.name} kernels")
+
+
+class Machine:
+    """Takes frames of two int16 at 360 Hz from `frames`; leaves their events in `rows`."""
+
+    def __init__(self, model: Model, lead_count: int, tracing: bool = False) -> None:
+        method = get_method(model.method)
+        self._loop = _compiled_loop(method)
+        self.memory = np.zeros(1, _layout(method))
+        self.memory["detector"] = model.detector
+        self.memory["parameters"] = model.parameters
+        self.core: Struct = self.memory["core"][0]
+        self.core["lead_count"] = lead_count
+        self.core["tracing"] = tracing
+        self.frames = np.zeros((MAX_FRAMES, 2), np.int16)
+        self.rows = np.empty((MAX_FRAMES * MAX_EVENTS, COLUMNS), np.int64)
+        self.taps = np.empty((len(self.rows) if tracing else 0, MAX_FEATURES), np.int16)
+        """While tracing, the feature vector behind each row."""
+
+    def run(self, count: int) -> int:
+        """Process the first `count` frames; return the number of rows."""
+        written: int = self._loop(self.memory, self.frames, count, 0, self.rows, self.taps)
+        return written
+
+    def flush(self) -> int:
+        """End the input; return the number of rows."""
+        self.frames[:FLUSH_FRAMES] = MISSING
+        written: int = self._loop(self.memory, self.frames, FLUSH_FRAMES, 1, self.rows, self.taps)
+        return written

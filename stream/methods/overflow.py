@@ -1,0 +1,18 @@
+"""Proof that a model's sums fit the 32-bit accumulators of `stream.core.decision`."""
+
+import numpy as np
+
+from stream.core.decision import FEATURE_LIMIT
+from stream.core.jit import Array, Struct
+
+
+def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:
+    """Raise ValueError if features within +-`feature_limit` could overflow a row."""
+    worst = (np.abs(weights.astype(np.int64)) * feature_limit).sum(axis=-1)
+    if np.any(worst + np.abs(bias.astype(np.int64)) >= 1 << 31):
+        raise ValueError("its weights could overflow 32 bits")
+
+
+def check_hinged(model: Struct) -> None:
+    check_sums(model["hinge_weights"], model["hinge_bias"], FEATURE_LIMIT)
+    check_sums(model["weights"], model["bias"], FEATURE_LIMIT)

@@ -1,0 +1,84 @@
+"""The default method: each beat against the patient's own dominant beat and sinus rhythm."""
+
+from stream.core.decision import (
+    LABELS,
+    best_class,
+    discriminate_hinged,
+    hinged_layout,
+    posterior,
+)
+from stream.core.fixed import ms
+from stream.core.jit import Struct, hook, struct
+from stream.core.morphology import MORPHOLOGY, SHAPE_FEATURES, measure_shape
+from stream.core.rhythm import (
+    NEXT_FEATURES,
+    RHYTHM,
+    RHYTHM_FEATURES,
+    describe_next,
+    measure_rhythm,
+)
+from stream.core.state import QUEUE_MASK
+
+from .method import Method
+from .overflow import check_hinged
+
+EARLY_FEATURES = SHAPE_FEATURES + RHYTHM_FEATURES
+FINAL_FEATURES = EARLY_FEATURES + NEXT_FEATURES
+SHAPE_COUNT = len(SHAPE_FEATURES)
+EARLY_COUNT = len(EARLY_FEATURES)
+CLASSES = len(LABELS)
+EARLY_HINGES = 16
+FINAL_HINGES = 32
+
+STATE = struct(
+    ("morphology", MORPHOLOGY),
+    ("rhythm", RHYTHM),
+    ("measured", "i2", (2, EARLY_COUNT)),  # the features of the last two beats, by slot parity
+)
+PARAMETERS = struct(
+    ("early", hinged_layout(EARLY_COUNT, EARLY_HINGES, CLASSES)),
+    ("final", hinged_layout(len(FINAL_FEATURES), FINAL_HINGES, CLASSES)),
+)
+
+
+@hook
+def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+    beat, features = core.beats[slot], state.measured[slot & 1]
+    measure_shape(core, state.morphology, beat, features)
+    measure_rhythm(core, state.rhythm, beat, features, SHAPE_COUNT)
+
+
+@hook
+def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+    """Without a next interval, at a gap or the end of the input, the early label stands."""
+    beat, own = core.beats[slot], state.measured[slot & 1]
+    for k in range(EARLY_COUNT):
+        core.features[k] = own[k]
+    if final:
+        followed = core.measured != core.announced
+        following = state.measured[(slot + followed) & QUEUE_MASK & 1]
+        describe_next(beat, following, core.features, EARLY_COUNT)
+    if final and beat.next_rr:
+        discriminate_hinged(model.final, core.features, core.scores)
+    else:
+        discriminate_hinged(model.early, core.features, core.scores)
+    label = best_class(core.scores, CLASSES)
+    beat.label = label
+    beat.confidence = posterior(core.scores, CLASSES, label)
+
+
+def check(parameters: Struct) -> None:
+    check_hinged(parameters["early"])
+    check_hinged(parameters["final"])
+
+
+METHOD = Method(
+    name="template-lda",
+    state=STATE,
+    parameters=PARAMETERS,
+    features=FINAL_FEATURES,
+    measure_delay=ms(380),
+    measure=measure,
+    decide=decide,
+    check=check,
+)
