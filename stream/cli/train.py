@@ -1,0 +1,43 @@
+"""`beatstream train`."""
+
+import importlib
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stream.cli import options
+from stream.cli.messages import say
+from stream.errors import InputError
+
+
+def command(
+    sets: options.Records,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The model file to write.")],
+    method: options.Method = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option("--option", metavar="KEY=VALUE", help="A setting of the method; repeatable."),
+    ] = None,
+) -> None:
+    """Fit a method to labelled records, and write it as a quantised model."""
+    from stream.io.atomic import refuse_overwrite
+    from stream.io.datasets import resolve_set
+    from stream.io.sources import open_recording
+    from stream.methods import DEFAULT, module_name
+
+    trainer = importlib.import_module(f"stream.training.{module_name(method or DEFAULT)}")
+    settings = {}
+    for text in option or []:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--option {text} has no value: write KEY=VALUE")
+        settings[key] = value
+    if out.is_dir():
+        raise InputError(f"{out} is a folder: give --out a file name")
+    specs = list(dict.fromkeys(spec for name in sets for spec in resolve_set(name)))
+    for spec in specs:
+        files = open_recording(spec).files
+        refuse_overwrite(out, [*files, *(file.with_suffix(".atr") for file in files)])
+    trainer.train(specs, settings, lambda step: say(f"training: {step}")).save(out)
+    print(out)

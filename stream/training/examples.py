@@ -1,0 +1,73 @@
+"""Labelled recordings as the core sees them: int16 at 360 Hz, with their reference beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stream.core.decision import LABELS
+from stream.core.fixed import COUNTS_PER_MV, RATE
+from stream.core.jit import Array
+from stream.errors import InputError
+from stream.io.annotations import AAMI_CLASS
+from stream.io.resampling import to_core_frames
+from stream.io.sources import open_recording
+
+CREDIT = (
+    "The MIT-BIH Arrhythmia, Supraventricular Arrhythmia and Noise Stress Test databases, "
+    "and their reference labels, are the work of their authors and come from PhysioNet."
+)
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    frames: Array
+    """(n, leads) int16."""
+    beats: Array
+    """Sample numbers."""
+    labels: Array
+    """Indices into LABELS."""
+    unlabelled: Array
+    """(k, 2) spans of ventricular flutter, where there is no right answer."""
+
+    def is_labelled(self, samples: Array) -> Array:
+        return np.searchsorted(self.unlabelled.ravel(), samples) % 2 == 0
+
+    def piece(self, start: int, stop: int) -> "Example":
+        inside = (self.beats >= start) & (self.beats < stop)
+        return Example(
+            self.name,
+            self.frames[start:stop],
+            self.beats[inside] - start,
+            self.labels[inside],
+            self.unlabelled - start,
+        )
+
+
+def read_frames(spec: str) -> Array:
+    recording = open_recording(spec)
+    return to_core_frames(np.concatenate(list(recording.blocks())), recording.fs, COUNTS_PER_MV)
+
+
+def load_example(spec: str) -> Example:
+    recording = open_recording(spec)
+    reference = recording.reference()
+    if reference is None:
+        raise InputError(f"{spec} has no reference annotations (.atr): train on labelled records")
+    frames = read_frames(spec)
+    samples = np.rint(reference.sample * RATE / recording.fs).astype(np.int64)
+    is_beat = np.array([symbol in AAMI_CLASS for symbol in reference.symbol], bool)
+    labels = [LABELS.index(AAMI_CLASS[s]) for s in reference.symbol if s in AAMI_CLASS]
+    edges: list[int] = []
+    for sample, symbol in zip(samples, reference.symbol, strict=True):
+        if symbol == "[]"[len(edges) % 2]:
+            edges.append(sample)
+    edges += [len(frames)] * (len(edges) % 2)
+    spans = np.array(edges, np.int64).reshape(-1, 2)
+    return Example(recording.name, frames, samples[is_beat], np.array(labels, np.int64), spans)
+
+
+def describe_sources(specs: Sequence[str]) -> dict[str, object]:
+    """A model's notes: the records' names, without the folders they happened to be in."""
+    return {"trained_on": [open_recording(spec).name for spec in specs], "credit": CREDIT}

@@ -1,0 +1,99 @@
+"""Training the default method, and the detector that every method shares."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stream.core.decision import LABEL_Q, LABELS
+from stream.core.fixed import ms
+from stream.core.jit import Array
+from stream.core.state import EVENT_FINAL
+from stream.errors import InputError
+from stream.methods.template_lda import EARLY_COUNT, EARLY_HINGES, FINAL_HINGES, METHOD
+from stream.models import Model
+
+from .augment import vary
+from .detector import train_detector
+from .examples import Example, describe_sources, load_example
+from .hinged import Hinged, fit_hinged
+from .noise import NoiseSource
+from .trace import blank_model, match_marks, trace
+
+NOISY_SHARES = (0.0, 0.1, 0.2, 0.3)
+"""One variation of each recording for each."""
+CLASS_IMPORTANCE = np.array([1.0, 2.0, 1.5, 1.0, 1.0])
+PLENTY = 200
+"""A patient's ectopic beats of one class count for less beyond this many."""
+STEPS = 10000
+DECAY = 2e-4
+JITTER = 0.15
+
+
+@dataclass(frozen=True)
+class Beats:
+    """The beats that the detector found. One that is not in the reference is a Q."""
+
+    features: Array
+    labels: Array
+    importance: Array
+
+
+def found_beats(example: Example, detector: Array, weight: float) -> Beats:
+    finals = trace(blank_model(METHOD.name, detector), example.frames).of_kind(EVENT_FINAL)
+    matched = match_marks(finals.samples, example.beats, ms(150))
+    labels = np.append(example.labels, LABEL_Q)[matched]
+    counts = np.bincount(labels, minlength=len(LABELS))
+    share = np.sqrt(PLENTY / np.maximum(counts, PLENTY))
+    share[0] = 1
+    # A beat with no next interval was decided without the features of the next.
+    kept = example.is_labelled(finals.samples) & (np.roll(finals.previous_rr, -1) > 0)
+    importance = weight * (CLASS_IMPORTANCE * share)[labels]
+    return Beats(finals.features[kept, : len(METHOD.features)], labels[kept], importance[kept])
+
+
+def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> list[Beats]:
+    """The beats of a recording, and of its variations."""
+    rng = np.random.default_rng(seed)
+    varied = (vary(example, noise, share, rng) for share in NOISY_SHARES)
+    return [found_beats(example, detector, 2), *(found_beats(v, detector, 1) for v in varied)]
+
+
+def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:
+    features = np.concatenate([part.features for part in beats])
+    if not len(features):
+        raise InputError("no beats were found to train on: give longer labelled recordings")
+    targets = np.eye(len(LABELS))[np.concatenate([part.labels for part in beats])]
+    importance = np.concatenate([part.importance for part in beats])
+    stages = {"early": (features[:, :EARLY_COUNT], EARLY_HINGES), "final": (features, FINAL_HINGES)}
+    return {
+        name: fit_hinged(rows, targets, importance, hinges, steps=STEPS, decay=DECAY, jitter=JITTER)
+        for name, (rows, hinges) in stages.items()
+    }
+
+
+def quantised(decisions: Mapping[str, Hinged]) -> Array:
+    parameters = np.zeros((), METHOD.parameters)
+    for name, decision in decisions.items():
+        decision.quantise(parameters[name])
+    return parameters
+
+
+def train(
+    specs: Sequence[str],
+    options: Mapping[str, str],
+    report: Callable[[str], None] = lambda step: None,
+) -> Model:
+    """`detector=shipped` keeps the shipped detector and fits only the labels."""
+    if options not in ({}, {"detector": "shipped"}):
+        raise InputError("template-lda has one option: --option detector=shipped")
+    report(f"reading {len(specs)} records")
+    examples = [load_example(spec) for spec in specs]
+    noise = NoiseSource()
+    if options:
+        detector = blank_model(METHOD.name).detector
+    else:
+        detector = train_detector(examples, noise, report)
+    report("labels")
+    beats = [b for seed, e in enumerate(examples) for b in gather(e, detector, noise, seed)]
+    return Model(METHOD.name, quantised(fit_decisions(beats)), describe_sources(specs), detector)
