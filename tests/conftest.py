@@ -12,6 +12,15 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def offline(tmp_path_factory):
+    """No test downloads from PhysioNet or touches the user's own recordings."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BEATSTREAM_MIRROR", "http://127.0.0.1:9")
+        patch.setenv("BEATSTREAM_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder that holds mitdb, svdb, nstdb and formats."""
