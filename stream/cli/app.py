@@ -1,5 +1,6 @@
 """The `beatstream` command: its subcommands, and how each kind of failure is told."""
 
+import io
 import os
 import sys
 import warnings
@@ -9,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from stream.cli import classify, evaluate, score, train
 from stream.cli.messages import say
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
@@ -18,6 +20,10 @@ __all__ = ["app", "main"]
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 app = typer.Typer(add_completion=False)
+app.command("classify")(classify.command)
+app.command("score")(score.command)
+app.command("evaluate")(evaluate.command)
+app.command("train")(train.command)
 
 
 def _show_version(asked: bool) -> None:
@@ -40,6 +46,8 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A failure that is not a bug takes one line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an accent need not fit the terminal
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")

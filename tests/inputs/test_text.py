@@ -72,6 +72,9 @@ UNTIMED_FORMS = {
     "titles": "Holter export\nPatient,17\n\nsep=,\n" + PLAIN,
     "padded title": "ECG,\n,\n" + PLAIN,
     "unit row": csv_text(SIGNAL * 1000, "MLII,V1\nuV,uV"),
+    "no units in the unit row": MICROVOLTS.replace("\n", "\n-,-\n", 1),
+    "padded title, no heading": "Report,\n,\n" + csv_text(SIGNAL, ""),
+    "full width": MICROVOLTS.translate({ord(c): ord(c) + 0xFEE0 for c in "()-0123456789"}),
     "unit suffix": csv_text(SIGNAL / 1000, "ecg1_V,ecg2 [V]", "{a:.6e},{b:.6e}"),
     "numpy comment": "# " + MICROVOLTS,
     "pandas": csv_text(SIGNAL, ",0,1", "{i},{a},{b}"),
@@ -109,6 +112,7 @@ TIMED_FORMS = {
     "clock": stamped(lambda at: f"{at:%H:%M:%S.%f}"[:-3]),
     "clock in whole seconds": stamped(lambda at: f"{at:%H:%M:%S}"),
     "local date": stamped(lambda at: f"{at:%m/%d/%Y %I:%M:%S.%f %p}"),
+    "month name": stamped(lambda at: f"{at:%d %b %Y %H:%M:%S.%f}"),
     "date column": stamped(lambda at: f"{at:%d.%m.%Y,%H:%M:%S.%f}", heading="d,t,II,V1"),
     "minutes and tenths": stamped(lambda at: f"{at:%M:%S.%f}"[:-5]),
     "physionet": stamped(
@@ -150,7 +154,7 @@ def test_a_single_column(save, heading, mark):
     assert_same(load(path, fs=360)[1], SIGNAL[:, :1])
 
 
-@pytest.mark.parametrize("empty", ["", "NaN", "NA", "#N/A", "null", '""', "inf"])
+@pytest.mark.parametrize("empty", ["", "NaN", "NA", "#N/A", "#DIV/0!", "null", '""', "inf"])
 def test_missing_cells_are_gaps(save, empty):
     expected = SIGNAL.copy()
     expected[:3] = expected[700:1000] = expected[20, 0] = expected[30, 1] = np.nan
@@ -191,12 +195,13 @@ def test_a_long_file_reads_anywhere_before_its_length_is_known(save, small_chunk
     assert recording.length == len(SIGNAL)
 
 
-def test_a_damaged_line_is_a_gap_and_a_footer_is_not(save):
+@pytest.mark.parametrize("row", [0, 100])
+def test_a_damaged_line_is_a_gap_and_a_footer_is_not(save, row):
     lines = PLAIN.splitlines()
-    lines[101] = "0.1x5,0.2"
+    lines[row + 1] = "0.1x5,0.2"
     expected = SIGNAL.copy()
-    expected[100] = np.nan
-    with pytest.warns(InputWarning, match="line 102, '0.1x5,0.2'"):
+    expected[row] = np.nan
+    with pytest.warns(InputWarning, match=f"line {row + 2}, '0.1x5,0.2'"):
         recording, signal = load(save("\n".join([*lines, "End of export,"])), fs=360)
     assert_same(signal, expected)
     assert recording.torn_lines == 2

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from datetime import UTC, datetime
 
 __all__ = [
@@ -21,15 +22,15 @@ __all__ = [
 GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 """Whole numbers in which the mark could separate thousands."""
 
-_MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "nil"}
-_MISSING |= {"#value!", "#div/0!", "#num!", "#ref!", "\N{EN DASH}", "\N{EM DASH}"}
+_ERRORS = ("#n/a", "#value!", "#div/0!", "#num!", "#ref!")  # a spreadsheet's
+_MISSING = {"", "-", "--", "?", "na", "n/a", "nan", "-nan", "null", "none", "nil"}
+_MISSING |= {*_ERRORS, "\N{EN DASH}", "\N{EM DASH}"}
 _PLAIN = str.maketrans(
-    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"}
-    | dict.fromkeys("'\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}")
+    {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"} | dict.fromkeys("'\N{RIGHT SINGLE QUOTATION MARK}")
 )
 _SPACED = re.compile(r"[+-]?\d{1,3}( \d{3})+([.,]\d*)?")
-_PADDING = " \t'\"\N{NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
-_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
+_PADDING = " \t'\"\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
+_DATE = r"\w{1,9}[-/. ]\w{1,9}[-/., ]{1,2}\d{1,4}"
 _CLOCK = re.compile(
     rf"\[?(?:{_DATE},?[ T_]+)?(?:(\d{{1,4}}):)?(\d{{1,4}}):(\d\d(?:[.,]\d+)?)"
     rf"\s?([ap]m)?(?: {_DATE})?(?:Z| ?UTC| ?[+-]\d\d:?\d\d)?\]?",
@@ -40,7 +41,7 @@ _CLOCK = re.compile(
 def is_ignored(line: str) -> bool:
     """Blank lines and comments take up no time. One quoted empty cell is a missing sample."""
     text = line.strip().strip("\x1a\0")
-    return not text or (text.startswith(("#", "//")) and not text.upper().startswith("#N/A"))
+    return not text or (text.startswith(("#", "//")) and not text.lower().startswith(_ERRORS))
 
 
 def split(line: str, delimiter: str | None) -> list[str]:
@@ -50,6 +51,8 @@ def split(line: str, delimiter: str | None) -> list[str]:
         cells = next(csv.reader([text], delimiter=delimiter or " ", skipinitialspace=True))
     else:
         cells = line.split(delimiter)
+    if not line.isascii():  # full-width digits, and the many kinds of space
+        cells = [unicodedata.normalize("NFKC", cell) for cell in cells]
     return [cell.strip(_PADDING) for cell in cells]
 
 

@@ -34,7 +34,7 @@ def read_headings(above: Sequence[str], dialect: Dialect, used: Sequence[int]) -
         if cells is None:
             continue
         bare = [cell.strip("()[] ") for cell in cells]
-        if not any(units) and any(map(_is_unit, bare)) and _all_units(cells, bare, used):
+        if not any(units) and _all_units(cells, bare, used):
             units = bare
         elif all(cells[column] for column in used if column) and any(cells):
             names = cells
@@ -43,8 +43,8 @@ def read_headings(above: Sequence[str], dialect: Dialect, used: Sequence[int]) -
     headings = []
     for cell, unit in zip(names, units, strict=True):
         name, inside = _name_and_unit(cell)
-        unit = unit or inside or for_all
-        headings.append(Heading(name, "" if _NO_UNIT.fullmatch(unit.lower()) else unit))
+        stated = (each for each in (unit, inside, for_all) if not _NO_UNIT.fullmatch(each.lower()))
+        headings.append(Heading(name, next(stated, "")))
     return headings
 
 

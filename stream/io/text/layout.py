@@ -121,22 +121,28 @@ def _mostly(column: Sequence[str], test: Callable[[str], bool]) -> bool:
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect, used: Sequence[int]) -> int:
-    """The first line with a value in every used column, or the empty rows just before it."""
-    first = None
+    """The first line with a value in every used column, or the empty rows after a heading."""
+    first_empty, after_heading = None, False
     for index, line in enumerate(lines):
         if cells.is_ignored(line):
             continue
         row = cells.split(line, dialect.delimiter)
-        values = [row[i] for i in used] if len(row) > used[-1] else ["no row"]
-        if not all(cells.is_number(v) or cells.is_stamp(v) or cells.is_missing(v) for v in values):
-            first = None
+        values = [row[i] for i in used] if len(row) > used[-1] else ["too short", ""]
+        readable = [cells.is_number(cell) or cells.is_stamp(cell) for cell in values]
+        if not any(values):
+            if after_heading and first_empty is None:
+                first_empty = index
         elif _numbers_the_columns(row, lines[index + 1 :]):
             return index + 1
-        elif any(values):
-            return index if first is None else first
-        elif first is None and index and any(lines[index - 1].strip(" \t,;|")):
-            first = index
-    return len(lines) if first is None else first
+        elif set(values) <= {"", "-"}:
+            continue  # a row of units, with none
+        elif all(ok or cells.is_missing(cell) for ok, cell in zip(readable, values, strict=True)):
+            return index if first_empty is None else first_empty
+        elif after_heading and any(readable) and all(map(_DIGIT.search, values)):
+            return index  # a damaged row, not a second heading
+        else:
+            first_empty, after_heading = None, all(values) and not any(readable)
+    return len(lines) if first_empty is None else first_empty
 
 
 def _numbers_the_columns(row: list[str], below: Sequence[str]) -> bool:

@@ -21,7 +21,7 @@ from stream.io.warning import warn
 __all__ = ["TableFile"]
 
 _CHUNK_CHARS = 1 << 20
-_TOLERATED_LINES, _TOLERATED_SHARE = 10, 0.05  # of a chunk, unreadable
+_TOLERATED_LINES, _TOLERATED_SHARE = 10, 0.01  # of a chunk, unreadable
 
 
 class _Bookmark(NamedTuple):

@@ -1,0 +1,74 @@
+"""What a batch does to each of its records."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from stream.errors import InputError
+from stream.io.annotations import find_annotations
+from stream.io.leads import LeadRequest
+from stream.io.recording import Recording
+from stream.io.sources import open_recording
+
+if TYPE_CHECKING:
+    from stream.models import Model
+
+__all__ = ["Settings"]
+
+_TEACHABLE = "similarity"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of `BeatStream` and of `open_recording`, under the same names."""
+
+    method: str | None = None
+    model: str | os.PathLike[str] | None = None
+    reject_cost: float | None = None
+    teach: str | None = None
+    """An annotator whose first five minutes of each record grow the `similarity` library."""
+    fs: float | None = None
+    leads: LeadRequest = None
+    units: str | None = None
+    gain: float | None = None
+    raw: int | None = None
+
+    def open(self, record: str) -> Recording:
+        return open_recording(
+            record, fs=self.fs, leads=self.leads, units=self.units, gain=self.gain, raw=self.raw
+        )
+
+    def files_of(self, recording: Recording) -> list[Path]:
+        """Those that are read to classify it."""
+        labels = self.teach and recording.path and find_annotations(recording.path, self.teach)
+        return [*recording.files, *([labels] if labels else [])]
+
+    def load_model(self) -> "Model":
+        from stream.models import choose_model
+
+        teachable = _TEACHABLE if self.teach and self.model is None else None
+        model = choose_model(self.method or teachable, self.model)
+        if self.teach and model.method != _TEACHABLE:
+            raise InputError(f"{model.method} cannot be taught; use --method {_TEACHABLE}")
+        return model
+
+    def check(self) -> None:
+        """Refuse a bad method, model or cost once, and compile before any worker needs to."""
+        from stream.beatstream import BeatStream
+
+        BeatStream(fs=360, model=self.load_model(), reject_cost=self.reject_cost)
+
+    def taught(self, model: "Model", recording: Recording) -> "Model":
+        """`model`, grown by the recording's labels if `teach` asks for that."""
+        if not self.teach:
+            return model
+        from stream.training.teaching import teach
+
+        labels = recording.reference(self.teach)
+        if labels is None:
+            raise InputError(
+                f"no {recording.name}.{self.teach} to learn from; "
+                "put it beside the recording, or leave out --teach"
+            )
+        return teach(model, recording, labels)
