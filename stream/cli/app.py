@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from stream.cli import classify, evaluate, score, train
+from stream.cli import classify, evaluate, replay, report, score, train
 from stream.cli.messages import say
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
@@ -20,10 +20,12 @@ __all__ = ["app", "main"]
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 
 app = typer.Typer(add_completion=False)
+app.command("replay")(replay.command)
 app.command("classify")(classify.command)
 app.command("score")(score.command)
 app.command("evaluate")(evaluate.command)
 app.command("train")(train.command)
+app.command("report")(report.command)
 
 
 def _show_version(asked: bool) -> None:

@@ -7,13 +7,20 @@ beat does not, so the pause after one is fully compensatory.
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["LEAD_NAMES", "synthetic_ecg"]
+from stream.errors import InputError
+from stream.io.annotations import Annotations
+from stream.io.leads import LeadRequest
+from stream.io.limits import MAX_RATE, MIN_RATE
+from stream.io.recording import Recording
+from stream.io.source import Channel, Frames, Source
+
+__all__ = ["LEAD_NAMES", "synthetic_ecg", "synthetic_recording"]
 
 LEAD_NAMES = ("II", "V1")
 
@@ -23,6 +30,13 @@ class _Wave(NamedTuple):
     width_s: float  # standard deviation
     millivolts: tuple[float, float]
     follows_rate: bool = False  # repolarisation comes sooner after a short interval
+
+
+class _Beat(NamedTuple):
+    time: float
+    rr: float
+    label: str
+    size: float
 
 
 _CONDUCTED = (
@@ -64,34 +78,61 @@ _SCRIPT = (
 _SINUS_RR_S = 0.83
 _BREATH_HZ = 0.24
 _FIRST_BEAT_S = 0.6
-_BEAT_SPAN_S = (-0.30, 0.55)
+_BEAT_SPAN_S = 0.55  # either side of the R peak
+_NOISE_PAGE = 4096
+_LONGEST_S = 86_400
 
 
 def synthetic_ecg(
     seconds: float, fs: float = 360, seed: int = 0
-) -> tuple[NDArray[np.float32], NDArray[np.int64], list[str]]:
+) -> tuple[Frames, NDArray[np.int64], list[str]]:
     """Return the signal in mV, shaped (n, 2), the R peaks' samples, and their labels.
 
     A seed gives the same heart at every sampling rate and length.
     """
-    rhythm_rng, noise_rng = np.random.default_rng(seed).spawn(2)
-    length = round(seconds * fs)
-    signal = _interference(length, fs, noise_rng)
-    samples, labels = [], []
-    for time, rr, label in _beats(rhythm_rng):
-        if time + _BEAT_SPAN_S[0] >= seconds:
-            break
-        first, last = (min(max(round((time + edge) * fs), 0), length) for edge in _BEAT_SPAN_S)
-        size = 1 + 0.05 * math.sin(2 * math.pi * _BREATH_HZ * time) + rhythm_rng.normal(0, 0.01)
-        signal[first:last] += size * _beat_shape(label, np.arange(first, last) / fs - time, rr)
-        if round(time * fs) < length:
-            samples.append(round(time * fs))
-            labels.append(label)
-    return signal, np.array(samples, dtype=np.int64), labels
+    heart = _Heart(seconds, fs, seed)
+    return heart.read((0, 1), 0, heart.length(())), heart.samples, heart.labels
 
 
-def _beats(rng: np.random.Generator) -> Iterator[tuple[float, float, str]]:
-    """Yield each beat's time, the interval before it, and its label, without end."""
+def synthetic_recording(seconds: float, fs: float = 360, leads: LeadRequest = None) -> Recording:
+    """The same as a recording, made block by block, whose reference is the true labels."""
+    if seconds > _LONGEST_S:
+        raise InputError(f"the synthetic ECG lasts {_LONGEST_S} s at most; shorten --duration")
+    if not MIN_RATE <= fs <= MAX_RATE:
+        raise InputError(f"--fs {fs:g} is not usable; give {MIN_RATE} to {MAX_RATE} Hz")
+    heart = _Heart(seconds, fs, seed=0)
+    truth = Annotations.of(zip(heart.samples.tolist(), heart.labels, strict=True), fs)
+    return Recording(heart, "synthetic", leads=leads, reference=truth)
+
+
+class _Heart(Source):
+    comments = ("Synthetic ECG: generated, not recorded from a patient.",)
+
+    def __init__(self, seconds: float, fs: float, seed: int) -> None:
+        self.channels = [Channel(name, "mV", fs) for name in LEAD_NAMES]
+        self._seconds, self._fs, self._seed = seconds, fs, seed
+        beats = _beats(np.random.default_rng(seed))
+        self._beats = list(itertools.takewhile(lambda b: b.time < seconds + _BEAT_SPAN_S, beats))
+        self._times = np.array([beat.time for beat in self._beats])
+        self.samples = np.rint(self._times * fs).astype(np.int64)
+        self.samples = self.samples[self.samples < seconds * fs - 0.5]
+        self.labels = [beat.label for beat in self._beats[: len(self.samples)]]
+
+    def length(self, picks: Sequence[int]) -> int:
+        return round(self._seconds * self._fs)
+
+    def read(self, picks: Sequence[int], start: int, stop: int) -> Frames:
+        time = np.arange(start, stop) / self._fs
+        signal = _wander(time, self._seed) + _noise(start, stop, self._seed)
+        reach = (start / self._fs - _BEAT_SPAN_S, stop / self._fs + _BEAT_SPAN_S)
+        for beat in self._beats[slice(*np.searchsorted(self._times, reach))]:
+            span = slice(*np.searchsorted(time, beat.time + _BEAT_SPAN_S * np.array([-1, 1])))
+            signal[span] += _beat_shape(beat, time[span] - beat.time)
+        return np.ascontiguousarray(signal[:, picks], dtype=np.float32)
+
+
+def _beats(rng: np.random.Generator) -> Iterator[_Beat]:
+    """The script's beats, without end."""
     labels = itertools.cycle("".join("N" * count + ectopy for count, ectopy in _SCRIPT))
     time, previous = _FIRST_BEAT_S - _SINUS_RR_S, "N"
     sinus_due = _FIRST_BEAT_S
@@ -108,7 +149,8 @@ def _beats(rng: np.random.Generator) -> Iterator[tuple[float, float, str]]:
             if label == "S":
                 sinus_due = time + rr + 1.1 * cycle
         time, previous = time + rr, label
-        yield time, rr, label
+        size = 1 + 0.05 * math.sin(2 * math.pi * _BREATH_HZ * time) + rng.normal(0, 0.01)
+        yield _Beat(time, rr, label, size)
 
 
 def _sinus_cycle(time: float, rng: np.random.Generator) -> float:
@@ -118,21 +160,28 @@ def _sinus_cycle(time: float, rng: np.random.Generator) -> float:
     return _SINUS_RR_S * (1 + sway + rng.normal(0, 0.006))
 
 
-def _beat_shape(label: str, time: NDArray[np.floating], rr: float) -> NDArray[np.float64]:
+def _beat_shape(beat: _Beat, time: NDArray[np.floating]) -> NDArray[np.float64]:
     shape = np.zeros((len(time), 2))
-    for wave in _WAVES[label]:
+    for wave in _WAVES[beat.label]:
         # Fridericia's cube root, on an interval that one odd beat moves only halfway.
-        stretch = ((rr + _SINUS_RR_S) / 2) ** (1 / 3) if wave.follows_rate else 1.0
+        stretch = ((beat.rr + _SINUS_RR_S) / 2) ** (1 / 3) if wave.follows_rate else 1.0
         bell = np.exp(-0.5 * ((time / stretch - wave.centre_s) / wave.width_s) ** 2)
         shape += np.outer(bell, wave.millivolts)
-    return shape
+    return beat.size * shape
 
 
-def _interference(length: int, fs: float, rng: np.random.Generator) -> NDArray[np.float32]:
-    """Amplifier noise, and baseline wander from breathing and the electrodes."""
-    phases = rng.uniform(0, 2 * np.pi, (2, 2))
-    signal = 0.008 * rng.standard_normal((length, 2), dtype=np.float32)
-    time = np.arange(length)[:, None] / fs
-    for (millivolts, hertz), phase in zip(((0.04, _BREATH_HZ), (0.07, 0.043)), phases, strict=True):
-        signal += millivolts * np.sin(2 * np.pi * hertz * time + phase)
-    return signal
+def _wander(time: NDArray[np.floating], seed: int) -> NDArray[np.float64]:
+    """The baseline, moved by breathing and by the electrodes."""
+    phase = np.random.default_rng(seed).uniform(0, 2 * np.pi, (2, 2))
+    angle = 2 * np.pi * time[:, None]
+    return 0.04 * np.sin(_BREATH_HZ * angle + phase[0]) + 0.07 * np.sin(0.043 * angle + phase[1])
+
+
+def _noise(start: int, stop: int, seed: int) -> NDArray[np.float64]:
+    """Amplifier noise, seeded by the page so that it does not depend on how it is read."""
+    first, offset = divmod(start, _NOISE_PAGE)
+    pages = [
+        np.random.default_rng([seed, page]).normal(0, 0.008, (_NOISE_PAGE, 2))
+        for page in range(first, stop // _NOISE_PAGE + 1)
+    ]
+    return np.concatenate(pages)[offset : offset + stop - start]

@@ -5,7 +5,15 @@ from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
-__all__ = ["PAUSE_S", "TITLES", "Detector", "RhythmEvent", "beat_detectors"]
+__all__ = [
+    "FINAL_LABEL_S",
+    "PAUSE_S",
+    "RATE_INTERVALS",
+    "TITLES",
+    "Detector",
+    "RhythmEvent",
+    "beat_detectors",
+]
 
 TITLES = {
     "unusable": "Unusable signal",
@@ -22,9 +30,10 @@ TITLES = {
 """Every kind of event. Where two overlap, the one listed first names the rhythm."""
 
 PAUSE_S = 3.0
+FINAL_LABEL_S = 2.5  # a stream gives every final label within this time of its R peak
 _VENTRICULAR = "VF"  # EC57 counts fusion beats in couplets and runs
 _CONDUCTED = "NS"
-_RATE_INTERVALS = 8
+RATE_INTERVALS = 8
 _SUSTAINED_S = 15.0
 _IRREGULAR_STEPS = 32
 _IRREGULAR_STEP = 0.08  # of the mean of the two intervals
@@ -166,14 +175,14 @@ class _Rate(_Sustained):
     """The mean rate of 8 intervals passes `enter`, and has not yet come back past `leave`."""
 
     def __init__(self, fs: float, kind: str, enter: float, leave: float) -> None:
-        super().__init__(fs, kind, _RATE_INTERVALS + 1)
+        super().__init__(fs, kind, RATE_INTERVALS + 1)
         self._enter, self._leave = enter, leave
 
     def _step(self, mark: _Mark, label: str) -> RhythmEvent | None:
         self._window.append(mark)
-        if len(self._window) <= _RATE_INTERVALS:
+        if len(self._window) <= RATE_INTERVALS:
             return None
-        rate = 60 * self._fs * _RATE_INTERVALS / (mark.sample - self._window[0].sample)
+        rate = 60 * self._fs * RATE_INTERVALS / (mark.sample - self._window[0].sample)
         limit = self._leave if self._span else self._enter
         holds = rate > limit if self._enter > self._leave else rate < limit
         return self._judge(holds, self._window[0])

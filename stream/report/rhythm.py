@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 
 from stream.events import Beat, Notice
-from stream.report.episodes import PAUSE_S, RhythmEvent, beat_detectors
+from stream.report.episodes import FINAL_LABEL_S, PAUSE_S, RhythmEvent, beat_detectors
 
 __all__ = ["RhythmEvent", "RhythmTracker"]
-
-_FINAL_LABEL_S = 2.5  # a stream gives every final label within this time of its R peak
 
 
 class RhythmTracker:
@@ -33,7 +31,7 @@ class RhythmTracker:
         events = []
         for item in items:
             events += self._beat(item) if isinstance(item, Beat) else self._notice(item)
-        if now is not None and self._seconds_since_beat(now) > PAUSE_S + _FINAL_LABEL_S:
+        if now is not None and self._seconds_since_beat(now) > PAUSE_S + FINAL_LABEL_S:
             events += self._interrupt()
         return events
 

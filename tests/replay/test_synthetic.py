@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from stream.io.synthetic import synthetic_ecg
+from stream.io.synthetic import synthetic_ecg, synthetic_recording
 
 FS = 360
 SIGNAL, SAMPLES, LABELS = synthetic_ecg(120, FS)
@@ -56,3 +56,10 @@ def test_short_strips(seconds, beats):
     signal, samples, labels = synthetic_ecg(seconds)
     assert (signal.shape, signal.dtype) == ((round(seconds * FS), 2), np.float32)
     assert len(samples) == len(labels) == beats
+
+
+def test_the_recording_is_the_same_signal_however_it_is_read():
+    recording = synthetic_recording(120)
+    pieces = [recording.read(start, start + 1111) for start in range(0, len(SIGNAL), 1111)]
+    np.testing.assert_array_equal(np.concatenate(pieces), SIGNAL)
+    assert recording.reference().symbol == LABELS

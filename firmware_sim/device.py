@@ -1,0 +1,126 @@
+"""A modelled device: a profile's clock spending the instructions that the emulated port counted."""
+
+import json
+import math
+from collections.abc import Callable, Sequence
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware_sim.adc import Schedule
+from firmware_sim.clocks import VirtualClock
+from firmware_sim.profiles import Profile
+from stream.errors import InputError
+
+__all__ = ["Costs", "Device", "Sizing", "load_costs"]
+
+_COSTS_VERSION = 1
+_COSTS_FS = 360
+_SIZING_S = 600  # costs and stalls both repeat well within this
+_CLOCK_RANGE_MHZ = (0.001, 100_000.0)
+_CLOCK_TOLERANCE = 1.001
+
+
+class Costs(NamedTuple):
+    source: str
+    """The signal on which they were counted."""
+    leads: int
+    calls: Sequence[int]
+    """Emulated instructions of consecutive calls at 360 Hz. They are replayed in a cycle."""
+
+
+class Sizing(NamedTuple):
+    """What the device needs. None: no buffer, or no clock, is enough."""
+
+    load: float
+    """The classifier's share of the processor's time."""
+    buffer_needed: int | None
+    slowest_mhz_without_loss: float | None
+    slowest_mhz_without_miss: float | None
+
+
+def load_costs(board: str, method: str) -> Costs:
+    """The counts shipped in costs.json."""
+    document: dict[str, Any] = json.loads((files("firmware_sim") / "costs.json").read_bytes())
+    if document["version"] != _COSTS_VERSION:
+        raise InputError("firmware_sim/costs.json is of another version; reinstall beatstream")
+    methods = document["boards"][board]
+    if method not in methods:
+        raise InputError(
+            f"--device: {method} has no port, so no instruction counts; "
+            f"choose --method from {', '.join(methods)}"
+        )
+    return Costs(*(methods[method][name] for name in Costs._fields))
+
+
+class Device:
+    """Timing for an input at `fs`, where a frame costs the 360 Hz calls that fall within it."""
+
+    def __init__(self, profile: Profile, costs: Costs, fs: float) -> None:
+        self.profile = profile
+        self.costs = costs
+        self.schedule = Schedule(fs, profile.dma)
+        self._fs = fs
+        self._cumulative = np.concatenate([[0], np.cumsum(costs.calls)])
+
+    def clock(self) -> VirtualClock:
+        cycle = self._frame_ns(round(_SIZING_S * self._fs), self.profile.mhz).tolist()
+        return VirtualClock(lambda number: cycle[number % len(cycle)], self.profile.stalls)
+
+    def size(self, frames: int, capacity: int) -> Sizing:
+        """Solve the queue for the first `frames` frames, and a ring buffer of `capacity`."""
+        frames = min(frames, round(_SIZING_S * self._fs))
+        arrivals = np.array([self.schedule.arrival(number) for number in range(frames)])
+        deadlines = np.array([self.schedule.deadline(number) for number in range(frames)])
+        stalls = self.profile.stalls
+
+        def load(mhz: float) -> float:
+            return float(np.mean(self.costs.calls)) * _COSTS_FS * self.profile.cpi / (mhz * 1e6)
+
+        def depth(mhz: float) -> int | None:
+            if load(mhz) + stalls.length / stalls.period > 1:
+                return None
+            taken = np.searchsorted(self._serve(arrivals, mhz)[0], arrivals)
+            return int(np.max(np.arange(1, frames + 1) - taken))
+
+        def lossless(mhz: float) -> bool:
+            return (depth(mhz) or math.inf) <= capacity
+
+        def punctual(mhz: float) -> bool:
+            return bool(np.all(self._serve(arrivals, mhz)[1] <= deadlines))
+
+        mhz = self.profile.mhz
+        return Sizing(load(mhz), depth(mhz), _slowest(lossless), _slowest(punctual))
+
+    def _frame_ns(self, frames: int, mhz: float) -> NDArray[np.int64]:
+        calls = (np.arange(frames + 1) * _COSTS_FS / self._fs).astype(np.int64)
+        cycles, rest = np.divmod(calls, len(self.costs.calls))
+        instructions = np.diff(cycles * self._cumulative[-1] + self._cumulative[rest])
+        return np.ceil(instructions * (self.profile.cpi * 1000 / mhz)).astype(np.int64)
+
+    def _serve(
+        self, arrivals: NDArray[np.int64], mhz: float
+    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """When each frame starts and ends, given an endless buffer.
+
+        Lindley's recursion, end = max(previous end, arrival) + cost, unrolled in free time.
+        """
+        stalls = self.profile.stalls
+        cost = self._frame_ns(len(arrivals), mhz)
+        before = np.cumsum(cost) - cost
+        start = before + np.maximum.accumulate(stalls.free_time(arrivals) - before)
+        return stalls.moment(start), stalls.moment(start + cost)
+
+
+def _slowest(suffices: Callable[[float], bool]) -> float | None:
+    """The lowest clock rate that suffices, rounded up to three figures."""
+    low, high = _CLOCK_RANGE_MHZ
+    if not suffices(high):
+        return None
+    while high > low * _CLOCK_TOLERANCE:
+        middle = math.sqrt(low * high)
+        low, high = (low, middle) if suffices(middle) else (middle, high)
+    decimals = 2 - math.floor(math.log10(high))
+    return math.ceil(high * 10**decimals) / 10**decimals

@@ -1,0 +1,3 @@
+"""What `replay` does around the device loop: set it up, follow its output, and print it."""
+
+__all__: list[str] = []

@@ -1,0 +1,103 @@
+"""The Holter report: one self-contained HTML page."""
+
+import base64
+import math
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from stream.io.recording import Recording
+from stream.report import examples, measures, plots, wording
+from stream.report.analysis import Analysis
+from stream.report.episodes import TITLES
+from stream.report.referee import Referee
+from stream.report.shapes import group_beats
+from stream.report.strips import Strip, draw_cards, draw_strip
+from stream.report.timeline import Timeline
+from stream.scoring.ec57 import COLUMNS
+
+__all__ = ["render_page"]
+
+_HOUR_S = 3600
+_SHORT_S, _SHORT_ROW_S = _HOUR_S, 300
+_UNDEFINED = "\N{EN DASH}"
+
+
+def render_page(recording: Recording, analysis: Analysis, classifier: str) -> str:
+    """`classifier` says in words what gave the labels."""
+    reference = recording.reference() or None
+    reference_beats = reference.beats() if reference else None
+    timeline = Timeline(analysis.seconds, recording.start)
+
+    def strips(chosen: Iterable[examples.Example]) -> list[Strip]:
+        return [draw_strip(each, recording, analysis, reference_beats) for each in chosen]
+
+    comparison = None
+    if reference:
+        referee = Referee(reference, analysis.fs)
+        found = examples.find_mistakes(analysis, referee)
+        score, start_s = referee.score(analysis.of_kind("unusable"), analysis.length)
+        errors = strips(examples.mistakes(found, start_s * analysis.fs))
+        comparison = {"score": score, "start_s": start_s, "columns": COLUMNS, "strips": errors}
+    row_s = _SHORT_ROW_S if analysis.seconds < _SHORT_S else _HOUR_S
+    edges = {0, analysis.length, *(round(s * analysis.fs) for s in timeline.round_times(row_s))}
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            recording=recording,
+            analysis=analysis,
+            classifier=classifier,
+            timeline=timeline,
+            whole=measures.periods(analysis, (0, analysis.length))[0],
+            rows=measures.periods(analysis, sorted(edges)),
+            hourly=row_s == _HOUR_S,
+            variability=measures.variability(analysis),
+            events=_event_rows(analysis),
+            trend_plot=plots.trend(analysis, timeline),
+            interval_plot=plots.intervals(analysis, timeline),
+            cards=draw_cards(group_beats(recording, analysis)),
+            rhythm_strips=strips([*examples.extremes(analysis), *examples.rhythms(analysis)]),
+            doubt_strips=strips(examples.doubts(analysis)),
+            comparison=comparison,
+        )
+    )
+
+
+def _event_rows(analysis: Analysis) -> list[dict[str, Any]]:
+    return [
+        {
+            "kind": kind,
+            "title": title,
+            "count": len(events := analysis.of_kind(kind)),
+            "seconds": analysis.seconds_in(kind),
+            "longest_s": max((e.end - e.start for e in events), default=0) / analysis.fs,
+            "most_beats": max((event.beats for event in events), default=0),
+            "rates": [event.rate for event in events if event.rate],
+        }
+        for kind, title in sorted(TITLES.items(), key=lambda item: item[0] == "unusable")
+    ]
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("stream.report", "layout"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"version": version("beatstream"), "class_names": wording.CLASS_NAMES}
+    environment.filters |= {
+        "number": _number,
+        "percent_of": lambda part, whole: _number(100 * part / whole if whole else None, 2),
+        "duration": wording.duration,
+        "svg_uri": lambda svg: f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}",
+    }
+    return environment
+
+
+def _number(value: float | None, decimals: int = 0) -> str:
+    return _UNDEFINED if value is None or math.isnan(value) else f"{value:,.{decimals}f}"

@@ -1,0 +1,172 @@
+"""The report's plots, as SVG. Classes differ in marker shape, so they survive a grey printer."""
+
+import io
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from stream.report.analysis import Analysis
+from stream.report.episodes import TITLES
+from stream.report.measures import nn_intervals, periods
+from stream.report.timeline import Timeline
+from stream.report.wording import duration
+
+__all__ = ["intervals", "trend"]
+
+_WIDTH_IN = 185 / 25.4
+_INK, _GREY = "#1b2430", "#8a94a0"
+_MARKERS = {
+    "N": ("o", _GREY),
+    "S": ("^", "#0b62a4"),
+    "V": ("x", "#b3261e"),
+    "F": ("s", "#7b3f98"),
+    "Q": ("D", "#8a6100"),
+}
+_STYLE = {
+    "font.size": 7,
+    "axes.titlesize": 7.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.5,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e3e6ea",
+    "grid.linewidth": 0.4,
+    "xtick.major.width": 0.5,
+    "ytick.major.width": 0.5,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "svg.hashsalt": "beatstream",  # the same page from the same input
+}
+_LONGEST_RR_MS = 3000
+_TREND_BINS, _LEAST_BIN_S = 300, 5
+
+_Arguments = ParamSpec("_Arguments")
+
+
+def _as_svg(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, bytes]:
+    @wraps(draw)
+    def drawn(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> bytes:
+        with rc_context(_STYLE):  # type: ignore[arg-type]
+            file = io.BytesIO()
+            metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            draw(*arguments, **keywords).savefig(file, format="svg", dpi=250, metadata=metadata)
+        return file.getvalue()
+
+    return drawn
+
+
+@_as_svg
+def trend(analysis: Analysis, timeline: Timeline) -> Figure:
+    """Heart rate, ectopic beats and rhythm events against one time axis."""
+    step = max(timeline.step_for(_TREND_BINS), _LEAST_BIN_S)
+    edges = np.append(np.arange(0, analysis.seconds, step), analysis.seconds)
+    rows = periods(analysis, np.rint(edges * analysis.fs).tolist())
+    kinds = [kind for kind in TITLES if analysis.of_kind(kind)]
+    heights = [1.8, 0.55, 0.55] + [0.05 + 0.14 * len(kinds)] * bool(kinds)
+    figure = Figure((_WIDTH_IN, sum(heights) + 0.7))
+    axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    lowest, mean, highest = np.array([row.rates for row in [*rows, rows[-1]]]).T
+    band = {"step": "post", "color": "#c9d3de", "linewidth": 0, "label": "range of 8-beat means"}
+    axes[0].fill_between(edges, lowest, highest, **band)
+    axes[0].step(
+        edges,
+        mean,
+        where="post",
+        color=_INK,
+        lw=0.8,
+        label=f"mean of {duration(step).replace('.0', '')}",
+    )
+    axes[0].set_ylabel("Heart rate, /min")
+    _legend_above(axes[0])
+    for counts, label in zip(axes[1:3], "VS", strict=True):
+        beats = [row.counts[label] for row in rows]
+        counts.stairs(beats, edges, fill=True, color=_MARKERS[label][1])
+        counts.set(ylabel=f"{label} beats", ylim=(0, max(*beats, 1) * 1.05))
+        counts.yaxis.set_major_locator(MaxNLocator(2, integer=True))
+    if kinds:
+        _event_rows(axes[3], analysis, kinds)
+    _time_axis(axes[-1], timeline)
+    return figure
+
+
+@_as_svg
+def intervals(analysis: Analysis, timeline: Timeline) -> Figure:
+    """RR intervals against time, against the interval before, and the NN histogram."""
+    figure = Figure((_WIDTH_IN, 4.7))
+    axes = figure.subplot_mosaic([["time", "time"], ["return", "spread"]], height_ratios=(1, 1.5))
+    rr = np.minimum(1000 * analysis.rr, _LONGEST_RR_MS)
+    limits = (0.8 * np.fmin.reduce(rr, initial=500), 1.06 * np.fmax.reduce(rr, initial=1000))
+    _scatter(axes["time"], analysis, analysis.sample / analysis.fs, rr)
+    axes["time"].set(title="Tachogram", ylabel="RR, ms", ylim=limits)
+    _time_axis(axes["time"], timeline)
+    if len(rr):
+        for handle in _legend_above(axes["time"]).legend_handles:
+            handle.set(markersize=4, alpha=1, markeredgewidth=0.8)
+    poincare = axes["return"]
+    _scatter(poincare, analysis, np.roll(rr, 1), rr)
+    poincare.plot(limits, limits, color=_GREY, linewidth=0.4, zorder=1)
+    poincare.set(title="Poincaré plot", xlabel="Previous RR, ms", ylabel="RR, ms", aspect=1)
+    poincare.set(xlim=limits, ylim=limits)
+    _histogram(axes["spread"], analysis)
+    return figure
+
+
+def _event_rows(axes: Axes, analysis: Analysis, kinds: list[str]) -> None:
+    for row, kind in enumerate(kinds):
+        spans = np.array(
+            [(event.start, event.end - event.start) for event in analysis.of_kind(kind)]
+        )
+        bars = (spans / analysis.fs).tolist()
+        axes.broken_barh(bars, (row - 0.3, 0.6), color=_INK, lw=0.4, rasterized=len(bars) > 500)
+    axes.set_yticks(range(len(kinds)), [TITLES[kind] for kind in kinds])
+    axes.set_ylim(len(kinds) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+
+
+def _scatter(axes: Axes, analysis: Analysis, x: NDArray, y: NDArray) -> None:
+    """Marked by the class of the beat that ends the interval."""
+    crowded = len(x) > 10_000
+    for label, (marker, colour) in _MARKERS.items():
+        if (chosen := analysis.label == label).any():
+            size = (1.3 if label == "N" else 3.0) * (0.7 if crowded else 1)
+            style: dict[str, Any] = {"mfc": colour if label == "N" else "none", "mew": 0.45}
+            style |= {"ms": size, "color": colour, "alpha": 0.6 if crowded else 0.9}
+            axes.plot(x[chosen], y[chosen], marker, label=label, rasterized=True, **style)
+
+
+def _histogram(axes: Axes, analysis: Analysis) -> None:
+    intervals = nn_intervals(analysis)
+    frames = np.rint(intervals[~np.isnan(intervals)] * analysis.fs / 1000).astype(int)
+    if len(frames):
+        width = max(round(0.008 * analysis.fs), 1)  # whole samples, or the bars would beat
+        edges = np.arange(frames.min(), frames.max() + width + 1, width) - 0.5
+        axes.stairs(
+            np.histogram(frames, edges)[0], edges * 1000 / analysis.fs, fill=True, color=_GREY
+        )
+    axes.set(title="NN intervals", xlabel="NN, ms", ylabel="Intervals")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def _legend_above(axes: Axes) -> Any:
+    spacing = {"borderpad": 0, "borderaxespad": 0.2, "handletextpad": 0.4, "columnspacing": 1.2}
+    return axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, **spacing)
+
+
+def _time_axis(axes: Axes, timeline: Timeline) -> None:
+    step = timeline.step_for(8)
+    ticks = timeline.round_times(step)
+    labels = [timeline.at(tick).removesuffix(":00" if step >= 1800 else "") for tick in ticks]
+    axes.set_xticks(ticks, labels)
+    axes.set(
+        xlim=(0, timeline.seconds), xlabel="Time of day" if timeline.start else "Time from start"
+    )

@@ -1,0 +1,36 @@
+"""How times, classes and events are written, in the terminal and on the page alike."""
+
+from stream.report.episodes import TITLES, RhythmEvent
+
+__all__ = ["CLASS_NAMES", "describe", "duration", "elapsed"]
+
+CLASS_NAMES = {
+    "N": "Normal",
+    "S": "Supraventricular",
+    "V": "Ventricular",
+    "F": "Fusion",
+    "Q": "Cannot tell",
+}
+
+
+def elapsed(seconds: float, decimals: int = 0) -> str:
+    """HH:MM:SS, with hours past 24 if need be."""
+    ticks = round(seconds * 10**decimals) if decimals else int(seconds)
+    whole, fraction = divmod(ticks, 10**decimals)
+    text = f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+    return f"{text}.{fraction:0{decimals}}" if decimals else text
+
+
+def duration(seconds: float) -> str:
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest} s".removesuffix(" 0 s")
+    return f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
+
+
+def describe(event: RhythmEvent, fs: float) -> str:
+    """Such as "V run, 4 beats at 135/min, 1.3 s"."""
+    beats = f", {event.beats} beats at {event.rate:.0f}/min" if event.rate else ""
+    return f"{TITLES[event.kind]}{beats}, {duration((event.end - event.start) / fs)}"

@@ -1,0 +1,74 @@
+"""Device sizing solves the queue in closed form; the loop itself is the oracle."""
+
+from dataclasses import replace
+
+import pytest
+
+from firmware_sim.device import Costs, Device, load_costs
+from firmware_sim.profiles import PROFILES, Profile, parse_profile
+from stream.errors import InputError
+from stream.methods import DEFAULT
+from tests.replay.stubs import run_numbered
+
+COSTS = Costs("made up for this test", 2, [500] * 170 + [20_000, 9_000] + [700] * 8)
+FRAMES, CAPACITY = 1800, 48
+CASES = [
+    (Profile("m4", mhz=1, cpi=1.5), 360),
+    (Profile("m4", mhz=2, cpi=1, dma=16), 360),
+    (Profile("m4", mhz=1, cpi=1, dma=8, stall_ms=60, stall_every_s=0.7), 360),
+    (Profile("m4", mhz=1, cpi=1.2), 257.5),
+]
+
+
+def play(profile, fs, capacity=CAPACITY, **changes):
+    device = Device(replace(profile, **changes), COSTS, fs)
+    return run_numbered(FRAMES, device.clock(), capacity, device.schedule)[0]
+
+
+@pytest.mark.parametrize(("profile", "fs"), CASES)
+def test_the_buffer_needed_is_the_least_that_loses_nothing(profile, fs):
+    needed = Device(profile, COSTS, fs).size(FRAMES, CAPACITY).buffer_needed
+    assert play(profile, fs, needed).statistics.lost_frames == 0
+    assert play(profile, fs, needed - 1).statistics.lost_frames > 0
+
+
+@pytest.mark.parametrize(("profile", "fs"), CASES)
+def test_the_slowest_clock_is_the_least_that_loses_nothing(profile, fs):
+    mhz = Device(profile, COSTS, fs).size(FRAMES, 24 + profile.dma).slowest_mhz_without_loss
+    assert play(profile, fs, 24 + profile.dma, mhz=mhz).statistics.lost_frames == 0
+    assert play(profile, fs, 24 + profile.dma, mhz=0.95 * mhz).statistics.lost_frames > 0
+
+
+def test_load_and_the_slowest_punctual_clock_by_hand():
+    profile = Profile("m4", mhz=4, cpi=1.5)
+    sizing = Device(profile, COSTS, 360).size(FRAMES, CAPACITY)
+    assert sizing.load == pytest.approx(2 * sum(COSTS.calls) * 1.5 / 4e6)
+    mhz = sizing.slowest_mhz_without_miss
+    assert mhz == pytest.approx(20_000 * 1.5 * 360 / 1e6, abs=0.11)
+    assert play(profile, 360, mhz=mhz).statistics.missed_deadlines == 0
+    assert play(profile, 360, mhz=0.98 * mhz).statistics.missed_deadlines > 0
+
+
+def test_what_cannot_be_met_is_none():
+    profile = Profile("m4", mhz=0.1, cpi=1, stall_ms=500)
+    assert Device(profile, COSTS, 360).size(FRAMES, CAPACITY)[1:] == (None, None, None)
+
+
+def test_a_profile_takes_changes():
+    assert parse_profile("m0, mhz=8,dma=32") == replace(PROFILES["m0"], mhz=8, dma=32)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "z80", "m4,", "m4,volts=3", "m4,mhz=0", "m4,mhz=nan", "m4,dma=1.5", "m4,stall_ms=1000"],
+)
+def test_a_bad_profile_is_refused(text):
+    with pytest.raises(InputError, match="--device"):
+        parse_profile(text)
+
+
+@pytest.mark.parametrize("name", PROFILES)
+def test_every_profile_has_measured_costs(name):
+    assert min(load_costs(PROFILES[name].board, DEFAULT).calls) > 0
+    with pytest.raises(InputError, match="no port"):
+        load_costs(PROFILES[name].board, "reject-svm")

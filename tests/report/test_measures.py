@@ -1,0 +1,97 @@
+"""The report's figures, templates and paper against values worked out by hand."""
+
+import math
+import re
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from stream.io.recording import Recording
+from stream.io.source import ArraySource
+from stream.io.synthetic import synthetic_ecg
+from stream.report import examples, measures
+from stream.report.analysis import Analysis
+from stream.report.rhythm import RhythmEvent
+from stream.report.shapes import group_beats
+from stream.report.strips import draw_strip
+from stream.report.timeline import Timeline
+from stream.report.wording import duration, elapsed
+
+
+def analysis_of(samples, labels, fs=1000, gaps=(), events=(), confidence=None):
+    rr = np.diff(samples, prepend=np.nan) / fs
+    rr[list(gaps)] = np.nan
+    confidence = np.ones(len(rr)) if confidence is None else np.array(confidence)
+    length = int(samples[-1] + fs)
+    return Analysis(
+        fs, length, np.array(samples), np.array(list(labels)), confidence, rr, [*events]
+    )
+
+
+def recording_of(signal, fs):
+    return Recording(ArraySource(signal, fs, ["II", "V1"][: signal.shape[1]]), "test")
+
+
+def test_variability_leaves_out_ectopic_beats_gaps_and_pauses():
+    samples = np.cumsum([0, 800, 860, 500, 1100, 820, 790, 2000, 810, 4000])
+    result = measures.variability(analysis_of(samples, "NNNVNNNNNN", gaps=[7]))
+    nn = [800, 860, 820, 790, 810]
+    expected = (5, np.mean(nn), np.std(nn, ddof=1), math.sqrt((60**2 + 30**2) / 2), 50)
+    assert result == pytest.approx(expected)
+
+
+def test_periods_share_out_beats_rates_and_unusable_time():
+    samples = np.cumsum([500] + [1000] * 19 + [500] * 40)
+    events = [RhythmEvent("unusable", 18_000, 23_000), RhythmEvent("v-run", 30_000, 31_000)]
+    analysis = analysis_of(samples, "N" * 57 + "VVS", events=events)
+    first, second = measures.periods(analysis, (0, 20_000, 41_000))
+    assert first.rates == pytest.approx((60, 60, 60))
+    assert second.rates == pytest.approx((64, 120, 120))
+    assert (first.counts["N"], second.counts["N"], second.counts["V"]) == (20, 37, 2)
+    assert (first.unusable_s, second.unusable_s, second.events["v-run"]) == (2, 3, 1)
+
+
+def test_hours_follow_the_clock_past_midnight():
+    timeline = Timeline(7200, datetime(2024, 2, 29, 23, 15))
+    assert [timeline.at(s) for s in timeline.round_times(3600)] == ["00:00:00", "01:00:00"]
+    assert timeline._replace(seconds=2e5).at(3600) == "day 2 00:15:00"
+
+
+def test_times_carry_when_rounded():
+    assert elapsed(3599.9996, 3) == "01:00:00.000"
+    assert [duration(s) for s in (2.34, 59.97, 125, 90_060)] == [
+        "2.3 s",
+        "1 min",
+        "2 min 5 s",
+        "25 h 1 min",
+    ]
+
+
+def test_templates_part_shapes_and_forgive_a_wandering_mark():
+    signal, samples, labels = synthetic_ecg(700)
+    jitter = np.random.default_rng(0).integers(-6, 7, len(samples))
+    analysis = analysis_of(samples + jitter, "N" * len(samples), fs=360)
+    narrow, wide = group_beats(recording_of(signal, 360), analysis)
+    assert wide.count == pytest.approx(labels.count("V"), abs=1)
+    assert narrow.count == pytest.approx(len(labels) - labels.count("V"), abs=1)
+    assert narrow.mean[:, 0].max() == pytest.approx(1.3, abs=0.12)
+
+
+def test_the_least_confident_beats_come_from_different_strips():
+    analysis = analysis_of([1000, 2000, 20_000], "NVN", confidence=[0.5, 0.4, 0.6])
+    assert [example.start for example in examples.doubts(analysis)] == [2000, 20_000]
+
+
+@pytest.mark.parametrize(("millivolts", "gain"), [(1, 10), (6, 5)])
+def test_a_strip_is_25_mm_a_second_at_its_stated_gain(millivolts, gain):
+    signal = np.zeros((2000, 1), dtype=np.float32)
+    signal[1000:1100] = millivolts
+    example = examples.Example("", 1000, 1000)
+    strip = draw_strip(
+        example, recording_of(signal, 100), analysis_of([1000, 1900], "VN", 100), None
+    )
+    x, y = np.cumsum(np.array(re.findall(r"-?\d+", strip.traces[0]), int).reshape(-1, 2), 0).T / 100
+    assert (strip.paper.gain, np.ptp(y)) == (gain, gain * millivolts)
+    assert np.ptp(x[y == y.min()]) == pytest.approx(24.75)
+    assert strip.labels == [(x[y.argmin()], "V")]
