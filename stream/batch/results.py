@@ -2,23 +2,23 @@
 
 import hashlib
 import heapq
-from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from importlib.metadata import version
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from stream.batch.rhythm_log import RhythmLog
 from stream.batch.settings import Settings
 from stream.errors import InputError
 from stream.events import Beat
-from stream.io.annotations import AAMI_CLASS, has_note, read_annotations, write_annotations
+from stream.io.annotations import AAMI_CLASS, has_note, write_annotations
 from stream.io.atomic import atomic_path, refuse_overwrite
-from stream.io.beat_table import HEADING, format_beats, is_beat_table
+from stream.io.beat_table import HEADING, format_beats, is_beat_table, read_marks
 from stream.io.plausibility import check_heart_rate
 from stream.io.recording import Recording
 from stream.report.rhythm import RhythmEvent, RhythmTracker
-from stream.report.rhythm_marks import rhythm_marks
 from stream.scoring.ec57 import CLASSES
 
 if TYPE_CHECKING:
@@ -53,39 +53,27 @@ class Results:
         return there and not self._recording.live
 
     def count(self) -> dict[str, int]:
-        return _by_class(read_annotations(self.annotations).symbol)
+        """The beats by class."""
+        counts = Counter(AAMI_CLASS.get(symbol) for _, symbol in read_marks(self.table))
+        return {label: counts[label] for label in CLASSES}
 
-    def write(self) -> dict[str, int]:
-        """Classify, and return the beats by class. The .bst lands last, to vouch for both."""
-        from stream.beatstream import BeatStream
-
-        recording, settings = self._recording, self._settings
-        stream = BeatStream(
-            fs=recording.fs,
-            leads=len(recording.lead_names),
-            model=settings.taught(settings.load_model(), recording),
-            reject_cost=settings.reject_cost,
-        )
-        # Rhythm is known only after its beats, so those wait here, at nine bytes each.
-        samples, symbols = array("q"), bytearray()
-        events: list[RhythmEvent] = []
+    def write(self, stream: "BeatStream | None" = None) -> dict[str, int]:
+        """Classify, by `stream` if given, and count. The .bst lands last, to vouch for both."""
+        recording = self._recording
+        rhythm = RhythmLog()
         intervals: list[float] = []
         with atomic_path(self.table) as partial, partial.open("w", newline="") as table:
             table.write(HEADING)
-            for beats, ended in _classify(recording, stream):
+            for beats, events in _classify(recording, stream or self._settings.stream(recording)):
                 table.write(format_beats(beats, recording.fs))
-                samples.extend(beat.sample for beat in beats)
-                symbols.extend(ord(beat.symbol) for beat in beats)
+                rhythm.extend(events)
                 intervals += [beat.rr for beat in beats[: _INTERVALS_CHECKED - len(intervals)]]
-                events += ended
         if recording.fs_given:
             check_heart_rate(recording.name, recording.fs, intervals)
-        text = symbols.decode()
-        rows = heapq.merge(
-            rhythm_marks(events), zip(samples, text, strict=True), key=lambda row: row[0]
-        )
+        # A rhythm is known only after its beats. They wait in the table, not in memory.
+        rows = heapq.merge(rhythm.marks(), read_marks(self.table), key=itemgetter(0))
         write_annotations(self.annotations, rows, recording.fs, self._note)
-        return _by_class(text)
+        return self.count()
 
 
 def _classify(
@@ -107,8 +95,3 @@ def _fingerprint(inputs: Iterable[Path], settings: Settings) -> str:
     states = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in inputs]
     choices = {**vars(settings), "model": None}  # the model counts as a file, however it is named
     return hashlib.sha256(ascii((version("beatstream"), states, choices)).encode()).hexdigest()[:24]
-
-
-def _by_class(symbols: Iterable[str]) -> dict[str, int]:
-    counts = Counter(map(AAMI_CLASS.get, symbols))
-    return {label: counts[label] for label in CLASSES}

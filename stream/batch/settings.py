@@ -12,6 +12,7 @@ from stream.io.recording import Recording
 from stream.io.sources import open_recording
 
 if TYPE_CHECKING:
+    from stream.beatstream import BeatStream
     from stream.models import Model
 
 __all__ = ["Settings"]
@@ -58,6 +59,13 @@ class Settings:
         from stream.beatstream import BeatStream
 
         BeatStream(fs=360, model=self.load_model(), reject_cost=self.reject_cost)
+
+    def stream(self, recording: Recording) -> "BeatStream":
+        from stream.beatstream import BeatStream
+
+        model = self.taught(self.load_model(), recording)
+        leads = len(recording.lead_names)
+        return BeatStream(recording.fs, leads, model=model, reject_cost=self.reject_cost)
 
     def taught(self, model: "Model", recording: Recording) -> "Model":
         """`model`, grown by the recording's labels if `teach` asks for that."""

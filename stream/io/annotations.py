@@ -1,6 +1,6 @@
 """WFDB annotation files, in the MIT format.
 
-Read and written here because importing wfdb takes a second, and its writer refuses an empty list.
+Read and written here because wfdb's writer refuses an empty list and needs every row in memory.
 The tests hold both directions equal to wfdb's.
 """
 

@@ -1,11 +1,12 @@
 """The CSV of final beats that `classify` writes. Its heading identifies the format."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from stream.errors import InputError
 from stream.events import Beat
 
-__all__ = ["HEADING", "format_beats", "is_beat_table"]
+__all__ = ["HEADING", "format_beats", "is_beat_table", "read_marks"]
 
 HEADING = "sample,time_s,label,symbol,confidence,rr_s\n"
 
@@ -17,6 +18,18 @@ def format_beats(beats: Iterable[Beat], fs: float) -> str:
         + (f"{beat.rr:.3f}\n" if beat.rr else "\n")
         for beat in beats
     )
+
+
+def read_marks(path: Path) -> Iterator[tuple[int, str]]:
+    """Each beat's sample and symbol."""
+    with path.open(encoding="utf-8", errors="replace") as file:
+        file.readline()
+        try:
+            for line in file:
+                sample, _, _, symbol, _ = line.split(",", 4)
+                yield int(sample), symbol
+        except ValueError:
+            raise InputError(f"{path} has been edited; delete it or leave out --resume") from None
 
 
 def is_beat_table(path: Path) -> bool:

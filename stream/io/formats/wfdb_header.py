@@ -1,7 +1,7 @@
 """The `.hea` file of a WFDB record.
 
-Parsed here because importing wfdb takes a second of the two allowed for start-up, and because
-it takes a missing rate for 250 Hz.
+Parsed here because wfdb takes a missing rate for 250 Hz and sets no limits, and because importing
+it brings pandas into every start-up.
 """
 
 import math
