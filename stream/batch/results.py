@@ -18,6 +18,7 @@ from stream.io.atomic import atomic_path, refuse_overwrite
 from stream.io.beat_table import HEADING, format_beats, is_beat_table, read_marks
 from stream.io.plausibility import check_heart_rate
 from stream.io.recording import Recording
+from stream.io.warning import warn
 from stream.report.rhythm import RhythmEvent, RhythmTracker
 from stream.scoring.ec57 import CLASSES
 
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 __all__ = ["ANNOTATOR", "Results"]
 
 ANNOTATOR = "bst"
-_FORMAT_VERSION = 1
+_NOTE = "beatstream 1"  # with the version of the two files' format
 _INTERVALS_CHECKED = 1000
 
 
@@ -45,7 +46,8 @@ class Results:
                 f"{self.table} is not an earlier result and would be overwritten; "
                 "move it or choose another --out"
             )
-        self._note = f"beatstream {_FORMAT_VERSION} {_fingerprint(inputs, settings)}"
+        self._origin = f"{_NOTE} {_digest([file.resolve() for file in recording.files[:1]])}"
+        self._note = f"{self._origin} {_fingerprint(inputs, settings)}"
 
     def are_current(self) -> bool:
         """Whether both exist and were made by this version from the same input and settings."""
@@ -60,6 +62,8 @@ class Results:
     def write(self, stream: "BeatStream | None" = None) -> dict[str, int]:
         """Classify, by `stream` if given, and count. The .bst lands last, to vouch for both."""
         recording = self._recording
+        if has_note(self.annotations, _NOTE) and not has_note(self.annotations, self._origin):
+            warn(f"replacing {self.annotations}, which was made from another file of this name")
         rhythm = RhythmLog()
         intervals: list[float] = []
         with atomic_path(self.table) as partial, partial.open("w", newline="") as table:
@@ -68,6 +72,8 @@ class Results:
                 table.write(format_beats(beats, recording.fs))
                 rhythm.extend(events)
                 intervals += [beat.rr for beat in beats[: _INTERVALS_CHECKED - len(intervals)]]
+        if recording.torn_lines or recording.stalls:
+            warn(f"{recording.name}: torn lines {recording.torn_lines}, stalls {recording.stalls}")
         if recording.fs_given:
             check_heart_rate(recording.name, recording.fs, intervals)
         # A rhythm is known only after its beats. They wait in the table, not in memory.
@@ -94,4 +100,8 @@ def _classify(
 def _fingerprint(inputs: Iterable[Path], settings: Settings) -> str:
     states = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in inputs]
     choices = {**vars(settings), "model": None}  # the model counts as a file, however it is named
-    return hashlib.sha256(ascii((version("beatstream"), states, choices)).encode()).hexdigest()[:24]
+    return _digest((version("beatstream"), states, choices))
+
+
+def _digest(facts: object) -> str:
+    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]

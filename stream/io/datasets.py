@@ -8,6 +8,8 @@ from stream.io.beat_table import is_beat_table
 from stream.io.formats.wfdb_header import read_header
 from stream.io.physionet import data_folders, database_records
 from stream.io.sources import SUFFIXES, find_on_disk
+from stream.io.text.decoding import decode
+from stream.io.warning import warn
 
 __all__ = ["DS1", "DS2", "PACED", "resolve_set"]
 
@@ -28,6 +30,7 @@ PACED = _mitdb("102 104 107 217")
 
 _SETS = {"ds1": DS1, "ds2": DS2, "paced": PACED, "mitdb": tuple(sorted(DS1 + DS2 + PACED))}
 _DATABASES = ("svdb", "nstdb", "incartdb", "edb", "ltdb", "nsrdb")  # downloaded when not on disk
+_is_folder = os.path.isdir  # Path.is_dir raises on a path that cannot be read
 _NOT_RECORDINGS = ("sha256sums", "readme", "license", "licence", "notes")
 
 
@@ -37,7 +40,7 @@ def resolve_set(name: str | os.PathLike[str]) -> list[str]:
     A database in a data folder is what that folder holds, which may be a part of it.
     """
     name = os.fspath(name)
-    if name and Path(name).is_dir() and not Path(f"{name}.hea").is_file():
+    if _is_folder(name) and not Path(f"{name}.hea").is_file():
         return [str(file) for file in _recordings_in(Path(name))]
     if find_on_disk(name):
         return [name]
@@ -45,7 +48,7 @@ def resolve_set(name: str | os.PathLike[str]) -> list[str]:
         return list(_SETS[name.lower()])
     *own, _cache = data_folders()
     for folder in own:
-        if name and (folder / name).is_dir():
+        if name and _is_folder(folder / name):
             return [f"{name}/{file.stem}" for file in _recordings_in(folder / name)]
     return database_records(name) if name in _DATABASES else [name]
 
@@ -54,9 +57,11 @@ def _recordings_in(folder: Path) -> list[Path]:
     """Those its RECORDS file lists, as on PhysioNet; without one, all but hidden files."""
     listing = folder / "RECORDS"
     if listing.is_file():
-        lines = listing.read_text(encoding="utf-8-sig", errors="replace").splitlines()
-        names = [folder / line.strip() for line in lines if line.strip()]
-        if listed := [found for name in names if (found := find_on_disk(str(name.absolute())))]:
+        names = filter(None, map(str.strip, decode(listing.read_bytes()).splitlines()))
+        found = {name: find_on_disk(str(folder.absolute() / name)) for name in names}
+        if listed := [file for file in found.values() if file]:
+            if absent := [name for name, file in found.items() if not file]:
+                warn(f"{listing} lists {len(absent)} records that are not there: {absent[0]}, ...")
             return listed
     files = [file for file in sorted(folder.iterdir()) if _is_recording(file)]
     segments = {segment for file in files if file.suffix == ".hea" for segment in _segments(file)}

@@ -1,7 +1,7 @@
 """From what the user names to a `Recording`: find the input, and pick its reader."""
 
 import os
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from stream.errors import InputError
@@ -98,7 +98,9 @@ def _complete(path: Path) -> Path | None:
     if path.suffix.lower() in SUFFIXES:
         candidates.reverse()
     candidates += [Path(f"{path}{case(end)}") for end in SUFFIXES for case in (str, str.upper)]
-    return next((file for file in candidates if file.exists() and not file.is_dir()), None)
+    with suppress(OSError):  # met again, and told, when the record is opened
+        return next((file for file in candidates if file.exists() and not file.is_dir()), None)
+    return None
 
 
 def _without_wfdb_suffix(spec: str) -> str:

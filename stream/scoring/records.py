@@ -5,7 +5,7 @@ from pathlib import Path
 
 from stream.errors import InputError
 from stream.io.annotations import find_annotations, read_annotations
-from stream.io.failures import blaming
+from stream.io.failures import blaming, describe_os_error
 from stream.io.formats.wfdb_header import read_header
 from stream.io.sources import locate, open_recording
 from stream.scoring.ec57 import Score, compare
@@ -31,6 +31,8 @@ def score_records(
                 )
         except InputError as error:
             errors[name] = str(error)
+        except OSError as error:
+            errors[name] = describe_os_error(error)
     return scores, errors
 
 

@@ -85,6 +85,18 @@ def test_an_electrode_offset_beyond_the_cores_range_costs_no_beat(run):
     assert len(pair_beats(level, samples("out/offset.csv"), 2)) == len(level) > 60
 
 
+def test_standard_input_is_classified_and_its_torn_lines_are_told(run, monkeypatch):
+    lines = csv_text(SIGNAL).splitlines()
+    Path("whole.txt").write_text("\n".join(lines))
+    Path("torn.txt").write_text("\n".join([*lines[:5000], "0.1", *lines[5001:]]))
+    with Path("torn.txt").open() as piped:
+        monkeypatch.setattr("sys.stdin", piped)
+        status, _, err = run("classify whole.txt - --fs 360 --out out")
+    assert status == 0
+    assert err[-1].startswith("warning: stdin: torn lines 1")
+    assert samples("out/stdin.csv").tolist() == samples("out/whole.csv").tolist() != []
+
+
 def test_a_wrong_rate_is_suspected(run):
     np.save("r.npy", SIGNAL)
     status, _, err = run("classify r.npy --out out --fs 150")

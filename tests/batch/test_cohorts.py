@@ -49,6 +49,18 @@ def test_a_bad_record_is_listed_and_the_rest_are_done_alike_with_jobs(run, cohor
     assert contents("one")["a-100.csv"] != contents("one")["b-100.csv"]
 
 
+def test_a_later_run_tells_when_it_replaces_a_namesake(cohort):
+    first, again, other = (classify_records(r, "out")[0] for r in ("a/100", "a/100.dat", "b/100"))
+    assert first.warnings == again.warnings == []
+    assert "another file of this name" in other.warnings[0]
+
+
+def test_a_path_that_the_system_refuses_fails_alone(cohort):
+    refused, done = classify_records(["x" * 300, "a/100"], "out")
+    assert "file name too long" in refused.error
+    assert done.status == "done"
+
+
 def test_resuming_redoes_only_what_is_missing_or_has_changed(run, record):
     def resume(options=""):
         results = json.loads(run(f"classify in --out in --resume --json {options}")[1])["records"]

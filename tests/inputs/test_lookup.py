@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
-from stream.errors import InputError
+from stream.errors import InputError, InputWarning
 from stream.io.annotations import write_annotations
 from stream.io.datasets import DS1, DS2, PACED, resolve_set
 from stream.io.sources import open_recording
@@ -122,7 +122,8 @@ def test_a_folder_gives_each_recording_once(tmp_path):
     for name in ("b.CSV", "README.txt", ".hidden.csv", "photo.png"):
         (folder / name).write_text("1\n")
     assert resolve_set(folder) == [str(folder / name) for name in ("a.hea", "b.CSV", "whole.hea")]
-    (folder / "RECORDS").write_text("whole\r\nabsent\r\n")
-    assert resolve_set("study") == ["study/whole"]
+    (folder / "RECORDS").write_text("whole\r\nabsent\r\n", encoding="utf-16")
+    with pytest.warns(InputWarning, match="not there: absent"):
+        assert resolve_set("study") == ["study/whole"]
     with pytest.raises(InputError, match="holds no recordings"):
         resolve_set(tmp_path / "data")

@@ -104,10 +104,12 @@ def find_layout(lines: Sequence[str]) -> Layout:
 
 def _spread(lines: Sequence[str]) -> list[str]:
     """Lines from all over `lines`, so that neither a title nor a long gap speaks for the rest."""
-    filled = [line for line in lines if _DIGIT.search(line) and not cells.is_ignored(line)]
-    if not filled:
+    filled = list(filter(_DIGIT.search, lines))
+    stride = 1 + max(len(filled) // SAMPLE_LINES, sum(map(len, filled)) // _SAMPLE_CHARS)
+    spread = [line for line in filled[::stride] if not cells.is_ignored(line)]
+    if not spread:
         raise InputError("it holds no samples; record or export it again")
-    return filled[:: 1 + max(len(filled) // SAMPLE_LINES, sum(map(len, filled)) // _SAMPLE_CHARS)]
+    return spread
 
 
 def _whole_rows(lines: Sequence[str], dialect: Dialect) -> list[list[str]]:

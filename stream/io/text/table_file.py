@@ -115,8 +115,11 @@ class TableFile(Source):
 
 def _read_lines(file: TextIO, table: Table | None = None) -> list[str]:
     """The next chunk, without a last row that the end of the file has cut short."""
-    lines = (file.read(_CHUNK_CHARS) + file.readline(MAX_LINE_CHARS + 1)).split("\n")
-    require_at_most(max(map(len, lines)), MAX_LINE_CHARS, "characters in a line")
+    text = file.read(_CHUNK_CHARS) + file.readline(MAX_LINE_CHARS + 1)
+    lines = text.split("\n")
+    half = MAX_LINE_CHARS // 2  # an overlong line leaves one such stretch without a line end
+    if any(text.find("\n", at, at + half) < 0 for at in range(0, len(text) - half, half)):
+        require_at_most(max(map(len, lines)), MAX_LINE_CHARS, "characters in a line")
     unended = lines.pop()
     dialect = table.layout.dialect if table else None
     if (
