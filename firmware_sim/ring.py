@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Frame", "RingBuffer"]
+__all__ = ["DEFAULT_CAPACITY", "Frame", "RingBuffer"]
+
+DEFAULT_CAPACITY = 512
 
 Frame = NDArray[np.float32]
 """One sample of every lead, shaped (1, leads)."""

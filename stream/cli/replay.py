@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from firmware_sim.ring import DEFAULT_CAPACITY
 from stream.batch.settings import Settings
 from stream.cli import options
 from stream.cli.messages import say
@@ -43,7 +44,7 @@ def command(
         typer.Option(
             min=1, max=1 << 20, metavar="N", help="Ring buffer size.", rich_help_panel=_PANEL
         ),
-    ] = 512,
+    ] = DEFAULT_CAPACITY,
     device: Annotated[
         str | None,
         typer.Option(

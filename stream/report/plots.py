@@ -1,4 +1,4 @@
-"""The report's plots, as SVG. Classes differ in marker shape, so they survive a grey printer."""
+"""The report's plots, as SVG. Classes differ in marker or panel, to survive a grey printer."""
 
 import io
 from collections.abc import Callable
@@ -17,15 +17,16 @@ from stream.report.episodes import TITLES
 from stream.report.measures import nn_intervals, periods
 from stream.report.timeline import Timeline
 from stream.report.wording import duration
+from stream.scoring.ec57 import CLASSES
 
 __all__ = ["intervals", "trend"]
 
 _WIDTH_IN = 185 / 25.4
-_INK, _GREY = "#1b2430", "#8a94a0"
+_INK, _GREY = "#1b2430", "#98a1ac"
 _MARKERS = {
     "N": ("o", _GREY),
     "S": ("^", "#0b62a4"),
-    "V": ("x", "#b3261e"),
+    "V": ("x", "#9c1c15"),
     "F": ("s", "#7b3f98"),
     "Q": ("D", "#8a6100"),
 }
@@ -47,7 +48,9 @@ _STYLE = {
     "figure.constrained_layout.use": True,
     "svg.hashsalt": "beatstream",  # the same page from the same input
 }
+_POINCARE_PANELS = {"N": "NN", "S": "S beats", "VF": "V and F beats"}
 _LONGEST_RR_MS = 3000
+_CROWD = 10_000
 _TREND_BINS, _LEAST_BIN_S = 300, 5
 
 _Arguments = ParamSpec("_Arguments")
@@ -101,23 +104,28 @@ def trend(analysis: Analysis, timeline: Timeline) -> Figure:
 
 @_as_svg
 def intervals(analysis: Analysis, timeline: Timeline) -> Figure:
-    """RR intervals against time, against the interval before, and the NN histogram."""
-    figure = Figure((_WIDTH_IN, 4.7))
-    axes = figure.subplot_mosaic([["time", "time"], ["return", "spread"]], height_ratios=(1, 1.5))
+    """The tachogram, a Poincaré plot for each origin of beat, and the NN histogram."""
+    figure = Figure((_WIDTH_IN, 3.7))
+    top, bottom = figure.subfigures(2, squeeze=False, height_ratios=(1, 1.08))[:, 0]
+    tachogram, (*returns, spread) = top.subplots(), bottom.subplots(1, 4)
     rr = np.minimum(1000 * analysis.rr, _LONGEST_RR_MS)
     limits = (0.8 * np.fmin.reduce(rr, initial=500), 1.06 * np.fmax.reduce(rr, initial=1000))
-    _scatter(axes["time"], analysis, analysis.sample / analysis.fs, rr)
-    axes["time"].set(title="Tachogram", ylabel="RR, ms", ylim=limits)
-    _time_axis(axes["time"], timeline)
+    _scatter(tachogram, analysis, CLASSES, analysis.sample / analysis.fs, rr)
+    tachogram.set(title="Tachogram", ylabel="RR, ms", ylim=limits)
+    _time_axis(tachogram, timeline)
     if len(rr):
-        for handle in _legend_above(axes["time"]).legend_handles:
-            handle.set(markersize=4, alpha=1, markeredgewidth=0.8)
-    poincare = axes["return"]
-    _scatter(poincare, analysis, np.roll(rr, 1), rr)
-    poincare.plot(limits, limits, color=_GREY, linewidth=0.4, zorder=1)
-    poincare.set(title="Poincaré plot", xlabel="Previous RR, ms", ylabel="RR, ms", aspect=1)
-    poincare.set(xlim=limits, ylim=limits)
-    _histogram(axes["spread"], analysis)
+        for handle in _legend_above(tachogram).legend_handles:
+            handle.set(markersize=4, markeredgewidth=0.8)
+    nn = nn_intervals(analysis)
+    for axes, (labels, name) in zip(returns, _POINCARE_PANELS.items(), strict=True):
+        before = nn if labels == "N" else rr
+        _scatter(axes, analysis, labels, before, np.roll(before, -1))
+        axes.plot(limits, limits, color=_GREY, linewidth=0.4, zorder=1)
+        axes.set(title=f"Poincaré: {name}", xlim=limits, ylim=limits, box_aspect=1)
+        axes.set_xlabel("RR before the beat, ms")
+        axes.locator_params(nbins=4)
+    returns[0].set_ylabel("RR after the beat, ms")
+    _histogram(spread, nn, analysis.fs)
     return figure
 
 
@@ -133,27 +141,25 @@ def _event_rows(axes: Axes, analysis: Analysis, kinds: list[str]) -> None:
     axes.tick_params(axis="y", length=0)
 
 
-def _scatter(axes: Axes, analysis: Analysis, x: NDArray, y: NDArray) -> None:
-    """Marked by the class of the beat that ends the interval."""
-    crowded = len(x) > 10_000
-    for label, (marker, colour) in _MARKERS.items():
+def _scatter(axes: Axes, analysis: Analysis, labels: str, x: NDArray, y: NDArray) -> None:
+    """A point for each beat with one of `labels`."""
+    scale = 0.7 if len(x) > _CROWD else 1
+    for label in labels:
         if (chosen := analysis.label == label).any():
-            size = (1.3 if label == "N" else 3.0) * (0.7 if crowded else 1)
-            style: dict[str, Any] = {"mfc": colour if label == "N" else "none", "mew": 0.45}
-            style |= {"ms": size, "color": colour, "alpha": 0.6 if crowded else 0.9}
+            marker, colour = _MARKERS[label]
+            size, fill = (1.3, colour) if label == "N" else (2.8, "none")
+            style: dict[str, Any] = {"ms": size * scale, "mfc": fill, "mew": 0.4, "color": colour}
             axes.plot(x[chosen], y[chosen], marker, label=label, rasterized=True, **style)
 
 
-def _histogram(axes: Axes, analysis: Analysis) -> None:
-    intervals = nn_intervals(analysis)
-    frames = np.rint(intervals[~np.isnan(intervals)] * analysis.fs / 1000).astype(int)
+def _histogram(axes: Axes, nn: NDArray, fs: float) -> None:
+    frames = np.rint(nn[~np.isnan(nn)] * fs / 1000).astype(int)
     if len(frames):
-        width = max(round(0.008 * analysis.fs), 1)  # whole samples, or the bars would beat
+        width = max(round(0.008 * fs), 1)  # whole samples, or the bars would beat
         edges = np.arange(frames.min(), frames.max() + width + 1, width) - 0.5
-        axes.stairs(
-            np.histogram(frames, edges)[0], edges * 1000 / analysis.fs, fill=True, color=_GREY
-        )
-    axes.set(title="NN intervals", xlabel="NN, ms", ylabel="Intervals")
+        axes.stairs(np.histogram(frames, edges)[0], edges * 1000 / fs, fill=True, color=_GREY)
+    axes.set(title="NN histogram", xlabel="NN, ms", box_aspect=1)
+    axes.locator_params(axis="x", nbins=4)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 

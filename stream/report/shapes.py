@@ -122,5 +122,8 @@ def _assign(windows: _Array, bank: list[Template], label: str) -> None:
 
 def _unit(waves: NDArray[np.floating]) -> _Array:
     """(..., time, leads) as vectors whose dot products are correlations."""
-    centred = (waves - waves.mean(axis=-2, keepdims=True)).reshape(*waves.shape[:-2], -1)
-    return centred / np.maximum(np.linalg.norm(centred, axis=-1, keepdims=True), 1e-9)
+    by_lead = waves.swapaxes(-1, -2).astype(np.float32, order="C")  # sums run along memory
+    by_lead -= by_lead.mean(axis=-1, keepdims=True)
+    vectors = by_lead.reshape(*waves.shape[:-2], -1)
+    lengths = np.sqrt(np.einsum("...i,...i", vectors, vectors))
+    return vectors / np.maximum(lengths, 1e-9)[..., None]

@@ -20,7 +20,7 @@ _STRIP_MM_PER_S, _CARD_MM_PER_S = 25, 50
 _CALIBRATION_MM = 10
 _LEAD_IN_S = 1.5
 _FINEST_HZ = 500  # twenty points a millimetre
-_CARDS = 8
+_CARDS, _NORMAL_CARDS = 8, 2
 _RARE_SHARE = 0.01  # of its class
 
 
@@ -112,8 +112,9 @@ def _commonest(templates: Sequence[Template]) -> list[Template]:
     for label in CLASSES:
         of_class = [each for each in templates if each.label == label]
         least = max(2, _RARE_SHARE * sum(each.count for each in of_class))
+        most = _NORMAL_CARDS if label == "N" else _CARDS
         firsts += of_class[:1]
-        others += [each for each in of_class[1:] if each.count >= least]
+        others += [each for each in of_class[1:most] if each.count >= least]
     shown = (firsts + sorted(others, key=lambda each: -each.count))[:_CARDS]
     return sorted(shown, key=lambda each: CLASSES.index(each.label))
 
