@@ -1,6 +1,7 @@
 """A cascade of second-order filter sections, in direct form I."""
 
-from stream.core.jit import Array, kernel
+from .fixed import clamp
+from .jit import Array, kernel
 
 COEFFICIENT_BITS = 29
 SIGNAL_BITS = 12  # fraction bits between sections; an int16 input then has 3 bits of headroom
@@ -28,7 +29,7 @@ def run_biquads(memory: Array, sections: Array, sample: int) -> int:
         memory[s, 1] = memory[s, 0]
         memory[s, 0] = value
         value = (total + (1 << (COEFFICIENT_BITS - 1))) >> COEFFICIENT_BITS
-        value = max(-SIGNAL_LIMIT, min(SIGNAL_LIMIT, value))
+        value = clamp(value, -SIGNAL_LIMIT, SIGNAL_LIMIT)
     memory[last, 1] = memory[last, 0]
     memory[last, 0] = value
     return value

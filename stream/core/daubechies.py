@@ -6,7 +6,7 @@ level adds at most one bit. Transformed, it reads: approximation, then details, 
 
 import numpy as np
 
-from stream.core.jit import Array, kernel
+from .jit import Array, kernel
 
 TAP_BITS = 20
 TAPS = np.array([241569, 749571, 661526, -29343, -196120, 32340, 34480, -11112], np.int32)

@@ -4,10 +4,8 @@ A wave is a pair of opposite slopes, and it ends where the outer one has died aw
 read at scale 2**3, and the slower P and T waves at 2**4.
 """
 
-import numpy as np
-
-from stream.core.jit import Array, Struct, kernel, struct
-from stream.core.wavelet import spline_span, spline_transform
+from .jit import Array, Struct, kernel, struct
+from .wavelet import spline_span, spline_transform
 
 BEFORE = 144  # the window holds 400 ms before the R peak, and 580 ms from it on
 AFTER = 209
@@ -25,11 +23,11 @@ LEAST_SLOPE = 6 << 8  # Q8 at the slow scale: a wave of about 20 microvolts
 
 # Samples from the R peak. The P wave's boundaries are 0 when there is none.
 WAVES = struct(
-    ("p_onset", np.int16),
-    ("p_offset", np.int16),
-    ("qrs_onset", np.int16),
-    ("qrs_offset", np.int16),
-    ("t_offset", np.int16),
+    ("p_onset", "i2"),
+    ("p_offset", "i2"),
+    ("qrs_onset", "i2"),
+    ("qrs_offset", "i2"),
+    ("t_offset", "i2"),
 )
 
 

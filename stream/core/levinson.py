@@ -1,16 +1,14 @@
 """Linear prediction of a window by Levinson's recursion."""
 
-import numpy as np
-
-from stream.core.jit import Array, Struct, kernel, struct
+from .jit import Array, Struct, kernel, struct
 
 MAX_ORDER = 8  # a stable predictor's coefficients are then under 70, and sum to under 256
 PREDICTOR_BITS = 24
 LAG_BITS = 30
 
 PREDICTOR = struct(
-    ("lags", np.int32, MAX_ORDER + 1),  # the autocorrelation, with lag 0 scaled to LAG_BITS
-    ("weights", np.int32, MAX_ORDER),  # Q24: x[n] is predicted as sum(weights[k] * x[n - 1 - k])
+    ("lags", "i4", MAX_ORDER + 1),  # the autocorrelation, with lag 0 scaled to LAG_BITS
+    ("weights", "i4", MAX_ORDER),  # Q24: x[n] is predicted as sum(weights[k] * x[n - 1 - k])
 )
 
 
@@ -47,12 +45,12 @@ def fit_predictor(predictor: Struct, window: Array, count: int, order: int) -> i
     for lag in range(order + 1):
         lags[lag] = _correlate(window, count, lag) * (1 << up) >> (62 - LAG_BITS)
 
-    error = np.int64(lags[0])
+    error = lags[0]
     for m in range(order):
-        residue = np.int64(lags[m + 1]) * (1 << PREDICTOR_BITS)  # int64, under 2**62
+        residue = lags[m + 1] * (1 << PREDICTOR_BITS)  # int64, under 2**62
         for k in range(m):
-            residue -= np.int64(weights[k]) * lags[m - k]
-        if abs(residue) >= error << PREDICTOR_BITS:
+            residue -= weights[k] * lags[m - k]
+        if abs(residue) >= error * (1 << PREDICTOR_BITS):
             break
         reflection = abs(residue) // error
         if residue < 0:
@@ -63,4 +61,4 @@ def fit_predictor(predictor: Struct, window: Array, count: int, order: int) -> i
             weights[m - 1 - k] = high - _times(low, reflection)
         weights[m] = reflection
         error -= _times(residue >> PREDICTOR_BITS, reflection)
-    return (max(int(error), 0) << (62 - LAG_BITS)) >> (up - 8)
+    return (max(error, 0) << (62 - LAG_BITS)) >> (up - 8)

@@ -3,23 +3,22 @@
 The first median removes the QRS and P waves, the second the T wave; what is left is the baseline.
 """
 
-import numpy as np
-
-from stream.core.jit import Array, Struct, kernel, struct
+from .fixed import clamp
+from .jit import Array, Struct, kernel, struct
 
 SHORT = 73
 LONG = 217
 MEDIANS_DELAY = SHORT // 2 + LONG // 2
 
 MEDIANS = struct(
-    ("short_ring", np.int16, SHORT),
-    ("short_sorted", np.int16, SHORT),
-    ("long_ring", np.int16, LONG),
-    ("long_sorted", np.int16, LONG),
-    ("delayed", np.int16, MEDIANS_DELAY),
-    ("short_at", np.uint8),
-    ("long_at", np.uint8),
-    ("delayed_at", np.uint8),
+    ("short_ring", "i2", SHORT),
+    ("short_sorted", "i2", SHORT),
+    ("long_ring", "i2", LONG),
+    ("long_sorted", "i2", LONG),
+    ("delayed", "i2", MEDIANS_DELAY),
+    ("short_at", "u1"),
+    ("long_at", "u1"),
+    ("delayed_at", "u1"),
 )
 
 
@@ -58,4 +57,4 @@ def remove_baseline(state: Struct, sample: int) -> int:
     state.short_at = state.short_at + 1 if state.short_at < SHORT - 1 else 0
     state.long_at = state.long_at + 1 if state.long_at < LONG - 1 else 0
     state.delayed_at = state.delayed_at + 1 if state.delayed_at < MEDIANS_DELAY - 1 else 0
-    return max(-32768, min(32767, level))
+    return clamp(level, -32768, 32767)

@@ -1,16 +1,14 @@
 """The k-nearest-neighbour decision, with a confidence."""
 
-import numpy as np
-
-from stream.core.jit import Array, Struct, kernel, struct
+from .jit import Array, Struct, kernel, struct
 
 MAX_NEIGHBOURS = 8
 VOTE_BITS = 15
 
 NEIGHBOURS = struct(
-    ("distance", np.int64, MAX_NEIGHBOURS),  # squared, nearest first
-    ("label", np.uint8, MAX_NEIGHBOURS),
-    ("found", np.uint8),
+    ("distance", "i8", MAX_NEIGHBOURS),  # squared, nearest first
+    ("label", "u1", MAX_NEIGHBOURS),
+    ("found", "u1"),
 )
 
 
@@ -19,7 +17,7 @@ def squared_distance(first: Array, second: Array) -> int:
     """Between int16 vectors, over the length of `second`. The sum is int64."""
     total = 0
     for i in range(len(second)):
-        difference = np.int64(first[i]) - second[i]
+        difference = first[i] - second[i]
         total += difference * difference
     return total
 

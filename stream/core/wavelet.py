@@ -1,6 +1,6 @@
 """The quadratic-spline wavelet transform of a window, and the shape of its autocorrelation."""
 
-from stream.core.jit import Array, kernel
+from .jit import Array, kernel
 
 CORRELATED_BITS = 12  # 127 products of two such magnitudes fit an int32
 

@@ -12,6 +12,11 @@ DEFAULT = "template-lda"
 NAMES = (
     # Each is the METHOD of the module of that name here; its trainer has that name in training.
     "template-lda",
+    "rr-lda",
+    "ar-centroid",
+    "similarity",
+    "waveshape-lda",
+    "reject-svm",
 )
 
 

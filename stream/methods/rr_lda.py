@@ -1,0 +1,123 @@
+"""RR intervals, wavelet and linear-prediction features, and LDA: N, S or V.
+
+Every feature is always measured; a model chooses among them by its weights. Departures from the
+paper: RR is normalised by the mean so far, and logarithms and relative features are on offer.
+"""
+
+from stream.core.context import (
+    RELATIVE_COUNT,
+    RELATIVE_FEATURES,
+    describe_relative,
+    known_interval,
+    log_ratio,
+)
+from stream.core.decision import FEATURE_LIMIT
+from stream.core.fixed import clamp, ms
+from stream.core.jit import Array, Struct, hook, kernel, struct
+from stream.core.levelled import LEVELLED, LEVELLED_DELAY, copy_window, level_leads
+from stream.core.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
+from stream.core.linear import label_by_scores, linear_layout, score_features
+from stream.core.rr import mean_so_far
+from stream.core.wavelet import autocorrelation_shape, spline_span, spline_transform
+
+from .checks import check_linear
+from .method import Method
+
+CLASSES = 3
+BEFORE, AFTER = ms(130), ms(200) + 1
+WINDOW = BEFORE + AFTER
+SCALE = 4
+SPAN = spline_span(SCALE)
+MARGIN = SPAN // 2
+
+INTERVALS = ("previous", "minute", "twenty_minutes", "next")
+RR_FORMS = ("raw", "normalised", "log")
+LEAD_FEATURES = ("wavelet_crossing", "wavelet_extreme", "prediction_first", "prediction_rest")
+FEATURES = (
+    *RELATIVE_FEATURES,
+    *(f"{name}_{lead}" for lead in (1, 2) for name in LEAD_FEATURES),
+    *(f"{form}_{interval}" for interval in INTERVALS for form in RR_FORMS),
+)
+LEAD_COUNT = len(LEAD_FEATURES)
+FORM_COUNT = len(RR_FORMS)
+RR_START = RELATIVE_COUNT + 2 * LEAD_COUNT
+NEXT_START = len(FEATURES) - FORM_COUNT
+
+STATE = struct(
+    ("leads", LEVELLED, 2),
+    ("work", "i4", WINDOW + SPAN),
+    ("predictor", PREDICTOR),
+    ("window", "i2", WINDOW),
+    # Of the last two beats, by slot parity.
+    ("mean", "i2", 2),
+    ("measured", "i2", (2, NEXT_START)),
+)
+# Early and final for one lead, then for two.
+PARAMETERS = linear_layout(4, CLASSES, len(FEATURES))
+
+
+@kernel
+def describe_interval(interval: int, mean: int, out: Array, at: int) -> None:
+    """In samples, over the mean in Q9, and as `log_ratio`."""
+    out[at] = interval
+    out[at + 1] = min((known_interval(interval, mean) << 9) // mean, FEATURE_LIMIT)
+    out[at + 2] = log_ratio(interval, mean)
+
+
+@kernel
+def describe_lead(state: Struct, history: Array, mark: int, out: Array, at: int) -> None:
+    copy_window(history, mark - BEFORE - MARGIN, WINDOW + SPAN, state.work)
+    count = spline_transform(state.work, WINDOW + SPAN, SCALE)
+    crossing, extreme = autocorrelation_shape(state.work, count)
+    out[at], out[at + 1] = 32 * crossing, 32 * extreme
+
+    copy_window(history, mark - BEFORE, WINDOW, state.window)
+    fit_predictor(state.predictor, state.window, WINDOW, 2)
+    first, second = state.predictor.weights[0], state.predictor.weights[1]
+    out[at + 2] = first >> (PREDICTOR_BITS - 10)
+    # The weights sum to nearly 1, so what they lack of it is kept, and more finely.
+    rest = ((1 << PREDICTOR_BITS) - first - second) >> (PREDICTOR_BITS - 14)
+    out[at + 3] = clamp(rest, -FEATURE_LIMIT, FEATURE_LIMIT)
+
+
+@hook
+def sample(core: Struct, state: Struct, model: Struct) -> None:
+    level_leads(core, state.leads)
+
+
+@hook
+def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+    beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
+    state.mean[slot & 1] = mean
+    describe_relative(core, beat, out)
+    for index in range(core.lead_count):
+        at = RELATIVE_COUNT + index * LEAD_COUNT
+        describe_lead(state, state.leads[index].history, beat.mark, out, at)
+    describe_interval(known_interval(beat.previous_rr, mean), mean, out, RR_START)
+    describe_interval(core.rr.minute >> 8, mean, out, RR_START + FORM_COUNT)
+    describe_interval(core.rr.twenty_minutes >> 16, mean, out, RR_START + 2 * FORM_COUNT)
+
+
+@hook
+def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+    """Without a next interval, at a gap or the end of the input, the early label stands."""
+    beat = core.beats[slot]
+    for k in range(NEXT_START):
+        core.features[k] = state.measured[slot & 1, k]
+    following = known_interval(beat.next_rr, 0) if final else 0
+    describe_interval(following, state.mean[slot & 1], core.features, NEXT_START)
+    score_features(core, model, 2 * (core.lead_count - 1) + (following > 0))
+    label_by_scores(core, beat, CLASSES)
+
+
+METHOD = Method(
+    name="rr-lda",
+    state=STATE,
+    parameters=PARAMETERS,
+    features=FEATURES,
+    measure_delay=LEVELLED_DELAY + AFTER + SPAN - MARGIN,
+    sample=sample,
+    measure=measure,
+    decide=decide,
+    check=check_linear,
+)

@@ -1,0 +1,139 @@
+"""The ECG sampled at fixed times and between its wave boundaries, and LDA: all five classes.
+
+Each lead switches among three discriminants by what could be measured, and the leads' posteriors
+are multiplied. Departures from the paper: RR intervals are log ratios to the mean so far, the local
+mean looks back, and relative features are on offer.
+"""
+
+from stream.core.context import (
+    RELATIVE_COUNT,
+    RELATIVE_FEATURES,
+    describe_relative,
+    known_interval,
+    local_ratio,
+    log_ratio,
+)
+from stream.core.decision import FEATURE_LIMIT, LABELS
+from stream.core.delineator import AFTER, BEFORE, WAVES, delineate
+from stream.core.filters import BRIDGED
+from stream.core.fixed import ONE, clamp, elapsed, exp2, ms
+from stream.core.jit import Array, Struct, hook, kernel, struct
+from stream.core.levelled import LEVELLED, LEVELLED_DELAY, copy_window, level_leads
+from stream.core.linear import label_by_scores, linear_layout, score_features
+from stream.core.rr import mean_so_far
+
+from .checks import check_linear
+from .method import Method
+
+CLASSES = len(LABELS)
+WINDOW = BEFORE + AFTER
+FIXED_BEFORE, FIXED_AFTER = ms(250), ms(500)
+FIXED_POINTS, P_POINTS, QRS_POINTS, T_POINTS = 19, 3, 5, 4
+
+RR_ONLY, FIXED, SEGMENTED = range(3)
+MODES = 3
+LEAD_FEATURES = (
+    "mode",
+    *(f"fixed_{k}" for k in range(FIXED_POINTS)),
+    *(f"segmented_{name}" for name in ("qrs_duration", "t_duration", "has_p")),
+    *(f"segmented_{k}" for k in range(P_POINTS + QRS_POINTS + T_POINTS)),
+)
+FEATURES = (
+    *RELATIVE_FEATURES,
+    *(f"{name}_{lead}" for lead in (1, 2) for name in LEAD_FEATURES),
+    *("log_previous", "log_local", "log_next", "followed"),
+)
+LEAD_COUNT = len(LEAD_FEATURES)
+PREVIOUS, LOCAL, NEXT, FOLLOWED = range(len(FEATURES) - 4, len(FEATURES))
+
+STATE = struct(
+    ("leads", LEVELLED, 2),
+    ("slopes", "i4", WINDOW),
+    ("totals", "i4", CLASSES),
+    ("window", "i2", WINDOW),
+    ("waves", WAVES),
+    ("unbroken", "i2", 2),  # samples since each lead's last gap; saturates
+    # Of the last two beats, by slot parity.
+    ("mean", "i2", 2),
+    ("measured", "i2", (2, NEXT)),
+)
+# Early and final, for each mode, for each lead.
+PARAMETERS = linear_layout(2 * MODES * 2, CLASSES, len(FEATURES))
+
+
+@kernel
+def sample_span(window: Array, first: int, last: int, points: int, out: Array, at: int) -> int:
+    """Write evenly spaced amplitudes, in quarter counts, at `at`; return the next free place."""
+    for k in range(points):
+        time = BEFORE + first + (k * (last - first) + (points - 1) // 2) // (points - 1)
+        out[at + k] = clamp(4 * window[time], -FEATURE_LIMIT, FEATURE_LIMIT)
+    return at + points
+
+
+@kernel
+def describe_lead(state: Struct, rr: int, out: Array, at: int) -> int:
+    """Write LEAD_FEATURES, from the second on, for `state.window`; return the mode."""
+    window, waves = state.window, state.waves
+    at = sample_span(window, -FIXED_BEFORE, FIXED_AFTER, FIXED_POINTS, out, at + 1)
+    if not delineate(waves, window, state.slopes, rr):
+        return FIXED
+    out[at] = 16 * (waves.qrs_offset - waves.qrs_onset)
+    out[at + 1] = 16 * (waves.t_offset - waves.qrs_offset)
+    out[at + 2] = ONE * (waves.p_onset < 0)
+    if waves.p_onset < 0:
+        sample_span(window, waves.p_onset, waves.p_offset, P_POINTS, out, at + 3)
+    at = sample_span(window, waves.qrs_onset, waves.qrs_offset, QRS_POINTS, out, at + 3 + P_POINTS)
+    sample_span(window, waves.qrs_offset, waves.t_offset, T_POINTS, out, at)
+    return SEGMENTED
+
+
+@hook
+def sample(core: Struct, state: Struct, model: Struct) -> None:
+    level_leads(core, state.leads)
+    for index in range(core.lead_count):
+        lost = core.leads[index].lost > BRIDGED
+        state.unbroken[index] = 0 if lost else min(state.unbroken[index] + 1, 32767)
+
+
+@hook
+def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+    beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
+    state.mean[slot & 1] = mean
+    for k in range(NEXT):
+        out[k] = 0
+    describe_relative(core, beat, out)
+    out[PREVIOUS], out[LOCAL] = log_ratio(beat.previous_rr, mean), local_ratio(core.rr, mean)
+    for index in range(core.lead_count):
+        if state.unbroken[index] >= elapsed(core.now, beat.mark) + FIXED_BEFORE:
+            copy_window(state.leads[index].history, beat.mark - BEFORE, WINDOW, state.window)
+            at = RELATIVE_COUNT + index * LEAD_COUNT
+            out[at] = describe_lead(state, exp2(beat.median), out, at)
+
+
+@hook
+def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+    beat, features = core.beats[slot], core.features
+    for k in range(NEXT):
+        features[k] = state.measured[slot & 1, k]
+    following = known_interval(beat.next_rr, 0) if final else 0
+    features[NEXT], features[FOLLOWED] = log_ratio(following, state.mean[slot & 1]), following > 0
+    for index in range(core.lead_count):
+        mode = features[RELATIVE_COUNT + index * LEAD_COUNT]
+        score_features(core, model, 2 * (index * MODES + mode) + (following > 0))
+        for k in range(CLASSES):
+            core.scores[k] += state.totals[k] if index else 0
+            state.totals[k] = core.scores[k]
+    label_by_scores(core, beat, CLASSES)
+
+
+METHOD = Method(
+    name="waveshape-lda",
+    state=STATE,
+    parameters=PARAMETERS,
+    features=FEATURES,
+    measure_delay=LEVELLED_DELAY + AFTER,
+    sample=sample,
+    measure=measure,
+    decide=decide,
+    check=check_linear,
+)
