@@ -109,10 +109,11 @@ def main() -> None:
         # The median leaves out a first run that has to compile.
         median = sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
         results.append({"format": name, "length": length, **median})
-    save("long_files", {"hardware": hardware(), "cases": results})
+    machine = f"{hardware()}, at a load average of {os.getloadavg()[1]:.1f}"
+    save("long_files", {"hardware": machine, "cases": results})
     header = ["format", "length", "beats", "seconds", "CPU seconds", "peak MB"]
     rows = table(header, (list(result.values()) for result in results))
-    fill("inputs", "long_files", f"{rows}\n\n{hardware()}.")
+    fill("inputs", "long_files", f"{rows}\n\n{machine}.")
 
 
 if __name__ == "__main__":

@@ -41,4 +41,4 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
 def refuse_overwrite(output: Path, inputs: Iterable[Path]) -> None:
     """Raise InputError if `output` is one of `inputs`, under whatever name or link."""
     if output.exists() and any(file.exists() and output.samefile(file) for file in inputs):
-        raise InputError(f"{output} is an input and would be overwritten; choose another --out")
+        raise InputError(f"{output} is an input and would be overwritten; write elsewhere")

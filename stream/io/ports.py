@@ -15,7 +15,8 @@ from stream.io.warning import warn
 __all__ = ["Port", "is_serial_port", "open_pipe", "open_serial"]
 
 _READ_BYTES = 1 << 16
-_QUEUED_READS = 4096
+_PIPE_READS = 64  # held unread; a full pipe makes its writer wait
+_SERIAL_READS = 4096  # a device cannot wait, and each read is a few bytes
 _POLL_S = 0.25
 _STALL_POLLS = 4
 
@@ -26,9 +27,11 @@ class Port:
     `read` gives bytes, b"" if none came in time, or None at the end.
     """
 
-    def __init__(self, read: Callable[[], bytes | None], release: Callable[[], None]) -> None:
+    def __init__(
+        self, read: Callable[[], bytes | None], release: Callable[[], None], depth: int
+    ) -> None:
         self.stalls = 0
-        self._arrived: queue.Queue[bytes | OSError | None] = queue.Queue(_QUEUED_READS)
+        self._arrived: queue.Queue[bytes | OSError | None] = queue.Queue(depth)
         self._closed = threading.Event()
         self._begun = False
         self._silent_polls = 0
@@ -77,7 +80,9 @@ def open_pipe(path: Path | None) -> Port:
     if path is None and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("nothing is piped in; use it as in `cat ecg.csv | beatstream replay -`")
     descriptor = os.dup(sys.stdin.fileno()) if path is None else os.open(path, os.O_RDONLY)
-    return Port(lambda: os.read(descriptor, _READ_BYTES) or None, lambda: os.close(descriptor))
+    return Port(
+        lambda: os.read(descriptor, _READ_BYTES) or None, lambda: os.close(descriptor), _PIPE_READS
+    )
 
 
 def is_serial_port(path: Path) -> bool:
@@ -97,4 +102,4 @@ def open_serial(path: Path, baud: int) -> Port:
         raise InputError(
             f"cannot open it as a serial port ({error}); check the cable, permissions and --baud"
         ) from None
-    return Port(lambda: device.read(device.in_waiting or 1), device.close)
+    return Port(lambda: device.read(device.in_waiting or 1), device.close, _SERIAL_READS)

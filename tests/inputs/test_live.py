@@ -1,4 +1,5 @@
 import os
+import select
 import sys
 import threading
 
@@ -102,6 +103,15 @@ def test_samples_come_at_once_and_a_stall_is_counted_once(pipe):
 def test_a_pipe_that_cannot_be_read_says_why(pipe, content, message):
     with pytest.raises(InputError, match=f"^stdin: .*{message}"):
         load_piped(pipe, content)
+
+
+def test_a_fast_writer_is_held_back_rather_than_buffered(pipe):
+    os.set_blocking(pipe.fileno(), False)
+    written = 0
+    with open_recording("-", fs=360, raw=1):
+        while written < 1 << 25 and select.select([], [pipe], [], 0.2)[1]:
+            written += pipe.write(bytes(1 << 16)) or 0
+    assert 0 < written < 1 << 23
 
 
 def test_a_serial_port_is_read_until_it_is_unplugged():
