@@ -65,6 +65,12 @@ def test_ctrl_c_on_a_silent_serial_port_gives_the_summary():
     assert summary["beats"]["N"] > 0
 
 
+def test_an_empty_pipe_is_bad_input():
+    with replaying("-", "--fs", "360", "--raw", "1") as process:
+        process.stdin.close()
+        assert process.wait(PATIENCE_S) == 2
+
+
 def test_a_closed_output_is_one_line():
     with replaying("--speed", "20") as process:
         next_of(process, "beat")

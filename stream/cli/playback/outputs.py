@@ -10,6 +10,7 @@ from stream.cli.playback.player import Player
 from stream.cli.playback.session import Entry
 from stream.cli.playback.stops import stopping
 from stream.cli.playback.summary import format_summary
+from stream.errors import InputError
 
 __all__ = ["show"]
 
@@ -42,4 +43,6 @@ def show(player: Player, as_json: bool, plain: bool) -> int | None:
             # Input that fails part of the way still gets the summary of what was played.
             if player.loop.position or caught:
                 write(player.summary(interrupted=bool(caught)))
+    if not (player.loop.position or caught):
+        raise InputError("the input ended before its first sample; check what feeds it")
     return caught[0] if caught else None
