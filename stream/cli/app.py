@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from stream.cli import classify, evaluate, replay, report, score, train
+from stream.cli import classify, evaluate, firmware, replay, report, score, train
 from stream.cli.messages import say
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
@@ -26,6 +26,7 @@ app.command("score")(score.command)
 app.command("evaluate")(evaluate.command)
 app.command("train")(train.command)
 app.command("report")(report.command)
+app.add_typer(firmware.app, name="firmware")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,18 @@
+/* Objects named board_*.o are kept apart, so that all the rest can be counted as the port's:
+ * its own code, its model, and what it takes from libgcc and libc. */
+ENTRY(reset)
+SECTIONS
+{
+    .board : { KEEP(*(.vectors)) *board_*.o(.text* .rodata*) . = ALIGN(8); } > FLASH
+    .text : { *(.text*) *(.ARM.exidx*) } > FLASH
+    .rodata : { *(.rodata*) . = ALIGN(4); } > FLASH
+    .data : { data_start = .; *(.data*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
+    .board_bss (NOLOAD) : { bss_start = .; *board_*.o(.bss*) . = ALIGN(4); } > RAM
+    .bss (NOLOAD) : { *(.bss*) . = ALIGN(4); bss_end = .; } > RAM
+
+    data_image = LOADADDR(.data);
+    stack_top = ORIGIN(RAM) + LENGTH(RAM);
+    port_code_bytes = SIZEOF(.text);
+    port_constant_bytes = SIZEOF(.rodata) + SIZEOF(.data);
+    port_variable_bytes = SIZEOF(.data) + SIZEOF(.bss);
+}

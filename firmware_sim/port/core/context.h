@@ -1,0 +1,17 @@
+/* What the published methods take from the engine: RR intervals, and a beat's likeness to the
+ * patient's dominant beat. */
+#ifndef BS_CONTEXT_H
+#define BS_CONTEXT_H
+
+#include "fixed.h"
+
+/* An RR interval, at most LONGEST; `usual` stands in for an unknown one. */
+int16_t bs_known_interval(int32_t interval, int32_t usual);
+
+/* Q10 log2 of an RR interval over the usual one, within +-2. */
+int16_t bs_log_ratio(int32_t interval, int32_t usual);
+
+/* Writes RELATIVE_FEATURES, in Q8. */
+void bs_describe_relative(const bs_core_t *core, const bs_beat_t *beat, int16_t *out);
+
+#endif

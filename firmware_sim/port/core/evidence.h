@@ -1,0 +1,24 @@
+/* What the detector knows of a candidate at each of its two decisions, as Q8 features.
+ *
+ * Sizes and times are base-2 logarithms of ratios, so that neither gain nor patient enters.
+ */
+#ifndef BS_EVIDENCE_H
+#define BS_EVIDENCE_H
+
+#include "fixed.h"
+
+/* The `k`th oldest of the candidates that wait. */
+static inline bs_candidate_t *bs_queued(bs_detector_t *detector, int k)
+{
+    return &detector->queue[(detector->first + k) & BS_QUEUE_MASK];
+}
+
+int32_t bs_log_interval(int32_t samples);
+
+/* Fills `core->features` with SCREEN_EVIDENCE. One lead stands in for a missing second. */
+void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found);
+
+/* Fills `core->features` with SETTLE_EVIDENCE: the oldest candidate among those that followed. */
+void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found);
+
+#endif

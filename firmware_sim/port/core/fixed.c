@@ -1,0 +1,88 @@
+#include "fixed.h"
+
+#ifdef BS_MULTIPLIES_PAIRS
+#include <arm_acle.h>
+#endif
+
+static const int16_t log2_table[] = BS_LOG2_TABLE;
+static const int32_t exp2_table[] = BS_EXP2_TABLE;
+
+BS_FAST int32_t bs_log2(int32_t value)
+{
+    if (value < 1)
+        return 0;
+    int32_t bit = bs_top_bit(value);
+    int32_t mantissa = ((value << (30 - bit)) >> 20) & 1023; /* Q10 */
+    const int16_t *entry = &log2_table[mantissa >> 4];
+    return bit * BS_ONE + entry[0] + (((entry[1] - entry[0]) * (mantissa & 15) + 8) >> 4);
+}
+
+BS_FAST int32_t bs_exp2(int32_t power)
+{
+    if (power < 0)
+        return 0;
+    power = bs_min(power, 30 * BS_ONE - 1);
+    const int32_t *entry = &exp2_table[(power >> 2) & 63];
+    int32_t mantissa = entry[0] + (((entry[1] - entry[0]) * (power & 3)) >> 2); /* Q14 */
+    int32_t whole = power >> 8;
+    return whole >= 14 ? mantissa << (whole - 14) : mantissa >> (14 - whole);
+}
+
+BS_FAST int32_t bs_sqrt(int32_t value)
+{
+    if (value <= 0)
+        return 0;
+    /* A guess within 7%, then two of Newton's steps, which never land below the floor. */
+    int32_t half = (bs_top_bit(value) + 1) >> 1;
+    int32_t root = ((value >> half) + (1 << half)) >> 1;
+    root = (root + value / root) >> 1;
+    root = (root + value / root) >> 1;
+    while ((uint32_t)root * (uint32_t)root > (uint32_t)value)
+        root--;
+    return root;
+}
+
+BS_SMALL int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b)
+{
+    int32_t scale = norm_a * norm_b;
+    if (scale <= 0)
+        return 0;
+    int32_t shift = bs_max(bs_top_bit(scale) - 17, 0);
+    int32_t size = ((bs_min(bs_abs(product), scale) >> shift) << 12) / (scale >> shift);
+    return product >= 0 ? size : -size;
+}
+
+/* total + a[0] * b[0] + a[1] * b[1]: one instruction on a Cortex-M4. */
+static BS_INLINE int32_t add_two_products(int32_t total, const int16_t *a, const int16_t *b)
+{
+#ifdef BS_MULTIPLIES_PAIRS
+    int16x2_t pair_a, pair_b;
+    __builtin_memcpy(&pair_a, a, sizeof pair_a);
+    __builtin_memcpy(&pair_b, b, sizeof pair_b);
+    return __smlad(pair_a, pair_b, total);
+#else
+    return total + a[0] * b[0] + a[1] * b[1];
+#endif
+}
+
+static BS_INLINE int32_t add_eight_products(int32_t total, const int16_t *a, const int16_t *b)
+{
+    total = add_two_products(total, a, b);
+    total = add_two_products(total, a + 2, b + 2);
+    total = add_two_products(total, a + 4, b + 4);
+    return add_two_products(total, a + 6, b + 6);
+}
+
+/* Products are taken a template's length at a time, the commonest case by far. */
+BS_FAST int32_t bs_dot(const int16_t *a, const int16_t *b, int count)
+{
+    int32_t total = 0;
+    for (; count >= 24; count -= 24, a += 24, b += 24) {
+        total = add_eight_products(total, a, b);
+        total = add_eight_products(total, a + 8, b + 8);
+        total = add_eight_products(total, a + 16, b + 16);
+    }
+    for (const int16_t *last = a + count - 1; a < last; a += 2, b += 2)
+        total = add_two_products(total, a, b);
+    return count & 1 ? total + *a * *b : total;
+}

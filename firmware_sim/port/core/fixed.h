@@ -1,0 +1,95 @@
+/* Fixed-point arithmetic shared by the stages. Right shifts of negative values round down. */
+#ifndef BS_FIXED_H
+#define BS_FIXED_H
+
+#include "../generated/constants.h"
+#include "../generated/structs.h"
+#include "target.h"
+
+/* Narrows a value that is known to fit. */
+static BS_INLINE int16_t bs_i16(int32_t value)
+{
+    BS_ASSERT(value >= INT16_MIN && value <= INT16_MAX);
+    return (int16_t)value;
+}
+
+static BS_INLINE int32_t bs_min(int32_t a, int32_t b)
+{
+    return a < b ? a : b;
+}
+
+static BS_INLINE int32_t bs_max(int32_t a, int32_t b)
+{
+    return a > b ? a : b;
+}
+
+static BS_INLINE int32_t bs_abs(int32_t value)
+{
+    return value < 0 ? -value : value;
+}
+
+static BS_INLINE int32_t bs_clamp(int32_t value, int32_t low, int32_t high)
+{
+    return bs_min(bs_max(value, low), high);
+}
+
+static BS_INLINE int16_t bs_saturate(int32_t value)
+{
+    return (int16_t)bs_clamp(value, INT16_MIN, INT16_MAX);
+}
+
+/* Samples from `then` to `now`, right across the wrap of the 32-bit clock. */
+static BS_INLINE int32_t bs_elapsed(uint32_t now, uint32_t then)
+{
+    uint32_t span = now - then;
+    return span <= INT32_MAX ? (int32_t)span : -(int32_t)~span - 1;
+}
+
+/* The time `samples` after `time`, or before it if that is negative. */
+static BS_INLINE uint32_t bs_after(uint32_t time, int32_t samples)
+{
+    return time + (uint32_t)samples;
+}
+
+/* Moves `value` 2^-shift of the way to `target`, rounding to nearest. */
+static BS_INLINE int32_t bs_approach_wide(int32_t value, int32_t target, int32_t shift)
+{
+    return value + ((target - value + ((1 << shift) >> 1)) >> shift);
+}
+
+static BS_INLINE int16_t bs_approach(int32_t value, int32_t target, int32_t shift)
+{
+    return bs_i16(bs_approach_wide(value, target, shift));
+}
+
+/* The position of the highest set bit of a positive value. */
+static BS_INLINE int32_t bs_top_bit(int32_t value)
+{
+    BS_ASSERT(value > 0);
+#ifdef BS_COUNTS_LEADING_ZEROS
+    return 31 - __builtin_clz((unsigned)value);
+#else
+    int32_t bit = 0;
+    for (int32_t step = 16; step; step >>= 1)
+        if (value >> (bit + step))
+            bit += step;
+    return bit;
+#endif
+}
+
+/* Q8 out, within 1.5 LSB. Values below 1 count as 1. */
+int32_t bs_log2(int32_t value);
+
+/* Q8 in, within 1 + 0.01%. Saturates below 2^30; 0 for a negative power. */
+int32_t bs_exp2(int32_t power);
+
+/* The floor of the root; 0 for a negative value. */
+int32_t bs_sqrt(int32_t value);
+
+/* product / (norm_a * norm_b) in Q12, clamped to +-1. The norms' product must fit int32. */
+int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b);
+
+/* The sum of a[k] * b[k], which the caller keeps within int32. */
+int32_t bs_dot(const int16_t *a, const int16_t *b, int count);
+
+#endif

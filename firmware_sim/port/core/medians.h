@@ -1,0 +1,14 @@
+/* Baseline removal by exact 200 ms and 600 ms running medians.
+ *
+ * The first median removes the QRS and P waves, the second the T wave; what is left is the
+ * baseline.
+ */
+#ifndef BS_MEDIANS_H
+#define BS_MEDIANS_H
+
+#include "fixed.h"
+
+/* Takes one sample; returns the one MEDIANS_DELAY ago less its baseline, saturated. */
+int16_t bs_remove_baseline(bs_medians_t *state, int16_t sample);
+
+#endif

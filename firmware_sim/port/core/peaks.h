@@ -1,0 +1,19 @@
+/* Peaks of the fused envelope: the places where the detector looks for a beat. */
+#ifndef BS_PEAKS_H
+#define BS_PEAKS_H
+
+#include "fixed.h"
+
+/* Takes one tick of the fused envelope; sets `picker.ready` on the tick to screen a peak. */
+void bs_pick_peak(bs_core_t *core, int32_t fused);
+
+/* A lead's summed activity over ticks counted from the ready peak, `last` not included. */
+int32_t bs_activity_between(const bs_core_t *core, int index, int32_t first, int32_t last);
+
+/* The centroid of the ready peak's squared activity, on the trace's clock. */
+uint32_t bs_find_anchor(bs_core_t *core);
+
+/* The R peak on the input's clock: the main deflection, up or down, of the first usable lead. */
+uint32_t bs_find_mark(const bs_core_t *core, const bs_candidate_t *found);
+
+#endif

@@ -1,0 +1,69 @@
+#include "quality.h"
+
+BS_FAST int32_t bs_follow_envelope(bs_quality_t *quality, const int16_t *trace, uint32_t now,
+                                   uint32_t tick)
+{
+    int32_t slope = trace[(now - 3) & BS_TRACE_MASK] - trace[(now - 9) & BS_TRACE_MASK];
+    int32_t bend = 2 * trace[(now - 6) & BS_TRACE_MASK] - trace[now & BS_TRACE_MASK];
+    bend -= trace[(now - 12) & BS_TRACE_MASK];
+    int32_t activity = bs_min(bs_abs(slope) + bs_abs(bend), INT16_MAX);
+    quality->window_sum +=
+        activity - quality->activity[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
+    quality->activity[tick & BS_ACTIVITY_MASK] = bs_i16(activity);
+    int32_t envelope = (quality->envelope + quality->window_sum) >> 1;
+    quality->envelope = envelope;
+    quality->peaks[0] = bs_max(quality->peaks[0], envelope);
+    quality->mean += ((envelope << 4) - quality->mean) >> 7;
+    int32_t noise = quality->floor;
+    quality->floor = envelope << 4 > noise ? noise + (noise >> 6) + 16 : noise - (noise >> 5);
+    return bs_weighted(quality, envelope);
+}
+
+void bs_start_peak_block(bs_quality_t *quality)
+{
+    int32_t newer = 0;
+    for (int block = 0; block < BS_PEAK_BLOCKS; block++) {
+        int32_t peak = quality->peaks[block];
+        quality->peaks[block] = newer;
+        newer = peak;
+    }
+}
+
+BS_FAST void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
+                            int32_t beats_seen)
+{
+    int32_t total = 0;
+    for (int index = 0; index < count; index++) {
+        bs_quality_t *quality = &qualities[index];
+        int32_t peak = 0;
+        for (int block = 0; block < BS_PEAK_BLOCKS; block++)
+            peak = bs_max(peak, quality->peaks[block]);
+        quality->recent = bs_i16(bs_log2(peak + BS_LEAST_NOISE));
+        if (!beats_seen)
+            quality->level = quality->recent;
+        /* A lead that has gone quiet loses its weight before its level has had time to fall. */
+        int32_t signal = bs_min(quality->level, quality->recent);
+        int32_t noise = (quality->floor >> 4) + (bs_exp2(signal) >> 4) + 2 * BS_LEAST_NOISE;
+        quality->clarity = bs_i16(bs_max(signal - bs_log2(noise), -2 * BS_ONE));
+        if (leads[index].lost > BS_ABSENT && leads[count - 1 - index].lost <= BS_ABSENT)
+            quality->clarity = -2 * BS_ONE;
+        quality->weight = bs_i16(bs_exp2(2 * quality->clarity + 6 * BS_ONE - quality->erratic) + 1);
+        total += quality->weight;
+    }
+    int32_t left = BS_ONE;
+    for (int index = 0; index < count; index++) {
+        bs_quality_t *quality = &qualities[index];
+        quality->weight = bs_i16(index == count - 1 ? left : quality->weight * BS_ONE / total);
+        left -= quality->weight;
+        quality->gain =
+            (quality->weight * bs_exp2(BS_FUSED_LEVEL + 10 * BS_ONE - quality->level)) >> 8;
+    }
+}
+
+void bs_learn_level(bs_quality_t *quality, int32_t height, int32_t correlation, int32_t beats_seen)
+{
+    quality->erratic =
+        bs_approach(quality->erratic, bs_min((4096 - correlation) >> 1, 4 * BS_ONE), 3);
+    int32_t target = bs_clamp(height, quality->level - 2 * BS_ONE, quality->level + 2 * BS_ONE);
+    quality->level = bs_i16(beats_seen ? bs_approach(quality->level, target, 3) : height);
+}

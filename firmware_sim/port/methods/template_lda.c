@@ -1,0 +1,41 @@
+/* The default method: each beat against the patient's own dominant beat and sinus rhythm. */
+#include "method.h"
+
+#include "../core/decision.h"
+#include "../core/morphology.h"
+#include "../core/rhythm.h"
+
+void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
+{
+    (void)core, (void)state, (void)model; /* the engine's own trace is all this method reads */
+}
+
+BS_SMALL void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot)
+{
+    (void)model;
+    const bs_beat_t *beat = &core->beats[slot];
+    int16_t *features = state->measured[slot & 1];
+    bs_measure_shape(core, &state->morphology, beat, features);
+    bs_measure_rhythm(core, &state->rhythm, beat, features, &features[BS_METHOD_SHAPE_COUNT]);
+}
+
+/* Without a next interval, at a gap or the end of the input, the early label stands. */
+BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot,
+                        bool final)
+{
+    bs_beat_t *beat = &core->beats[slot];
+    const int16_t *own = state->measured[slot & 1];
+    for (int k = 0; k < BS_METHOD_EARLY_COUNT; k++)
+        core->features[k] = own[k];
+    if (final) {
+        bool followed = core->measured != core->announced;
+        bs_describe_next(beat, own, state->measured[(slot + followed) & 1],
+                         &core->features[BS_METHOD_EARLY_COUNT]);
+    }
+    if (final && beat->next_rr)
+        BS_DISCRIMINATE_HINGED(model->final, core->features, core->scores);
+    else
+        BS_DISCRIMINATE_HINGED(model->early, core->features, core->scores);
+    beat->label = (int8_t)bs_best_class(core->scores, BS_METHOD_CLASSES);
+    beat->confidence = bs_posterior(core->scores, BS_METHOD_CLASSES, beat->label);
+}

@@ -1,0 +1,3 @@
+"""The Python side of the C port: generating, exporting, building and emulating it."""
+
+__all__: list[str] = []

@@ -1,0 +1,119 @@
+"""The port on the emulated boards: the same results, within the budget, truly counted."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bench.firmware_loads import BUDGET, STRESSES, record_frames
+from firmware_sim.porting.boards import BOARDS, WARNINGS
+from firmware_sim.porting.runs import write_library
+from firmware_sim.porting.sources import PORTED
+from firmware_sim.porting.stages import instructions_by_stage
+from firmware_sim.porting.tools import COMPILER, ToolError, run_tool
+from stream.core.engine import FLUSH_FRAMES
+from stream.core.fixed import COUNTS_PER_MV, RATE
+from stream.methods import DEFAULT
+from tests.port.hostile import gauntlet, piece
+from tests.port.twins import BEFORE_WRAPS, model_of
+
+PROGRAMS = Path(__file__).parent / "programs"
+
+
+def over_budget(run, keys=BUDGET):
+    summary = run.costs().summary()
+    return {key: summary[key] for key in keys if summary[key] >= BUDGET[key]}
+
+
+@pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.parametrize("method", PORTED)
+def test_boards_equal_python_on_every_kind_of_fault(twins, method, board):
+    run = twins(method, board, True).compare(gauntlet(), BEFORE_WRAPS[1])
+    assert len(run.rows()) > 400
+    assert run.costs().static_bytes == 0
+
+
+def test_budget_on_a_whole_record(data, twins):
+    assert over_budget(twins(DEFAULT, "m4").compare(record_frames())) == {}
+
+
+@pytest.mark.parametrize("stress", STRESSES)
+def test_budget_under_stress(data, twins, stress):
+    assert over_budget(twins(DEFAULT, "m4").compare(STRESSES[stress]())) == {}
+
+
+@pytest.mark.parametrize("eager", [False, True])
+def test_worst_call_and_stack_on_every_kind_of_fault(twins, eager):
+    run = twins(DEFAULT, "m4", eager).compare(gauntlet())
+    assert over_budget(run, ["worst_call_instructions", "ram_bytes"]) == {}
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_the_timer_counts_what_the_emulators_log_shows(twins, board):
+    frames = piece("ecg", 5 * RATE, COUNTS_PER_MV)
+    run = twins(DEFAULT, board).compare(frames)
+    calls = run.costs().calls
+    assert len(calls) == 1 + len(frames) + FLUSH_FRAMES
+    stages = instructions_by_stage(BOARDS[board], run.folder)
+    assert {"filters", "quality", "templates", "decision"} < set(stages)
+    # The timer also sees the few instructions of the runner's wrappers for init and flush.
+    assert 0 <= calls.sum() - stages.total() <= 4 * (1 + FLUSH_FRAMES)
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_flash_and_stack_are_no_less_than_the_toolchain_says(twins, board):
+    run = twins(DEFAULT, board).compare(piece("ecg", 20 * RATE, COUNTS_PER_MV))
+    costs, model = run.costs(), model_of(DEFAULT)
+    symbols = run_tool(["arm-none-eabi-nm", "-S", "image.elf"], run.folder)
+    own = sum(int(size, 16) for size in re.findall(r"^\w+ (\w+) [tT] bs_", symbols, re.MULTILINE))
+    assert 5000 < own < costs.code_bytes
+    assert costs.constant_bytes > model.detector.nbytes + model.parameters.nbytes
+    assert 100 < costs.stack_bytes < 1000
+
+
+@pytest.mark.parametrize("method", PORTED)
+def test_the_library_needs_no_libc_floats_or_variables(arm_tools, tmp_path, method):
+    sources = write_library(model_of(method), tmp_path)
+    flags = [*WARNINGS, "-Werror", "-mcpu=cortex-m0", "-mthumb", "-ffreestanding", "-nostdlib"]
+    run_tool([COMPILER, *flags, "-r", *sources, "-o", "all.o"], tmp_path)
+    symbols = [
+        line.split()[-2:] for line in run_tool(["arm-none-eabi-nm", "all.o"], tmp_path).splitlines()
+    ]
+    assert {kind for kind, _ in symbols} <= set("tTrRU")
+    allowed = re.compile(r"memcpy|memset|__clzsi2|__aeabi_(u?idiv(mod)?|l(mul|divmod|asr|lsl))")
+    assert [name for kind, name in symbols if kind == "U" and not allowed.fullmatch(name)] == []
+    assert all(name.startswith("bs_") for kind, name in symbols if kind in "TR")
+
+
+def run_program(folder, exported, board, program):
+    """Build sources of the export, or of PROGRAMS, into an image and run it."""
+    library = [exported / name for name in write_library(model_of(DEFAULT), folder)]
+    BOARDS[board].build(folder, library, program, ["-Werror", f"-I{exported}"])
+    run_tool(BOARDS[board].command(), folder)
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_the_self_test_passes_on_the_target(arm_tools, exported, tmp_path, board):
+    folder = exported(DEFAULT)
+    run_program(tmp_path, folder, board, [folder / "selftest/selftest.c", PROGRAMS / "verdict.c"])
+
+
+def test_a_fault_on_the_target_is_an_error(arm_tools, exported, tmp_path):
+    (tmp_path / "trap.c").write_text("int main(void) { __builtin_trap(); }\n")
+    with pytest.raises(ToolError, match="qemu-system-arm failed"):
+        run_program(tmp_path, exported(DEFAULT), "m0", [tmp_path / "trap.c"])
+
+
+def test_the_example_with_real_interrupts(arm_tools, exported, twins, tmp_path):
+    from firmware_sim.porting.golden import golden_signal
+    from stream.core.state import EVENT_FINAL
+    from stream.machine import AGE, FRAME, KIND
+
+    folder = exported(DEFAULT)
+    run_program(tmp_path, folder, "m4", [folder / "example/main.c", PROGRAMS / "systick_adc.c"])
+    rows = twins(DEFAULT, "m4").compare(golden_signal()).rows()
+    beats = rows[rows[:, KIND] == EVENT_FINAL]
+    assert len(beats) > 10
+    marks = np.fromfile(tmp_path / "beats.bin", "<u4")
+    np.testing.assert_array_equal(marks, beats[:, FRAME] - beats[:, AGE])

@@ -1,0 +1,160 @@
+"""The exported folder builds, tests itself, and costs nobody a file."""
+
+import dataclasses
+import json
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from firmware_sim.porting.boards import WARNINGS
+from firmware_sim.porting.export import export, library, write_files
+from firmware_sim.porting.golden import golden_signal
+from firmware_sim.porting.sources import PORT, PORTED, library_files
+from firmware_sim.porting.tools import run_tool
+from stream import BeatStream
+from stream.cli.app import main
+from stream.core.filters import MISSING
+from stream.core.fixed import COUNTS_PER_MV, RATE
+from stream.errors import InputError
+from stream.methods import DEFAULT
+from tests.needs import need_tool
+from tests.port.twins import model_of
+
+
+def build(folder, program, output, *flags):
+    sources = [*folder.glob("*.c"), *folder.glob("core/*.c"), *folder.glob("methods/*.c")]
+    sources += folder.glob(f"{program}/*.c")
+    run_tool([need_tool("cc"), *WARNINGS, "-Werror", *flags, *sources, "-o", output], folder)
+    return subprocess.run([output], capture_output=True, text=True)
+
+
+def printed_beats(output):
+    return [(int(frame), label) for frame, label in re.findall(r"(\d+)  (\w)  final", output)]
+
+
+def python_beats(frames):
+    stream = BeatStream(RATE)
+    beats = (
+        stream.push(np.where(frames == MISSING, np.nan, frames / COUNTS_PER_MV)) + stream.flush()
+    )
+    return [(beat.sample, beat.label) for beat in beats if beat.final]
+
+
+def test_every_file_of_the_port_is_used_and_has_its_python_twin():
+    used = {name for method in PORTED for name in library_files(method)}
+    present = {path.relative_to(PORT).as_posix() for path in PORT.glob("[cm]*/*.[ch]")}
+    assert present <= used
+    package = PORT.parent.parent / "stream"
+    orphans = [name for name in present if not (package / name).with_suffix(".py").exists()]
+    assert orphans == ["core/target.h"]
+
+
+def test_cmake_builds_the_self_test_and_the_example(exported, tmp_path):
+    cmake = need_tool("cmake")
+    run_tool([cmake, exported(DEFAULT), "-DCMAKE_C_FLAGS=-Werror"], tmp_path)
+    run_tool([cmake, "--build", "."], tmp_path)
+    assert "passed" in run_tool([tmp_path / "selftest"], tmp_path)
+    beats = printed_beats(run_tool([tmp_path / "example"], tmp_path))
+    assert len(beats) > 10
+    assert beats == python_beats(golden_signal())
+
+
+@pytest.mark.parametrize("method", PORTED)
+def test_the_self_test_passes_under_the_sanitisers(exported, tmp_path, method):
+    flags = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
+    done = build(exported(method), "selftest", tmp_path / "selftest", *flags)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert f"passed: every stage of {method}" in done.stdout
+
+
+def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
+    output = build(exported(DEFAULT), "example", tmp_path / "example", "-DFRAMES_A_WAIT=65").stdout
+    frames = golden_signal()
+    frames[64::65] = MISSING
+    assert output.count("overrun") == len(frames) // 65
+    assert printed_beats(output) == python_beats(frames)
+
+
+@pytest.mark.parametrize(
+    ("method", "stage", "right", "wrong"),
+    [
+        (DEFAULT, "filters", "drift_free >> 7", "drift_free >> 8"),
+        (DEFAULT, "quality", "noise >> 6", "noise >> 7"),
+        (DEFAULT, "peaks", "(mass >> 1)", "mass"),
+        (DEFAULT, "templates", "overall >> 8", "overall >> 9"),
+        (DEFAULT, "evidence", "* 43", "* 40"),
+        (DEFAULT, "rr", "interval << 16;", "interval << 15;"),
+        (DEFAULT, "watch", "watch->silent + BS_CHECK_TIME", "watch->silent + 1"),
+        (DEFAULT, "waves", "(height * gain) >> 9", "height * gain / 512"),
+        (DEFAULT, "morphology", "2 * found->width", "found->width"),
+        (DEFAULT, "rhythm", "2 * (interval -", "3 * (interval -"),
+        (DEFAULT, "decision", ">> BS_WEIGHT_BITS", "/ (1 << BS_WEIGHT_BITS)"),
+        (DEFAULT, "events", "event->kind = kind", "event->kind = kind ^ 1"),
+        ("rr-lda", "medians", "return ordered[size >> 1]", "return ordered[size >> 2]"),
+        ("rr-lda", "wavelet", "+= 3 *", "+= 2 *"),
+        ("ar-centroid", "biquad", "c[1] * x[0]", "c[1] * x[1]"),
+        ("ar-centroid", "levinson", "low - times", "low + times"),
+        ("similarity", "neighbours", "first[i] - second[i]", "first[i] + second[i]"),
+    ],
+)
+def test_the_self_test_names_the_stage_with_a_mistake(
+    exported, tmp_path, method, stage, right, wrong
+):
+    folder = shutil.copytree(exported(method), tmp_path / "port")
+    source = folder / "core" / f"{stage}.c"
+    assert right in source.read_text()
+    source.write_text(source.read_text().replace(right, wrong, 1))
+    done = build(folder, "selftest", tmp_path / "selftest")
+    assert done.returncode == 1
+    assert f"the first stage that differs is {stage}\n" in done.stdout
+
+
+def test_a_model_file_is_exported_with_its_own_golden_vectors(exported, tmp_path, capsys):
+    model_of(DEFAULT, eager=True).save(tmp_path / "eager.json")
+    folder = tmp_path / "a folder é"
+    assert main(["firmware", "export", str(folder), "--model", str(tmp_path / "eager.json")]) == 0
+    assert "wrote template-lda" in capsys.readouterr().out
+    for name in ("generated/model.h", "generated/golden.h"):
+        assert (folder / name).read_text() != (exported(DEFAULT) / name).read_text()
+    assert build(folder, "selftest", tmp_path / "selftest").returncode == 0
+
+
+def test_a_models_notes_stay_a_comment(tmp_path):
+    notes = {"a */ b": "*/ oops /* é */*/ ??/", "c\n#error": ["\\"], "d": "x" * 500}
+    write_files(tmp_path, library(dataclasses.replace(model_of(DEFAULT), notes=notes)))
+    run_tool([need_tool("cc"), *WARNINGS, "-Werror", "-fsyntax-only", "beatstream.c"], tmp_path)
+    assert "oops" in (tmp_path / "generated/model.h").read_text()
+
+
+def test_another_export_replaces_the_first_and_keeps_other_files(exported, tmp_path):
+    folder = shutil.copytree(exported(DEFAULT), tmp_path / "port")
+    (folder / "core/mine.c").write_text("mine")
+    written = export(model_of("ar-centroid"), folder)
+    present = {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")}
+    assert present == {*written, "core/mine.c", "generated/manifest.json"}
+    assert not (folder / "methods/template_lda.c").exists()
+
+
+@pytest.mark.parametrize("earlier", [False, True])
+def test_a_file_of_the_users_is_not_overwritten(exported, tmp_path, earlier):
+    if earlier:
+        shutil.copytree(exported(DEFAULT), tmp_path, dirs_exist_ok=True)
+    (tmp_path / "CMakeLists.txt").write_text("mine")
+    before = sorted(tmp_path.rglob("*"))
+    with pytest.raises(InputError, match=r"CMakeLists\.txt .* would be overwritten"):
+        export(model_of("similarity"), tmp_path)
+    assert (tmp_path / "CMakeLists.txt").read_text() == "mine"
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_a_manifest_cannot_remove_a_file_outside_the_folder(exported, tmp_path):
+    folder = shutil.copytree(exported(DEFAULT), tmp_path / "port")
+    outside = shutil.copy(folder / "beatstream.c", tmp_path / "outside.c")
+    manifest = json.loads((folder / "generated/manifest.json").read_text())
+    manifest["sha256"]["../outside.c"] = manifest["sha256"]["beatstream.c"]
+    (folder / "generated/manifest.json").write_text(json.dumps(manifest))
+    export(model_of(DEFAULT), folder)
+    assert outside.exists()
