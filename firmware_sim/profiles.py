@@ -29,8 +29,8 @@ class Profile:
 PROFILES = {
     "m4": Profile("m4", mhz=16, cpi=1.5),
     "m0": Profile("m0", mhz=48, cpi=1.8),
-    # A recorder that sleeps between DMA blocks and is held up by writing to its card.
-    "holter": Profile("m4", mhz=4, cpi=1.5, dma=36, stall_ms=80, stall_every_s=2),
+    # A recorder that sleeps between DMA blocks and stops to write each 2 kB of samples to flash.
+    "holter": Profile("m4", mhz=4, cpi=1.5, dma=36, stall_ms=80, stall_every_s=1.42),
 }
 
 _RANGES = {

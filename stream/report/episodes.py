@@ -11,6 +11,7 @@ __all__ = [
     "RATE_INTERVALS",
     "TITLES",
     "Detector",
+    "Mark",
     "RhythmEvent",
     "beat_detectors",
 ]
@@ -51,15 +52,17 @@ class RhythmEvent(NamedTuple):
     """Mean beats a minute; None for a pause or unusable signal."""
 
 
-class _Mark(NamedTuple):
+class Mark(NamedTuple):
+    """A beat's place in the signal, and among the beats."""
+
     sample: int
-    number: int  # counts beats
+    number: int
 
 
 @dataclass
 class _Span:
-    first: _Mark
-    last: _Mark
+    first: Mark
+    last: Mark
 
     @property
     def beats(self) -> int:
@@ -72,12 +75,10 @@ class Detector(ABC):
     def __init__(self, fs: float) -> None:
         self._fs = fs
         self._span: _Span | None = None
-        self._count = 0
 
-    def step(self, sample: int, label: str) -> RhythmEvent | None:
+    @abstractmethod
+    def step(self, mark: Mark, label: str) -> RhythmEvent | None:
         """Take the next beat; return the episode that it ends."""
-        self._count += 1
-        return self._step(_Mark(sample, self._count), label)
 
     def interrupt(self) -> RhythmEvent | None:
         """Forget the beats so far; return the episode that was open."""
@@ -93,16 +94,17 @@ class Detector(ABC):
         return RhythmEvent(kind, span.first.sample, span.last.sample, span.beats, rate)
 
     @abstractmethod
-    def _step(self, mark: _Mark, label: str) -> RhythmEvent | None: ...
-
-    @abstractmethod
     def _kind(self, span: _Span) -> str | None:
         """What the span amounts to, if anything."""
 
-    def _extend(self, first: _Mark, last: _Mark) -> None:
-        self._span = _Span(self._span.first if self._span else first, last)
+    def _extend(self, first: Mark, last: Mark) -> None:
+        if self._span is None:
+            self._span = _Span(first, last)
+        self._span.last = last
 
     def _close(self) -> RhythmEvent | None:
+        if self._span is None:
+            return None
         event, self._span = self.ongoing, None
         return event
 
@@ -114,7 +116,7 @@ class _Run(Detector):
         super().__init__(fs)
         self._labels, self._run, self._couplet = labels, run, couplet
 
-    def _step(self, mark: _Mark, label: str) -> RhythmEvent | None:
+    def step(self, mark: Mark, label: str) -> RhythmEvent | None:
         if label not in self._labels:
             return self._close()
         self._extend(mark, mark)
@@ -131,7 +133,7 @@ class _Geminy(Detector):
         super().__init__(fs)
         self._name, self._period = kind, period
 
-    def _step(self, mark: _Mark, label: str) -> RhythmEvent | None:
+    def step(self, mark: Mark, label: str) -> RhythmEvent | None:
         ended = None
         if self._span:
             due = mark.number - self._span.last.number == self._period
@@ -151,14 +153,14 @@ class _Sustained(Detector):
     def __init__(self, fs: float, kind: str, window: int) -> None:
         super().__init__(fs)
         self._name = kind
-        self._window: deque[_Mark] = deque(maxlen=window)
-        self._floor = _Mark(-1, 0)  # windows overlap, episodes must not
+        self._window: deque[Mark] = deque(maxlen=window)
+        self._floor = Mark(-1, 0)  # windows overlap, episodes must not
 
     def interrupt(self) -> RhythmEvent | None:
         self._window.clear()
         return self._close()
 
-    def _judge(self, holds: bool, onset: _Mark) -> RhythmEvent | None:
+    def _judge(self, holds: bool, onset: Mark) -> RhythmEvent | None:
         if holds:
             self._extend(max(onset, self._floor), self._window[-1])
             return None
@@ -178,7 +180,7 @@ class _Rate(_Sustained):
         super().__init__(fs, kind, RATE_INTERVALS + 1)
         self._enter, self._leave = enter, leave
 
-    def _step(self, mark: _Mark, label: str) -> RhythmEvent | None:
+    def step(self, mark: Mark, label: str) -> RhythmEvent | None:
         self._window.append(mark)
         if len(self._window) <= RATE_INTERVALS:
             return None
@@ -204,7 +206,7 @@ class _Irregular(_Sustained):
         self._conducted.clear()
         return super().interrupt()
 
-    def _step(self, mark: _Mark, label: str) -> RhythmEvent | None:
+    def step(self, mark: Mark, label: str) -> RhythmEvent | None:
         if label not in _CONDUCTED:
             self._conducted.clear()
             return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from stream.events import Beat, Notice
-from stream.report.episodes import FINAL_LABEL_S, PAUSE_S, RhythmEvent, beat_detectors
+from stream.report.episodes import FINAL_LABEL_S, PAUSE_S, Mark, RhythmEvent, beat_detectors
 
 __all__ = ["RhythmEvent", "RhythmTracker"]
 
@@ -15,6 +15,7 @@ class RhythmTracker:
         self._fs = fs
         self._detectors = beat_detectors(fs)
         self._last_beat: int | None = None
+        self._count = 0
         self._open: dict[str, int] = {}  # where a pause or an unusable stretch began
         self._silence_reported_to = -1
 
@@ -57,8 +58,10 @@ class RhythmTracker:
         if beat.sample > self._open.get("pause", beat.sample):
             events += self._close("pause", beat.sample)
         self._last_beat = beat.sample
+        self._count += 1
+        mark = Mark(beat.sample, self._count)
         for detector in self._detectors:
-            if event := detector.step(beat.sample, beat.label):
+            if event := detector.step(mark, beat.label):
                 events.append(event)
         return events
 

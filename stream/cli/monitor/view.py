@@ -84,7 +84,7 @@ class _Plot:
         count = min(filled, len(signal))
         shown[filled - count : filled] = signal[len(signal) - count :]
         drawn = braille.draw(shown.reshape(self._width, 2, -1), rows, low, high)
-        gutter = [(snapshot.lead_names[lead], "bold"), (f"{high - low:.3g} mV", "dim")]
+        gutter = [(_short(snapshot.lead_names[lead]), "bold"), (f"{high - low:.3g} mV", "dim")]
         lines = []
         for row, dots in enumerate(drawn):
             name, style = gutter[row] if row < len(gutter) else ("", "")
@@ -127,7 +127,7 @@ def _status(snapshot: Snapshot) -> list[Text]:
         for part in ((label, f"bold {_CLASS_STYLES[label]}"), f" {count}  ")
     ]
     quality = "   ".join(
-        f"{name[:7]} {_bar(value)} {value:4.0%}"
+        f"{_short(name)} {_bar(value)} {value:4.0%}"
         for name, value in zip(snapshot.lead_names, snapshot.quality, strict=True)
     )
     latency = "--"
@@ -158,6 +158,11 @@ def _status(snapshot: Snapshot) -> list[Text]:
 
 def _row(name: str, *parts: str | tuple[str, str]) -> Text:
     return Text.assemble((name.ljust(_GUTTER), "dim"), *parts)
+
+
+def _short(name: str) -> str:
+    """Leads with long names tend to differ at the end: "channel 0", "ECG lead II"."""
+    return name if len(name) < _GUTTER else f"{name[:3]}…{name[-3:]}"
 
 
 def _bar(share: float) -> str:

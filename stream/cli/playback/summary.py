@@ -71,7 +71,7 @@ def _device(summary: Entry) -> _Rows:
     yield "", "{costs_source}, {costs_leads} leads".format(**device)
     yield "load", f"{device['load']:.1%}"
     needed = device["buffer_needed"]
-    yield "buffer needed", f"{needed} samples" if needed else "none is enough at this clock"
+    yield "buffer needed", str(needed) if needed else "none is enough at this clock"
     lossless, punctual = (device[f"slowest_mhz_without_{what}"] for what in ("loss", "miss"))
     yield "slowest clock", f"{_clock(lossless)} loses no sample with this buffer"
     yield "", f"{_clock(punctual)} meets every deadline"
