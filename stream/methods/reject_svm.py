@@ -9,6 +9,7 @@ window is denoised, RR intervals and band powers are logarithms, and relative fe
 from stream.core.context import (
     RELATIVE_COUNT,
     RELATIVE_FEATURES,
+    TRACKED,
     describe_relative,
     known_interval,
     local_ratio,
@@ -57,6 +58,7 @@ STATE = struct(
     ("predictor", PREDICTOR),
     ("clean", "i2", WINDOW),
     ("history", "i2", HISTORY),  # indexed by the input's clock
+    ("usual", "i2", TRACKED),
     # Of the last two beats, by slot parity.
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT)),
@@ -126,7 +128,7 @@ def sample(core: Struct, state: Struct, model: Struct) -> None:
 def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
     state.mean[slot & 1] = mean
-    describe_relative(core, beat, out)
+    describe_relative(core, state.usual, beat, out)
     out[PREVIOUS], out[LOCAL] = log_ratio(beat.previous_rr, mean), local_ratio(core.rr, mean)
 
     denoise(state, beat.mark)

@@ -7,6 +7,7 @@ paper: RR is normalised by the mean so far, and logarithms and relative features
 from stream.core.context import (
     RELATIVE_COUNT,
     RELATIVE_FEATURES,
+    TRACKED,
     describe_relative,
     known_interval,
     log_ratio,
@@ -48,6 +49,7 @@ STATE = struct(
     ("work", "i4", WINDOW + SPAN),
     ("predictor", PREDICTOR),
     ("window", "i2", WINDOW),
+    ("usual", "i2", TRACKED),
     # Of the last two beats, by slot parity.
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT_START)),
@@ -89,7 +91,7 @@ def sample(core: Struct, state: Struct, model: Struct) -> None:
 def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
     state.mean[slot & 1] = mean
-    describe_relative(core, beat, out)
+    describe_relative(core, state.usual, beat, out)
     for index in range(core.lead_count):
         at = RELATIVE_COUNT + index * LEAD_COUNT
         describe_lead(state, state.leads[index].history, beat.mark, out, at)

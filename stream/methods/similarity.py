@@ -11,7 +11,7 @@ import numpy as np
 from stream.core.context import known_interval
 from stream.core.decision import CERTAIN, LABEL_N, LABEL_Q, LABEL_S, LABEL_V
 from stream.core.filters import TRACE_DELAY, TRACE_MASK
-from stream.core.fixed import ONE, approach, dot, exp2, sqrt, top_bit
+from stream.core.fixed import ONE, dot, exp2, sqrt, top_bit
 from stream.core.jit import Array, Struct, hook, kernel, struct
 from stream.core.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
 from stream.core.rr import LONGEST
@@ -32,9 +32,8 @@ TYPE_LABELS = np.array([LABEL_N, LABEL_N, LABEL_N, LABEL_V, LABEL_Q, LABEL_S], n
 CLUSTERS = 16
 CLUSTER_NUMBERS = np.arange(CLUSTERS, dtype=np.uint8)
 SAME_CLUSTER = round(2 * UNIT**2 * (1 - 0.95))
-BEAT_WEIGHT = 256
+BEAT_WEIGHT = 1 << 20
 FORGETTING = 8  # each beat takes 2**-8 off every count
-CENTRE_SHIFT = 3
 ON_TIME = 243  # Q8: at most 5% early
 
 PREVIOUS, USUAL, NEXT = range(POINTS, POINTS + 3)
@@ -51,7 +50,7 @@ STATE = struct(
     ("near", NEIGHBOURS),
     ("sums", "i4", POINTS),
     ("clusters", CLUSTER, CLUSTERS),
-    ("centres", "i2", (CLUSTERS, POINTS)),
+    ("centres", "i2", (CLUSTERS, POINTS)),  # the first member of each
     # Of the last two beats, by slot parity.
     ("type", "i2", 2),
     ("confidence", "i2", 2),
@@ -100,11 +99,11 @@ def join_cluster(state: Struct, shape: Array, on_time: bool) -> int:
             smallest = k
     is_new = state.near.distance[0] > SAME_CLUSTER
     joined = smallest if is_new else int(state.near.label[0])
-    cluster, centre = state.clusters[joined], state.centres[joined]
+    cluster = state.clusters[joined]
     if is_new or not cluster.count:
         cluster.count, cluster.on_time, cluster.distance = 0, 0, 0x7FFFFFFF
-    for k in range(POINTS):
-        centre[k] = approach(centre[k], shape[k], 0 if is_new else CENTRE_SHIFT)
+        for k in range(POINTS):
+            state.centres[joined, k] = shape[k]
     cluster.count += BEAT_WEIGHT
     cluster.on_time += BEAT_WEIGHT * on_time
     return joined

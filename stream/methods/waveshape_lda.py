@@ -8,6 +8,7 @@ mean looks back, and relative features are on offer.
 from stream.core.context import (
     RELATIVE_COUNT,
     RELATIVE_FEATURES,
+    TRACKED,
     describe_relative,
     known_interval,
     local_ratio,
@@ -53,6 +54,7 @@ STATE = struct(
     ("window", "i2", WINDOW),
     ("waves", WAVES),
     ("unbroken", "i2", 2),  # samples since each lead's last gap; saturates
+    ("usual", "i2", TRACKED),
     # Of the last two beats, by slot parity.
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT)),
@@ -101,7 +103,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
     state.mean[slot & 1] = mean
     for k in range(NEXT):
         out[k] = 0
-    describe_relative(core, beat, out)
+    describe_relative(core, state.usual, beat, out)
     out[PREVIOUS], out[LOCAL] = log_ratio(beat.previous_rr, mean), local_ratio(core.rr, mean)
     for index in range(core.lead_count):
         if state.unbroken[index] >= elapsed(core.now, beat.mark) + FIXED_BEFORE:

@@ -5,6 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from stream.core.decision import LABEL_S
 from stream.core.fixed import ONE
@@ -90,7 +91,7 @@ class Similarity(NamedTuple):
 
     def _by_library(self, shapes: Array) -> tuple[Array, Array]:
         """Each beat's type, and its squared distance from the nearest prototype."""
-        distances = np.maximum(2 - 2 * shapes @ self.library.shapes.T, 1e-9)
+        distances = cdist(shapes, self.library.shapes, "sqeuclidean") + UNIT**-2
         nearest = np.argsort(distances, axis=1)[:, : self.neighbours]
         distances = np.take_along_axis(distances, nearest, axis=1)
         votes = np.eye(TYPE_A)[self.library.types[nearest]] / distances[..., None]
@@ -98,7 +99,6 @@ class Similarity(NamedTuple):
 
     def _by_cluster(self, features: Array) -> Array:
         shapes = features[:, :POINTS] / UNIT
-        shapes /= np.maximum(np.linalg.norm(shapes, axis=1, keepdims=True), 1e-9)
         own_types, distances = self._by_library(shapes)
         timely = features[:, method.PREVIOUS] / features[:, method.USUAL] >= method.ON_TIME / ONE
         centres = np.zeros((method.CLUSTERS, POINTS))
@@ -112,7 +112,6 @@ class Similarity(NamedTuple):
             if apart[cluster] > method.SAME_CLUSTER / UNIT**2:
                 cluster = counts.argmin()
                 centres[cluster], tallies[:, cluster], speakers[cluster] = shape, 0, beat
-            centres[cluster] += (shape - centres[cluster]) / (1 << method.CENTRE_SHIFT)
             tallies[:, cluster] += 1, timely[beat]
             if distances[beat] < distances[speakers[cluster]]:
                 speakers[cluster] = beat
