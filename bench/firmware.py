@@ -74,7 +74,8 @@ def measure_all() -> tuple[dict[str, Any], dict[str, Any]]:
                 build_runner(choose_model(method, None), board, folder)
                 costs = measure(board, folder, record)
                 stretches[name][method] = replayed_stretch(costs)
-                own = results["boards"][name][method] = {"record": costs.summary()}
+                own: dict[str, Any] = {"record": costs.summary()}
+                results["boards"][name][method] = own
                 own["stresses"] = {
                     stress: measure(board, folder, frames).summary()
                     for stress, frames in stresses.items()

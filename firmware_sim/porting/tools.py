@@ -39,7 +39,7 @@ def run_tool(command: Sequence[str | Path], folder: Path) -> str:
         errors="replace",
     )
     if done.returncode:
-        lines = done.stderr.splitlines()
+        lines = [line for line in done.stderr.splitlines() if "warning:" not in line]
         telling = [line for line in lines if "error" in line.lower() or "overflowed" in line]
         cause = [*telling, *lines, f"exit status {done.returncode}"][0].strip()
         error = ToolError(

@@ -8,12 +8,15 @@ import pytest
 
 from bench.firmware_loads import BUDGET, STRESSES, record_frames
 from firmware_sim.porting.boards import BOARDS, WARNINGS
+from firmware_sim.porting.golden import golden_signal
 from firmware_sim.porting.runs import write_library
 from firmware_sim.porting.sources import PORTED
 from firmware_sim.porting.stages import instructions_by_stage
 from firmware_sim.porting.tools import COMPILER, ToolError, run_tool
 from stream.core.engine import FLUSH_FRAMES
 from stream.core.fixed import COUNTS_PER_MV, RATE
+from stream.core.state import EVENT_FINAL
+from stream.machine import AGE, FRAME, KIND
 from stream.methods import DEFAULT
 from tests.port.hostile import gauntlet, piece
 from tests.port.twins import BEFORE_WRAPS, model_of
@@ -101,15 +104,11 @@ def test_the_self_test_passes_on_the_target(arm_tools, exported, tmp_path, board
 
 def test_a_fault_on_the_target_is_an_error(arm_tools, exported, tmp_path):
     (tmp_path / "trap.c").write_text("int main(void) { __builtin_trap(); }\n")
-    with pytest.raises(ToolError, match="qemu-system-arm failed"):
+    with pytest.raises(ToolError, match=r"qemu-system-arm failed \(exit status 70\)"):
         run_program(tmp_path, exported(DEFAULT), "m0", [tmp_path / "trap.c"])
 
 
 def test_the_example_with_real_interrupts(arm_tools, exported, twins, tmp_path):
-    from firmware_sim.porting.golden import golden_signal
-    from stream.core.state import EVENT_FINAL
-    from stream.machine import AGE, FRAME, KIND
-
     folder = exported(DEFAULT)
     run_program(tmp_path, folder, "m4", [folder / "example/main.c", PROGRAMS / "systick_adc.c"])
     rows = twins(DEFAULT, "m4").compare(golden_signal()).rows()

@@ -11,7 +11,8 @@ int16_t bs_known_interval(int32_t interval, int32_t usual);
 /* Q10 log2 of an RR interval over the usual one, within +-2. */
 int16_t bs_log_ratio(int32_t interval, int32_t usual);
 
-/* Writes RELATIVE_FEATURES, in Q8. */
-void bs_describe_relative(const bs_core_t *core, const bs_beat_t *beat, int16_t *out);
+/* Writes RELATIVE_FEATURES, in Q8. `usual` holds the TRACKED values of on-time beats. */
+void bs_describe_relative(const bs_core_t *core, int16_t *usual, const bs_beat_t *beat,
+                          int16_t *out);
 
 #endif

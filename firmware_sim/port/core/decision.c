@@ -25,7 +25,7 @@ BS_FAST void bs_discriminate_hinged(const bs_layer_t *hinges, const bs_layer_t *
     bs_discriminate(outputs, BS_WEIGHT_BITS, features, scores);
 }
 
-int bs_best_class(const int32_t *scores, int count)
+BS_SMALL int bs_best_class(const int32_t *scores, int count)
 {
     int best = 0;
     for (int k = 1; k < count; k++)

@@ -14,7 +14,7 @@ static BS_SMALL void start(bs_core_t *core)
     core->detector.last_at = core->now - BS_DAY;
 }
 
-static BS_FAST void follow_signal(bs_core_t *core)
+static void follow_signal(bs_core_t *core)
 {
     uint32_t tick = ++core->tick;
     int32_t fused = bs_follow_envelope(&core->qualities[0], core->leads[0].trace, core->now, tick);

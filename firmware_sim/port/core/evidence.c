@@ -19,7 +19,7 @@ static BS_SMALL int16_t distance_from(int32_t interval, int32_t expected)
     return bs_i16(bs_log2(bs_min(bs_abs(interval - expected), BS_ONE) + 8) - 6 * BS_ONE);
 }
 
-static int16_t time_unsure(const bs_core_t *core)
+static BS_SMALL int16_t time_unsure(const bs_core_t *core)
 {
     return bs_i16(bs_log2(bs_clamp(core->watch.unsure, 2 * BS_RATE, 16 * BS_RATE)) - BS_LOG_SECOND);
 }

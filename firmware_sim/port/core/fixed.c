@@ -42,7 +42,7 @@ BS_FAST int32_t bs_sqrt(int32_t value)
     return root;
 }
 
-BS_SMALL int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b)
+BS_FAST int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b)
 {
     int32_t scale = norm_a * norm_b;
     if (scale <= 0)

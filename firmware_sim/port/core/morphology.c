@@ -4,8 +4,8 @@
 #include "waves.h"
 
 /* Fills `state->values` with one lead's features, from `state->wave`. */
-static void compare_lead(const bs_core_t *core, bs_morphology_t *state, const bs_candidate_t *found,
-                         int index)
+static BS_SMALL void compare_lead(const bs_core_t *core, bs_morphology_t *state,
+                                  const bs_candidate_t *found, int index)
 {
     const bs_lead_morphology_t *lead = &state->leads[index];
     const int16_t *wave = state->wave;

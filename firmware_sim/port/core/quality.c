@@ -29,8 +29,8 @@ void bs_start_peak_block(bs_quality_t *quality)
     }
 }
 
-BS_FAST void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
-                            int32_t beats_seen)
+BS_SMALL void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
+                             int32_t beats_seen)
 {
     int32_t total = 0;
     for (int index = 0; index < count; index++) {

@@ -42,8 +42,8 @@ static void follow_rhythm(bs_rhythm_t *state, int32_t interval, bool premature,
     }
 }
 
-void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const bs_beat_t *beat,
-                       const int16_t *shape, int16_t *out)
+BS_SMALL void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const bs_beat_t *beat,
+                                const int16_t *shape, int16_t *out)
 {
     int32_t sinus = beat->sinus;
     int32_t interval = beat->previous_rr ? bs_log_interval(beat->previous_rr) : sinus;
@@ -76,8 +76,8 @@ void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const bs_beat_
     state->previous_unusual_p = shape[BS_UNUSUAL_P];
 }
 
-void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const int16_t *following,
-                      int16_t *out)
+BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const int16_t *following,
+                               int16_t *out)
 {
     int32_t interval = (own[BS_INTERVAL] >> 1) + BS_LOG_SECOND;
     int32_t after = bs_log_interval(beat->next_rr), span = after;

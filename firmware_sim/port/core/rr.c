@@ -1,6 +1,6 @@
 #include "rr.h"
 
-void bs_set_all_means(bs_rr_t *rr, int32_t interval)
+BS_SMALL void bs_set_all_means(bs_rr_t *rr, int32_t interval)
 {
     rr->minute = interval << 8;
     rr->twenty_minutes = interval << 16;

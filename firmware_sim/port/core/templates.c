@@ -2,7 +2,7 @@
 
 #include "filters.h"
 
-static BS_SMALL int32_t length(const int16_t *points)
+static int32_t length(const int16_t *points)
 {
     return bs_sqrt(bs_dot(points, points, BS_POINTS));
 }
@@ -47,8 +47,8 @@ static BS_FAST int32_t agreement(const bs_bank_t *bank, const bs_quality_t *qual
 }
 
 /* Slides a template over the loaded window, tick by tick and then to the sample. */
-static void line_up(const bs_bank_t *bank, const bs_quality_t *qualities, int count, int slot,
-                    uint32_t at, bs_fit_t *fit)
+static BS_FAST void line_up(const bs_bank_t *bank, const bs_quality_t *qualities, int count,
+                            int slot, uint32_t at, bs_fit_t *fit)
 {
     int32_t best = 0, best_score = INT32_MIN, centre = 0;
     for (int trial = -BS_REACH; trial <= BS_REACH + 2; trial++) {
@@ -148,8 +148,9 @@ static int16_t free_slot(bs_bank_t *bank)
     return bs_i16(least);
 }
 
-void bs_learn(bs_bank_t *bank, const bs_conditioner_t *leads, const bs_quality_t *qualities,
-              int count, bs_candidate_t *beat, int32_t timing)
+BS_SMALL void bs_learn(bs_bank_t *bank, const bs_conditioner_t *leads,
+                       const bs_quality_t *qualities, int count, bs_candidate_t *beat,
+                       int32_t timing)
 {
     int32_t distance = BS_UNIT - beat->nearest.overall;
     if (distance <= bs_clamp(3 * bank->mismatch, BS_TIGHTEST, BS_LOOSEST)) {

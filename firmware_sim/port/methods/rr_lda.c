@@ -50,7 +50,7 @@ void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model
     int16_t *out = state->measured[slot & 1];
     int32_t mean = bs_mean_so_far(&core->rr);
     state->mean[slot & 1] = bs_i16(mean);
-    bs_describe_relative(core, beat, out);
+    bs_describe_relative(core, state->usual, beat, out);
     for (int index = 0; index < core->lead_count; index++)
         describe_lead(state, state->leads[index].history, beat->mark,
                       &out[BS_RELATIVE_COUNT + index * BS_METHOD_LEAD_COUNT]);

@@ -56,10 +56,8 @@ static bs_cluster_t *join_cluster(bs_state_t *state, const int16_t *shape, bool 
     if (is_new || !cluster->count) {
         cluster->count = cluster->on_time = 0;
         cluster->distance = INT32_MAX;
+        memcpy(state->centres[joined], shape, sizeof state->centres[0]);
     }
-    int16_t *centre = state->centres[joined];
-    for (int k = 0; k < POINTS; k++)
-        centre[k] = bs_approach(centre[k], shape[k], is_new ? 0 : BS_METHOD_CENTRE_SHIFT);
     cluster->count += BS_METHOD_BEAT_WEIGHT;
     cluster->on_time += BS_METHOD_BEAT_WEIGHT * on_time;
     return cluster;
