@@ -32,7 +32,7 @@ def fit_lda(
     covariance = covariance + np.diag(np.where(variances > 0, RIDGE * variances, 1))
 
     # Only differences between classes matter; measuring from their middle keeps weights small.
-    middle = means[beats > 0].mean(axis=0)
+    middle = means.sum(axis=0) / max(np.count_nonzero(beats), 1)
     weights = np.linalg.solve(covariance, (means - middle).T).T * (beats > 0)[:, None]
     bias = np.log(priors) - 0.5 * np.sum(weights * (means + middle), axis=1)
     return weights, np.where(beats > 0, bias, -np.inf)

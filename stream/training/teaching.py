@@ -11,7 +11,7 @@ from stream.methods.similarity import CAPACITY, METHOD, UNIT
 from stream.models import Model
 
 from .beats import label_beats
-from .similarity import find_prototypes, store_library
+from .similarity import SAME_PROTOTYPE, find_prototypes, store_library
 
 __all__ = ["teach"]
 
@@ -23,7 +23,8 @@ def teach(
 ) -> Model:
     """A copy of `model` that also knows the labelled beats of the recording's first `seconds`.
 
-    When the library is full, the oldest prototypes of its commonest type make room.
+    A new prototype replaces older ones of the same shape, whatever their type. When the library
+    is full, the oldest prototypes of its commonest type make room.
     """
     if model.method != METHOD.name:
         raise InputError(f"{model.method} cannot be taught: use --method {METHOD.name}")
@@ -44,7 +45,9 @@ def teach(
     parameters = model.parameters.copy()
     count = int(parameters["count"])
     shapes, types = parameters["library"][:count] / UNIT, parameters["types"][:count]
-    for _ in range(count + len(learnt.types) - CAPACITY):
+    distinct = (shapes @ learnt.shapes.T).max(axis=1) < SAME_PROTOTYPE
+    shapes, types = shapes[distinct], types[distinct]
+    for _ in range(len(types) + len(learnt.types) - CAPACITY):
         oldest = np.argmax(types == np.bincount(types).argmax())
         shapes, types = np.delete(shapes, oldest, axis=0), np.delete(types, oldest)
     store_library(parameters, np.vstack([shapes, learnt.shapes]), np.append(types, learnt.types))

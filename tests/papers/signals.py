@@ -1,9 +1,15 @@
-"""Inputs for the kernels' tests."""
+"""Inputs for these tests."""
 
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from stream.io.annotations import Annotations
+from stream.io.recording import Recording
+from stream.io.source import ArraySource
+from stream.io.synthetic import LEAD_NAMES, synthetic_ecg
+
+METHODS = ("rr-lda", "ar-centroid", "similarity", "waveshape-lda", "reject-svm")
 FULL_SCALE = st.sampled_from([-32768, 32767])
 
 
@@ -24,3 +30,10 @@ def noisy_beat(length, width=4, height=300, seed=0):
 
 def square_wave(length, period):
     return np.where(np.arange(length) % period < period / 2, 32767, -32768).astype(np.int16)
+
+
+def synthetic(rename=None):
+    signal, peaks, labels = synthetic_ecg(100)
+    symbols = [(rename or {}).get(label, label) for label in labels]
+    marks = Annotations.of(zip(peaks.tolist(), symbols, strict=True))
+    return Recording(ArraySource(signal, 360, LEAD_NAMES), "synthetic"), marks
