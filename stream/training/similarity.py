@@ -18,7 +18,8 @@ from .beats import Beats, Options, stacked, trainer
 CHOICES = {"neighbours": ("2", "1", "3", "5", "8")}
 """With two, as with one, the nearest decides; the second sets the confidence."""
 SAME_PROTOTYPE = 0.98
-LEAST_BEATS = 15
+LEAST_BEATS, LEAST_V_BEATS = 2, 15
+"""Rare V shapes mostly attract other patients' noisy normal beats; rare normal ones absorb them."""
 TYPES = {symbol: index for index, symbol in enumerate(method.SYMBOLS[:TYPE_A])} | {"E": TYPE_V}
 
 
@@ -28,13 +29,13 @@ class Prototypes(NamedTuple):
     types: Array
     beats: Array
 
-    def commonest(self, count: int, least_beats: int = 1) -> "Prototypes":
+    def commonest(self, count: int, least_beats: int | Array = 1) -> "Prototypes":
         """In their old order. Each type keeps its commonest, however rare."""
         beats = self.beats.astype(float)
         for kind in np.unique(self.types):
             beats[np.argmax(self.beats * (self.types == kind))] = np.inf
-        ranked = np.argsort(-beats, kind="stable")[:count]
-        kept = np.sort(ranked[beats[ranked] >= least_beats])
+        ranked = np.argsort(-beats, kind="stable")
+        kept = np.sort(ranked[(beats >= least_beats)[ranked]][:count])
         return Prototypes(*(column[kept] for column in self))
 
 
@@ -134,7 +135,9 @@ def best_margins(records: Sequence[Beats]) -> tuple[int, int]:
 
 
 def fit(records: Sequence[Beats], options: Options) -> Similarity:
-    library = find_prototypes(records).commonest(CAPACITY * 3 // 4, LEAST_BEATS)
+    found = find_prototypes(records)
+    least_beats = np.where(found.types == TYPE_V, LEAST_V_BEATS, LEAST_BEATS)
+    library = found.commonest(CAPACITY * 3 // 4, least_beats)
     return Similarity(library, int(options["neighbours"]), best_margins(records))
 
 
