@@ -7,16 +7,36 @@ from stream.errors import InputError, InputWarning
 from stream.events import Beat, Notice
 
 if TYPE_CHECKING:
+    from stream.batch.cohort import classify_records
+    from stream.batch.outcome import Outcome
     from stream.beatstream import BeatStream
+    from stream.io.recording import Recording
+    from stream.io.sources import open_recording
     from stream.models import Model, load_model
 
-__all__ = ["Beat", "BeatStream", "InputError", "InputWarning", "Model", "Notice", "load_model"]
+__all__ = [
+    "Beat",
+    "BeatStream",
+    "InputError",
+    "InputWarning",
+    "Model",
+    "Notice",
+    "Outcome",
+    "Recording",
+    "classify_records",
+    "load_model",
+    "open_recording",
+]
 
 # Imported on first use, so that commands which do not classify start without Numba.
 _HOMES = {
     "BeatStream": "stream.beatstream",
     "Model": "stream.models",
+    "Outcome": "stream.batch.outcome",
+    "Recording": "stream.io.recording",
+    "classify_records": "stream.batch.cohort",
     "load_model": "stream.models",
+    "open_recording": "stream.io.sources",
 }
 
 

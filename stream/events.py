@@ -27,8 +27,8 @@ class Notice(NamedTuple):
     """A change in the signal that is not a beat.
 
     `unusable` and `usable` open and close a stretch in which beats cannot be found. `pause` is
-    raised once when readable signal has held no beat for 3 s; its `sample` is the last beat, or
-    the start of the readable signal.
+    raised once when readable signal has held no beat for 3 s; its `sample` is in the last QRS, or
+    at the start of the readable signal.
     """
 
     sample: int

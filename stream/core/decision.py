@@ -8,7 +8,7 @@ LABEL_N, LABEL_S, LABEL_V, LABEL_F, LABEL_Q = range(5)
 CERTAIN = 32767
 """A confidence of 1, in Q15."""
 SCORE_LIMIT = 32767
-FEATURE_LIMIT = 4095
+FEATURE_LIMIT = 4096
 """Inputs to a hinged discriminant, and its hinges, saturate here: +-16 in Q8."""
 WEIGHT_BITS = 11
 LOG2_E = 369
@@ -41,10 +41,10 @@ def discriminate_hinged(model: Struct, features: Array, scores: Array) -> None:
     """Saturate the Q8 features, append the hinges to them, and score the whole vector."""
     hinges, count = model.hinge_weights.shape
     for k in range(count):
-        features[k] = clamp(features[k], -FEATURE_LIMIT, FEATURE_LIMIT)
+        features[k] = clamp(features[k], -FEATURE_LIMIT, FEATURE_LIMIT - 1)
     for row in range(hinges):
         total = dot(features, 0, model.hinge_weights[row]) + model.hinge_bias[row]
-        features[count + row] = clamp(total >> WEIGHT_BITS, 0, FEATURE_LIMIT)
+        features[count + row] = clamp(total >> WEIGHT_BITS, 0, FEATURE_LIMIT - 1)
     discriminate(model.weights, model.bias, WEIGHT_BITS, features, scores)
 
 

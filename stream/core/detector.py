@@ -19,19 +19,17 @@ from .evidence import (
     describe_for_screening,
     describe_for_settling,
 )
-from .filters import TRACE_DELAY
+from .filters import RAIL_TIME, TRACE_DELAY
 from .fixed import ONE, approach, clamp, elapsed, log2, ms
 from .jit import Struct, kernel, struct
 from .peaks import activity_between, find_anchor, find_mark
 from .quality import LEAST_NOISE, learn_level
 from .rr import add_interval, follow_sinus
 from .state import EVENT_SCREENED, EVENT_SETTLED, QUEUE, QUEUE_MASK
-from .templates import elect_dominant, learn, load_window, match
-from .watch import BLIND_TIME, note_beat
+from .templates import UNIT, elect_dominant, learn, load_window, match
+from .watch import BLIND_TIME, SURE, admit_beat
 
 REFRACTORY = ms(190)
-SURE = 3 * ONE
-"""Q8 log-odds from which a candidate need not wait."""
 SCORE_CAP = 8 * ONE
 SHORTEST_WAIT = ms(350)
 LONGEST_WAIT = ms(960)
@@ -53,6 +51,8 @@ def screen_peak(core: Struct, model: Struct) -> None:
     outside = age + TRACE_DELAY < core.ending or age + TRACE_DELAY >= core.seen
     if outside or detector.waiting == QUEUE or elapsed(anchor, detector.last_at) < REFRACTORY:
         return
+    if min(core.leads[0].pinned, core.leads[core.lead_count - 1].pinned) > RAIL_TIME // 2:
+        return  # the swing of an amplifier into its rail
     found = detector.queue[(detector.first + detector.waiting) & QUEUE_MASK]
     found.anchor = anchor
     for index in range(core.lead_count):
@@ -84,8 +84,12 @@ def settling_is_due(core: Struct) -> bool:
 
 @kernel
 def accept(core: Struct, candidate: Struct) -> None:
-    """Make a beat of the candidate: learn from it, time it and queue it for the method."""
+    """Make a beat of the candidate: learn from it, time it and queue it for the method.
+
+    In unusable signal it is learnt from but not queued; that is how a way out is found.
+    """
     detector, bank, rr, count = core.detector, core.bank, core.rr, core.lead_count
+    reported = admit_beat(core, elapsed(core.now, candidate.anchor) + TRACE_DELAY, candidate.score)
     beat = core.beats[core.accepted & QUEUE_MASK]
     beat.found = candidate
     found = beat.found
@@ -101,16 +105,17 @@ def accept(core: Struct, candidate: Struct) -> None:
     elect_dominant(bank, found.slot)
 
     beat.mark = find_mark(core, found)
-    beat.previous_rr = elapsed(found.at, detector.last_at) if detector.unbroken else 0
+    interval = elapsed(found.at, detector.last_at)
+    beat.previous_rr = interval if detector.unbroken and detector.last_reported else 0
     beat.next_rr = 0
     beat.sinus, beat.median = rr.sinus, rr.median
     if detector.unbroken:
-        core.beats[(core.accepted - 1) & QUEUE_MASK].next_rr = beat.previous_rr
-        add_interval(rr, beat.previous_rr)
+        add_interval(rr, interval)
         if is_dominant and detector.last_dominant:
             follow_sinus(rr)
     for index in range(count):
-        learn_level(core.qualities[index], found.height[index], detector.beats_seen)
+        likeness = found.nearest.correlation[index] if detector.beats_seen else UNIT
+        learn_level(core.qualities[index], found.height[index], likeness, detector.beats_seen)
         detector.last_height[index] = found.height[index]
     detector.last_at = found.at
     detector.last_score = found.score
@@ -118,8 +123,20 @@ def accept(core: Struct, candidate: Struct) -> None:
     detector.usual_score = approach(detector.usual_score, found.score, 3)
     detector.beats_seen = min(detector.beats_seen + 1, 255)
     detector.unbroken = 1
-    core.accepted = (core.accepted + 1) & 255
-    note_beat(core, elapsed(core.now, beat.mark), found.score >= SURE)
+    detector.last_reported = reported
+    if reported:
+        core.beats[(core.accepted - 1) & QUEUE_MASK].next_rr = beat.previous_rr
+        core.accepted = (core.accepted + 1) & 255
+
+
+@kernel
+def is_outscored(detector: Struct, found: Struct) -> bool:
+    """Whether a far better candidate lies within the refractory period after this one."""
+    for k in range(1, detector.waiting):
+        later = detector.queue[(detector.first + k) & QUEUE_MASK]
+        if elapsed(later.anchor, found.anchor) < REFRACTORY and later.score > found.score + ONE:
+            return True
+    return False
 
 
 @kernel
@@ -127,14 +144,14 @@ def settle_candidate(core: Struct, model: Struct) -> None:
     """Accept or drop the oldest candidate."""
     detector = core.detector
     found = detector.queue[detector.first]
-    if elapsed(found.anchor, detector.last_at) >= REFRACTORY:
+    if elapsed(found.anchor, detector.last_at) >= REFRACTORY and not is_outscored(detector, found):
         describe_for_settling(core, found)
         discriminate_hinged(model.settle, core.features, core.scores)
         score = core.scores[0]
         if core.tracing:
             age = elapsed(core.now, found.anchor) + TRACE_DELAY
             raise_event(core, EVENT_SETTLED, age).confidence = score
-        if score > (SURE if core.watch.unusable else 0):
+        if score > 0:
             accept(core, found)
     detector.first = (detector.first + 1) & QUEUE_MASK
     detector.waiting -= 1

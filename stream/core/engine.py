@@ -27,6 +27,7 @@ JOB_NONE, JOB_MEASURE, JOB_EARLY, JOB_FINAL = range(4)
 def start(core: Struct) -> None:
     set_all_means(core.rr, ASSUMED)
     core.detector.last_at = core.now - DAY
+    core.watch.last_at = core.now + 1
 
 
 @kernel
@@ -77,8 +78,10 @@ def next_job(core: Struct, measure_delay: int) -> int:
             return JOB_FINAL
         age = elapsed(core.now, beat.mark)
         if age >= FINAL_DEADLINE:
-            if not (beat.next_rr or core.ending or core.detector.gap_pending):
-                beat.next_rr = age * core.detector.unbroken
+            if not (
+                beat.next_rr or core.ending or core.watch.unusable or core.detector.gap_pending
+            ):
+                beat.next_rr = age
             return JOB_FINAL
     if core.announced != core.measured:
         return JOB_EARLY

@@ -3,13 +3,13 @@
 Sizes and times are base-2 logarithms of ratios, so that neither gain nor patient enters.
 """
 
-from .fixed import ONE, RATE, clamp, elapsed, log2, ms
+from .fixed import ONE, RATE, clamp, cosine, elapsed, log2, ms, sqrt
 from .jit import Struct, kernel
 from .peaks import activity_between
-from .quality import LEAST_NOISE
+from .quality import FAILED, LEAST_NOISE
 from .rr import LONGEST
 from .state import QUEUE_MASK
-from .templates import BEAT_WEIGHT, UNIT, mismatch
+from .templates import BEAT_WEIGHT, POINTS, POINTS_BEFORE, UNIT, mismatch, window_start
 
 LEAD_EVIDENCE = (
     "over_level",
@@ -24,13 +24,17 @@ LEAD_EVIDENCE = (
     "dominant_size",
     "nearest_mismatch",
     "nearest_size",
+    "sharpness",
+    "bend_contrast",
+    "bend_mismatch",
+    "bend_size",
 )
 PER_LEAD = len(LEAD_EVIDENCE)
 SCREEN_EVIDENCE = (
     *(f"{lead}_{name}" for lead in ("better", "other") for name in LEAD_EVIDENCE),
     "other_weight",
     "faintness",
-    "sharpness",
+    "shift",
     "dominant_count",
     "nearest_count",
     "nearest_trust",
@@ -74,6 +78,7 @@ SETTLE_EVIDENCE = (
 LOG_SECOND = 2174
 """Q8 log2 of the samples in a second."""
 SHORTEST = ms(100)
+LEAST_BEND = 8
 RIVAL_TIME = ms(260)
 HOPELESS = -4 * ONE
 """A candidate that screens below this is dropped at once."""
@@ -101,17 +106,30 @@ def time_unsure(core: Struct) -> int:
 
 
 @kernel
-def sharpness(core: Struct) -> int:
-    """How fast the loaded window's slope turns: high for a QRS, low for a T wave or motion."""
-    total = 0
-    for index in range(core.lead_count):
-        window = core.bank.window[index]
-        turn, travel = 1, 1
-        for k in range(7, 26):
-            turn += abs(window[k + 1] - window[k])
-            travel += abs(window[k])
-        total += core.qualities[index].weight * (log2(turn) - log2(travel))
-    return total >> 7
+def describe_bends(core: Struct, found: Struct, index: int, start: int) -> None:
+    """Features of the signal's curvature, in which a QRS stands clear of T waves and motion."""
+    window, out = core.bank.window[index], core.features
+    shape = core.bank.templates[found.dominant.slot].shape[index]
+    first = window_start(elapsed(found.dominant.at, found.anchor))
+    inner, outer, travel = LEAST_BEND, LEAST_BEND, LEAST_BEND
+    energy, usual_energy, product = 0, 0, 0
+    for k in range(POINTS - 1):
+        bend = (window[first + k + 1] - window[first + k]) >> 1
+        usual = shape[k + 1] - shape[k]
+        energy += bend * bend
+        usual_energy += usual * usual
+        product += bend * usual
+        if abs(k - POINTS_BEFORE) <= 5:
+            inner += abs(bend)
+            travel += abs(window[first + k])
+        else:
+            outer += abs(bend)
+    length, usual_length = sqrt(energy), sqrt(usual_energy)
+    size = log2(length) - log2(usual_length) + 13 * ONE
+    out[start] = 2 * (log2(inner) - log2(travel) + 2 * ONE)
+    out[start + 1] = log2(inner) - log2(outer)
+    out[start + 2] = mismatch(cosine(product, length, usual_length))
+    out[start + 3] = ratio(size - core.bank.templates[found.dominant.slot].size[index])
 
 
 @kernel
@@ -133,11 +151,12 @@ def describe_lead(core: Struct, found: Struct, index: int, previous: int, start:
     out[start + 9] = ratio(found.dominant.size[index] - templates[found.dominant.slot].size[index])
     out[start + 10] = mismatch(found.nearest.correlation[index])
     out[start + 11] = ratio(found.nearest.size[index] - templates[found.nearest.slot].size[index])
+    describe_bends(core, found, index, start + 12)
 
 
 @kernel
 def describe_for_screening(core: Struct, found: Struct) -> None:
-    """Fill `core.features` with SCREEN_EVIDENCE. One lead stands in for a missing second."""
+    """Fill `core.features` with SCREEN_EVIDENCE. One lead stands in for a missing or failed second."""
     detector, out, templates = core.detector, core.features, core.bank.templates
     previous_at, previous_score = detector.last_at, detector.last_score
     previous_height = detector.last_height
@@ -148,15 +167,15 @@ def describe_for_screening(core: Struct, found: Struct) -> None:
             previous_height = earlier.height
     last = core.lead_count - 1
     better = last if core.qualities[last].weight > core.qualities[0].weight else 0
-    other = last - better
+    other = better if core.qualities[last - better].clarity == FAILED else last - better
     describe_lead(core, found, better, previous_height[better], 0)
     describe_lead(core, found, other, previous_height[other], PER_LEAD)
 
     interval = log_interval(elapsed(found.anchor, previous_at))
     k = 2 * PER_LEAD
-    out[k] = core.qualities[other].weight * 4 * last
+    out[k] = core.qualities[other].weight * 4 * (other != better)
     out[k + 1] = min(found.height[better] - 10 * ONE, 0)
-    out[k + 2] = sharpness(core)
+    out[k + 2] = log2(abs(elapsed(found.dominant.at, found.anchor)) + 1)
     out[k + 3] = log2(templates[found.dominant.slot].count + BEAT_WEIGHT) - 10 * ONE
     out[k + 4] = log2(templates[found.nearest.slot].count + BEAT_WEIGHT) - 10 * ONE
     out[k + 5] = templates[found.nearest.slot].trust >> 1

@@ -15,8 +15,10 @@ TRACE_DELAY = 5
 TRACE_PER_MV = COUNTS_PER_MV * 4 * 42 // 32
 DRIFT_LIMIT = 6000 << 8
 """30 mV in Q8 counts. Clamping the state, not the output, shortens the recovery from a step."""
-BRIDGED = ms(25)
-"""After a longer gap the signal resumes from where it was held, without a step."""
+BRIDGED = 4
+"""Samples. The trace stands still in a gap; after a longer one it resumes without a step."""
+SETTLING = 14
+"""Samples for the smoother to fill. Until then mains hum would leak through as a false wave."""
 RAIL_TIME = ms(250)
 RAIL_LEVEL = (3 * COUNTS_PER_MV) << 8
 
@@ -24,11 +26,13 @@ LOW_PASS = struct(("y1", "i4"), ("y2", "i4"), ("x", "i2", 16))
 
 CONDITIONER = struct(
     ("drift_free", "i4"),  # Q8 counts
+    ("offset", "i4"),  # what joined the trace up after a gap; fades away
     ("smoother", LOW_PASS),
     ("held", "i2"),  # the last sample that was not missing
     ("primed", "i2"),
     ("lost", "i2"),  # samples for which the lead has been missing or railed; saturates
     ("pinned", "i2"),  # samples for which it has stood still, far from its baseline
+    ("settling", "i2"),
     ("trace", "i2", TRACE_LENGTH),  # indexed by the clock
 )
 
@@ -65,7 +69,7 @@ def input_step(lead: Struct, sample: int) -> int:
         lead.lost = lead.pinned if lead.pinned >= RAIL_TIME else 0
         return 0
     if lead.lost > BRIDGED or not lead.primed:
-        step = 0
+        step, lead.settling = 0, SETTLING
     lead.held = sample
     lead.primed = 1
     lead.lost = 0
@@ -78,9 +82,19 @@ def condition(lead: Struct, now: int, sample: int) -> None:
     """Append one int16 sample to the trace: 0.45 Hz high-pass, then sums of 6 and 7 samples.
 
     Those sums are H(z) with one of its 60 Hz zeros moved to 51 Hz, so that either mains
-    frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, within +-31500.
+    frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, in int16.
     """
     level = lead.drift_free - (lead.drift_free >> 7) + input_step(lead, sample) * 256
     level = clamp(level, -DRIFT_LIMIT, DRIFT_LIMIT)
     lead.drift_free = level
-    lead.trace[now & TRACE_MASK] = double_boxcar(lead.smoother, now, level >> 6, 6, 7) >> 5
+    smooth = double_boxcar(lead.smoother, now, level >> 6, 6, 7) >> 5
+    if lead.lost or lead.settling:
+        still = lead.trace[(now - 1) & TRACE_MASK]
+        if lead.settling:
+            lead.settling -= 1
+            lead.offset = still - smooth
+        smooth = still
+    elif lead.offset:
+        smooth = clamp(smooth + lead.offset, -32767, 32767)
+        lead.offset -= (lead.offset >> 7) + (lead.offset > 0)
+    lead.trace[now & TRACE_MASK] = smooth

@@ -22,6 +22,10 @@ CENTRE_TICKS = SCREEN_TICKS + ENVELOPE_DELAY_TICKS
 CENTROID_TICKS = 10
 LEAST_HEIGHT = 150
 """In envelope units: a QRS of about 0.025 mV."""
+SHADOW_TICKS = 48
+"""For this long after a peak, one under a quarter of its height is taken for its T wave."""
+DEEPEST_SHADOW = (1 << (FUSED_LEVEL // ONE)) * 2 // 5
+"""So that an artefact does not hide the beat after it."""
 MARK_REACH = 5
 
 
@@ -34,7 +38,7 @@ def stands_out(core: Struct, height: int) -> bool:
         floor += weighted(quality, quality.floor >> 4)
         recent += weighted(quality, exp2(quality.recent))
         least += weighted(quality, LEAST_HEIGHT)
-    over_floor = 2 * floor if core.watch.unusable else floor + (floor >> 2)
+    over_floor = floor + (floor >> (0 if core.watch.unusable else 2))
     return height > max(min(recent, 1 << (FUSED_LEVEL // ONE)) // 6, over_floor, least)
 
 
@@ -44,14 +48,18 @@ def pick_peak(core: Struct, fused: int) -> None:
     picker = core.picker
     picker.ready = picker.due == 1
     picker.due = max(picker.due - 1, 0)
+    picker.shadow_ticks = max(picker.shadow_ticks - 1, 0)
     if fused > picker.last and fused > picker.height:
         picker.height = fused
         picker.age = 0
     elif picker.height:
         picker.age += 1
         if picker.age == HOLD_TICKS:
-            if stands_out(core, picker.height):
+            shadowed = picker.shadow_ticks > 0 and picker.height < picker.shadow
+            if not shadowed and stands_out(core, picker.height):
                 picker.due = SCREEN_TICKS - HOLD_TICKS
+                picker.shadow = min(picker.height >> 2, DEEPEST_SHADOW)
+                picker.shadow_ticks = SHADOW_TICKS
             picker.height = 0
     picker.last = fused
 

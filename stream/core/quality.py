@@ -3,8 +3,8 @@
 This stage runs on every third sample: one tick.
 """
 
-from .filters import BRIDGED, TRACE_MASK
-from .fixed import ONE, approach, clamp, exp2, log2
+from .filters import TRACE_MASK
+from .fixed import ONE, approach, clamp, exp2, log2, ms
 from .jit import Array, Struct, kernel, struct
 
 TICK = 3
@@ -18,6 +18,10 @@ PEAK_BLOCKS = 6
 PEAK_BLOCK_TICKS = 64
 LEAST_NOISE = 40
 """In envelope units, of which a 1 mV QRS gives about 6000: what rounding to counts leaves."""
+ABSENT = ms(50)
+FAILED = -2 * ONE
+"""The clarity of a lead that is absent, flat or only hisses, beside one that is not."""
+HISS_CREST = 11 * ONE // 8
 FUSED_LEVEL = 12 * ONE
 """log2 of the fused envelope at a beat of the usual size."""
 
@@ -31,6 +35,8 @@ QUALITY = struct(
     ("recent", "i2"),  # Q8 log2 of the largest of those
     ("level", "i2"),  # Q8 log2 of the envelope at a beat
     ("clarity", "i2"),  # Q8 log2 of level over noise; at most 4
+    ("crest", "i2"),  # Q8 log2 of the recent peak over the mean
+    ("erratic", "i2"),  # Q8 log2 penalty for beats that fit no template in this lead
     ("weight", "i2"),  # Q8; the leads' weights add up to 1
     ("activity", "i2", ACTIVITY_LENGTH),  # |slope| + |curvature|, indexed by the tick
 )
@@ -83,10 +89,13 @@ def weigh_leads(qualities: Array, leads: Array, count: int, beats_seen: int) -> 
         # A lead that has gone quiet loses its weight before its level has had time to fall.
         signal = min(quality.level, quality.recent)
         noise = (quality.floor >> 4) + (exp2(signal) >> 4) + 2 * LEAST_NOISE
-        quality.clarity = max(signal - log2(noise), -2 * ONE)
-        if leads[index].lost > BRIDGED:
-            quality.clarity = -2 * ONE
-        quality.weight = exp2(2 * quality.clarity + 6 * ONE)
+        quality.clarity = max(signal - log2(noise), FAILED)
+        quality.crest = quality.recent - log2((quality.mean >> 4) + LEAST_NOISE)
+        other = count - 1 - index
+        hissing = quality.crest < min(HISS_CREST, qualities[other].crest - ONE // 2)
+        if hissing or leads[index].lost > ABSENT >= leads[other].lost:
+            quality.clarity = FAILED
+        quality.weight = exp2(2 * quality.clarity + 6 * ONE - quality.erratic) + 1
         total += quality.weight
     left = ONE
     for index in range(count):
@@ -97,7 +106,8 @@ def weigh_leads(qualities: Array, leads: Array, count: int, beats_seen: int) -> 
 
 
 @kernel
-def learn_level(quality: Struct, height: int, beats_seen: int) -> None:
-    """Follow a beat's height (Q8 log2), by at most a quarter of an octave."""
+def learn_level(quality: Struct, height: int, correlation: int, beats_seen: int) -> None:
+    """Follow a beat's height (Q8 log2) and its Q12 correlation with the nearest template."""
+    quality.erratic = approach(quality.erratic, min((4096 - correlation) >> 1, 4 * ONE), 3)
     target = clamp(height, quality.level - 2 * ONE, quality.level + 2 * ONE)
     quality.level = approach(quality.level, target, 3) if beats_seen else height

@@ -11,6 +11,8 @@ RECENT = 8
 MINUTE = 60 * RATE
 SINUS_BAND = 44
 """Q8 log2: an interval within 12% of the sinus reference is on time."""
+PREMATURE = -52
+"""Q8 log2: 13% before it."""
 
 RR = struct(
     ("minute", "i4"),  # Q8; mean over about the last minute
@@ -67,6 +69,8 @@ def add_interval(rr: Struct, interval: int) -> None:
     for k in range(RECENT - 1, 0, -1):
         rr.recent[k] = rr.recent[k - 1]
     rr.recent[0] = size
+    for k in range(rr.count, RECENT):
+        rr.recent[k] = rr.recent[k - rr.count]  # until there are enough, those so far repeat
     middle_two = 0
     for k in range(RECENT):
         rank = 0
@@ -75,6 +79,8 @@ def add_interval(rr: Struct, interval: int) -> None:
         if RECENT // 2 - 1 <= rank <= RECENT // 2:
             middle_two += rr.recent[k]
     rr.median = middle_two >> 1
+    if rr.count <= RECENT:
+        rr.sinus = rr.median
 
 
 @kernel
@@ -85,7 +91,7 @@ def follow_sinus(rr: Struct) -> None:
     abruptly faster rhythm only when that has lasted.
     """
     offset = rr.recent[0] - rr.sinus
-    if abs(offset) <= SINUS_BAND or rr.count < RECENT:
+    if abs(offset) <= SINUS_BAND:
         rr.off_time = 0
         rr.sinus += (offset + 2) >> 2
         return

@@ -52,7 +52,9 @@ BEAT = struct(
 PEAK_PICKER = struct(
     ("last", "i4"),  # the fused envelope a tick ago
     ("height", "i4"),  # of the peak being held; 0 for none
-    ("age", "i2"),  # its age in ticks
+    ("shadow", "i4"),  # the least height of a peak soon after the last
+    ("shadow_ticks", "i2"),
+    ("age", "i2"),  # of the held peak, in ticks
     ("due", "i2"),  # ticks until a confirmed peak can be screened; 0 for none
     ("ready", "i2"),
 )
@@ -70,15 +72,17 @@ DETECTOR = struct(
     ("beats_seen", "i2"),  # saturates at 255
     ("unbroken", "i2"),  # whether an interval from the last beat is a true RR interval
     ("last_dominant", "i2"),
+    ("last_reported", "i2"),
 )
 
 WATCH = struct(
-    ("silent", "i4"),  # samples since the last beat or change of usability
+    ("last_at", "i4"),  # the last beat or change of usability; trails by at most a day
     ("unsure", "i4"),  # samples since the last beat that left no doubt
     ("unusable", "i2"),
     ("blind", "i2"),  # unusable because of a gap or a rail
     ("paused", "i2"),
     ("calm", "i2"),  # checks in a row that found no noise
+    ("restless", "i2"),  # checks that found noise since the last calm
 )
 
 CORE = struct(

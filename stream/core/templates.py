@@ -15,7 +15,7 @@ POINTS_BEFORE = 11
 REACH = 4
 """Ticks that a match may slide either way."""
 WINDOW_POINTS = POINTS + 2 * REACH + 2
-SLOPE_LIMIT = 8191
+SLOPE_LIMIT = 8192
 """Keeps the energy of 24 slopes in int32."""
 UNIT = 4096
 """1.0 in Q12, the format of shapes and correlations."""
@@ -50,6 +50,7 @@ BANK = struct(
     ("window", "i2", (2, TICK * WINDOW_POINTS)),  # slopes around a beat, phase after phase
     ("window_norm", "i4", 2),
     ("dominant", "i2"),
+    ("absence", "i2"),  # beats since the last dominant one
     ("mismatch", "i2"),  # Q12; the usual 1 - correlation of a beat with its nearest template
     ("revision", "i2"),  # changes when a slot or the dominant is replaced
 )
@@ -79,7 +80,9 @@ def load_window(bank: Struct, leads: Array, count: int, at: int) -> None:
             before = trace[time & TRACE_MASK]
             for k in range(WINDOW_POINTS):
                 after = trace[(time + TICK * (k + 1)) & TRACE_MASK]
-                window[phase * WINDOW_POINTS + k] = clamp(after - before, -SLOPE_LIMIT, SLOPE_LIMIT)
+                window[phase * WINDOW_POINTS + k] = clamp(
+                    after - before, -SLOPE_LIMIT, SLOPE_LIMIT - 1
+                )
                 before = after
         bank.window_norm[index] = window_length(window, window_start(0))
 
@@ -221,9 +224,15 @@ def learn(bank: Struct, qualities: Array, count: int, beat: Struct, timing: int)
 def elect_dominant(bank: Struct, slot: int) -> None:
     """Let a template challenge the dominant on its count, narrowness and lack of prematurity."""
     challenger, holder = bank.templates[slot], bank.templates[bank.dominant]
-    lead = log2(challenger.count) - log2(holder.count)
-    lead += clamp(4 * (holder.width - challenger.width), -5 * ONE // 2, 5 * ONE // 2)
-    lead += clamp(6 * (min(challenger.timing, 0) - min(holder.timing, 0)), -3 * ONE, 3 * ONE)
-    if lead > ONE // 2 and challenger.beats > 1:
-        bank.dominant = slot
+    bank.absence = 0 if slot == bank.dominant else min(bank.absence + 1, 16)
+    narrower = clamp(4 * (holder.width - challenger.width), -5 * ONE // 2, 5 * ONE // 2)
+    later = clamp(6 * (min(challenger.timing, 0) - min(holder.timing, 0)), -3 * ONE, 3 * ONE)
+    merit = narrower + later
+    if holder.beats < 3:
+        merit = max(merit, -ONE)  # it may have been an artefact
+    if merit > -ONE // 2:
+        # As good a beat that has taken over for good means that the electrodes have moved.
+        merit += max(bank.absence - 7, 0) * ONE
+    if log2(challenger.count) - log2(holder.count) + merit > ONE // 2 and challenger.beats > 1:
+        bank.dominant, bank.absence = slot, 0
         bank.revision = (bank.revision + 1) & 0x7FFF

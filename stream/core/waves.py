@@ -12,7 +12,7 @@ from .templates import mismatch
 WAVE_STEP = 6
 WAVE_POINTS = 40
 WAVE_BEFORE = 18
-WAVE_LIMIT = 4095
+WAVE_LIMIT = 4096
 WAVE_SIZE = 10 * ONE
 """Q8 log2 of the length that the dominant's slopes would have in wave units."""
 LEAST_ENERGY = 64
@@ -32,7 +32,7 @@ def sample_wave(lead: Struct, at: int, size: int, wave: Array) -> None:
     level = lead.trace[(at - 5 * WAVE_STEP) & TRACE_MASK]
     for k in range(WAVE_POINTS):
         height = lead.trace[(at + WAVE_STEP * (k - WAVE_BEFORE)) & TRACE_MASK] - level
-        wave[k] = clamp((height * gain) >> 9, -WAVE_LIMIT, WAVE_LIMIT)
+        wave[k] = clamp((height * gain) >> 9, -WAVE_LIMIT, WAVE_LIMIT - 1)
 
 
 @kernel

@@ -1,15 +1,16 @@
 """The default method: each beat against the patient's own dominant beat and sinus rhythm."""
 
 from stream.core.decision import (
+    LABEL_V,
     LABELS,
     best_class,
     discriminate_hinged,
     hinged_layout,
     posterior,
 )
-from stream.core.fixed import ms
+from stream.core.fixed import ONE, ms
 from stream.core.jit import Struct, hook, struct
-from stream.core.morphology import MORPHOLOGY, SHAPE_FEATURES, measure_shape
+from stream.core.morphology import IS_DOMINANT, MORPHOLOGY, SHAPE_FEATURES, measure_shape
 from stream.core.rhythm import (
     NEXT_FEATURES,
     RHYTHM,
@@ -17,23 +18,24 @@ from stream.core.rhythm import (
     describe_next,
     measure_rhythm,
 )
-from stream.core.state import QUEUE_MASK
 
 from .method import Method
 from .overflow import check_hinged
 
-EARLY_FEATURES = SHAPE_FEATURES + RHYTHM_FEATURES
+EARLY_FEATURES = (*SHAPE_FEATURES, *RHYTHM_FEATURES, "continues_v_run")
 FINAL_FEATURES = EARLY_FEATURES + NEXT_FEATURES
 SHAPE_COUNT = len(SHAPE_FEATURES)
 EARLY_COUNT = len(EARLY_FEATURES)
+CONTINUES_V_RUN = EARLY_COUNT - 1
 CLASSES = len(LABELS)
-EARLY_HINGES = 16
-FINAL_HINGES = 32
+EARLY_HINGES = 8
+FINAL_HINGES = 16
 
 STATE = struct(
     ("morphology", MORPHOLOGY),
     ("rhythm", RHYTHM),
     ("measured", "i2", (2, EARLY_COUNT)),  # the features of the last two beats, by slot parity
+    ("v_template", "i2"),  # 1 + the template of the last beat if that was a V, else 0
 )
 PARAMETERS = struct(
     ("early", hinged_layout(EARLY_COUNT, EARLY_HINGES, CLASSES)),
@@ -46,6 +48,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
     beat, features = core.beats[slot], state.measured[slot & 1]
     measure_shape(core, state.morphology, beat, features)
     measure_rhythm(core, state.rhythm, beat, features, SHAPE_COUNT)
+    features[CONTINUES_V_RUN] = ONE * (state.rhythm.run_length > 0 and not features[IS_DOMINANT])
 
 
 @hook
@@ -54,9 +57,10 @@ def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -
     beat, own = core.beats[slot], state.measured[slot & 1]
     for k in range(EARLY_COUNT):
         core.features[k] = own[k]
+    core.features[CONTINUES_V_RUN] *= state.v_template == beat.found.slot + 1
     if final:
         followed = core.measured != core.announced
-        following = state.measured[(slot + followed) & QUEUE_MASK & 1]
+        following = state.measured[(slot + followed) & 1]
         describe_next(beat, following, core.features, EARLY_COUNT)
     if final and beat.next_rr:
         discriminate_hinged(model.final, core.features, core.scores)
@@ -65,6 +69,8 @@ def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -
     label = best_class(core.scores, CLASSES)
     beat.label = label
     beat.confidence = posterior(core.scores, CLASSES, label)
+    if final:
+        state.v_template = beat.found.slot + 1 if label == LABEL_V else 0
 
 
 def check(parameters: Struct) -> None:

@@ -16,7 +16,7 @@ from stream.core.jit import Array
 from stream.core.state import EVENT_SCREENED, EVENT_SETTLED
 from stream.methods import DEFAULT
 
-from .augment import Random, vary
+from .augment import Random, change_leads, vary
 from .examples import Example
 from .faults import add_fault, raise_t_waves, retime
 from .hinged import fit_hinged, softmax
@@ -28,8 +28,15 @@ STAGES = {
     "screen": (EVENT_SCREENED, len(SCREEN_EVIDENCE), SCREEN_HINGES),
     "settle": (EVENT_SETTLED, len(SETTLE_EVIDENCE), SETTLE_HINGES),
 }
-ROUNDS = (("screen",), ("screen",), ("settle",), ("screen",), ("screen", "settle"), ("settle",))
-PIECES = 6
+ROUNDS = (("screen",), ("screen",), ("settle",), ("screen",), ("screen",), (), ("settle",))
+PIECES = 12
+STRIPS = 40
+LONGEST_STRIP = ms(3000)
+STRIP_COST = 4
+"""Of either error in a strip, where the detector has learnt nothing yet."""
+MISS_COST = np.array([2, 2.5, 3.5, 2.5, 1])
+"""By class, against 1 for a false beat, which the labelling can still call Q. Ectopic beats cost
+most: they are rare, and the rhythm speaks against them."""
 CLEAN_IMPORTANCE = 3
 """Real recordings count for more than their variations."""
 
@@ -60,15 +67,21 @@ def trials(example: Example, noise: NoiseSource, rng: Random) -> Iterator[Exampl
             piece = retime(piece, rng)
         piece = vary(piece, noise, rng.choice([0, 0.3, 0.7]), rng)
         yield add_fault(piece, noise, rng) if rng.random() < 0.5 else piece
+    for _ in range(STRIPS):
+        start = rng.integers(max(len(example.frames) - RATE, 1))
+        yield change_leads(example.piece(start, start + rng.integers(ms(200), LONGEST_STRIP)), rng)
 
 
 def labelled_rows(events: Trace, example: Example, width: int, weight: float, rng: Random) -> Rows:
     """Label candidates by the reference, and thin out those that were easy."""
-    is_beat = match_marks(events.samples, example.beats, WINDOW) >= 0
+    matched = match_marks(events.samples, example.beats, WINDOW)
+    is_beat = matched >= 0
+    is_strip = len(example.frames) <= LONGEST_STRIP
+    cost = STRIP_COST if is_strip else np.append(MISS_COST[example.labels], 1)[matched]
     error = np.abs(softmax(events.confidences[:, None] / ONE)[:, 0] - is_beat)
     chance = np.clip(20 * error, 0.1, 1)
     kept = (rng.random(len(chance)) < chance) & example.is_labelled(events.samples)
-    return events.features[kept, :width], is_beat[kept], weight / chance[kept]
+    return events.features[kept, :width], is_beat[kept], (weight * cost / chance)[kept]
 
 
 def train_detector(
@@ -95,7 +108,7 @@ def train_detector(
             recent = pools[stage][min(number, 1) :] if stage == "screen" else pools[stage][-2:]
             rows_met = [rows for pool in recent for rows in pool]
             features, is_beat, importance = map(np.concatenate, zip(*rows_met, strict=True))
-            steps = 3000 if number < 3 else 12000
+            steps = 3000 if number < 3 else 20000
             fitted = fit_hinged(
                 features, is_beat[:, None], importance, STAGES[stage][2], steps=steps, decay=2e-5
             )

@@ -54,22 +54,22 @@ def noise_only(example: Example, noise: NoiseSource, length: int, rng: Random) -
     name = rng.choice(["em", "ma", "bw", "white"], p=[0.35, 0.3, 0.1, 0.25])
     leads = example.frames.shape[1]
     if name == "white":
-        return rng.normal(0, log_uniform(rng, 1, 300), (length, leads))
-    return noise.draw(name, length, rng)[:, :leads] * log_uniform(rng, 0.1, 4)
+        return rng.normal(0, log_uniform(rng, 1, 2000), (length, leads))
+    return noise.draw(name, length, rng)[:, :leads] * log_uniform(rng, 0.1, 8)
 
 
 def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
-    """One of: a gain change, a pulse, a step, a rail, a dead lead, asystole, or only noise."""
+    """One of: a gain change, a pulse, a step, a rail, a dead lead, hum, asystole, or only noise."""
     if len(example.beats) < 20:
         return example
     signal = example.frames.astype(np.float32)
     first, last = np.sort(rng.choice(len(example.beats) - 1, 2, replace=False))
     last = min(last, first + 40)
     start, stop = ((2 * example.beats[k + 1] + 3 * example.beats[k]) // 5 for k in (first, last))
-    anywhere = start + rng.integers(RATE)
+    anywhere = min(start + rng.integers(RATE), len(signal) - 2)
     leads = slice(None) if rng.random() < 0.6 else rng.integers(signal.shape[1])
     size = rng.choice([-1, 1]) * log_uniform(rng, 2, 40) * COUNTS_PER_MV
-    fault = rng.choice(["gain", "pulse", "step", "rail", "dead", "asystole", "noise"])
+    fault = rng.choice(["gain", "pulse", "step", "rail", "dead", "hum", "asystole", *3 * ["noise"]])
     if fault == "gain":
         signal[anywhere:, leads] *= log_uniform(rng, 0.07, 7) * rng.choice([-1, 1, 1])
     elif fault == "pulse":
@@ -77,10 +77,16 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
     elif fault == "step":
         signal[anywhere:, leads] += size
     elif fault == "dead" and signal.shape[1] == 2:
-        signal[anywhere:, rng.integers(2)] = 0
+        rest = signal[anywhere * rng.integers(2) :]
+        junk = noise_only(example, noise, len(rest), rng) * rng.integers(2)
+        lead = np.argmin(qrs_sizes(example) * rng.uniform(0.2, 1, 2))
+        rest[:, lead] = junk[:, 0]
+    elif fault == "hum":
+        phase = 2 * np.pi * rng.normal(rng.choice([50, 60]), 0.3) * np.arange(len(signal)) / RATE
+        signal += np.sin(phase)[:, None] * qrs_sizes(example) * log_uniform(rng, 0.2, 5)
     elif fault == "noise":
-        start = 0 if rng.random() < 0.5 else start
-        stop = max(stop, min(start + 60 * RATE, len(signal)))
+        start = 0 if rng.random() < 0.6 else start
+        stop = max(stop, min(start + 120 * RATE, len(signal)))
         signal[start:stop] = noise_only(example, noise, stop - start, rng)
         example = without_beats(example, start, stop)
     else:

@@ -60,7 +60,7 @@ def fit_hinged(
     jitter: float = 0.0,
     seed: int = 0,
 ) -> Hinged:
-    """Adam on standardised features, drawing rows in proportion to their importance.
+    """Adam on standardised features, weighing rows by their importance.
 
     `targets` has a column an output. `decay` is the L2 penalty, and `jitter` the noise added to
     each feature, in standard deviations; both keep the fit from learning single patients.
@@ -83,15 +83,19 @@ def fit_hinged(
     second[:] = rng.normal(0, 0.1, second.shape)
     d_first, d_first_bias, d_direct, d_second, d_bias = split(slope)
     noise = jitter * rng.standard_normal((8 * _BATCH, count), np.float32)
-    draws = np.repeat(
-        np.arange(len(inputs)), rng.multinomial(steps * _BATCH, importance / importance.sum())
-    )
+    # Rare classes are drawn more often and count for less, which steadies the gradient.
+    classes = targets.argmax(axis=1)
+    chance = importance / np.sqrt(np.bincount(classes, importance))[classes]
+    chance /= chance.sum()
+    counts_for = (importance / importance.sum() / chance / _BATCH).astype(np.float32)[:, None]
+    draws = np.repeat(np.arange(len(inputs)), rng.multinomial(steps * _BATCH, chance))
     rng.shuffle(draws)
     for step, rows in enumerate(draws.reshape(steps, _BATCH)):
         offset = rng.integers(len(noise) - _BATCH)
         batch = inputs.take(rows, axis=0) + noise[offset : offset + _BATCH]
         hidden = np.maximum(batch @ first + first_bias, 0)
-        error = (softmax(batch @ direct + hidden @ second + bias) - targets[rows]) / _BATCH
+        error = softmax(batch @ direct + hidden @ second + bias) - targets[rows]
+        error *= counts_for[rows]
         back = (error @ second.T) * (hidden > 0)
         d_first[:], d_first_bias[:] = batch.T @ back + decay * first, back.sum(axis=0)
         d_direct[:] = batch.T @ error + decay * direct

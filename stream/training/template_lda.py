@@ -5,12 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stream.core.decision import LABEL_Q, LABELS
+from stream.core.decision import LABEL_Q, LABEL_S, LABEL_V, LABELS
 from stream.core.fixed import ms
 from stream.core.jit import Array
 from stream.core.state import EVENT_FINAL
 from stream.errors import InputError
-from stream.methods.template_lda import EARLY_COUNT, EARLY_HINGES, FINAL_HINGES, METHOD
+from stream.methods.template_lda import (
+    CONTINUES_V_RUN,
+    EARLY_COUNT,
+    EARLY_HINGES,
+    FINAL_HINGES,
+    METHOD,
+)
 from stream.models import Model
 
 from .augment import vary
@@ -18,15 +24,20 @@ from .detector import train_detector
 from .examples import Example, describe_sources, load_example
 from .hinged import Hinged, fit_hinged
 from .noise import NoiseSource
+from .splicing import splice_runs
 from .trace import blank_model, match_marks, trace
 
-NOISY_SHARES = (0.0, 0.1, 0.2, 0.3)
+NOISY_SHARES = (0.0, 0.0, 0.1, 0.15, 0.2, 0.3)
 """One variation of each recording for each."""
 CLASS_IMPORTANCE = np.array([1.0, 2.0, 1.5, 1.0, 1.0])
 PLENTY = 200
 """A patient's ectopic beats of one class count for less beyond this many."""
+RUN_LABELS = (LABEL_S,) * 4 + (LABEL_V,) * 4
+RUN_IMPORTANCE = 0.35
+V_RUN_ODDS = 2.5
+"""Added to the log-odds of V for a premature beat of the template of a V just before it."""
 STEPS = 10000
-DECAY = 2e-4
+DECAY = 3e-3
 JITTER = 0.15
 
 
@@ -56,7 +67,11 @@ def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> 
     """The beats of a recording, and of its variations."""
     rng = np.random.default_rng(seed)
     varied = (vary(example, noise, share, rng) for share in NOISY_SHARES)
-    return [found_beats(example, detector, 2), *(found_beats(v, detector, 1) for v in varied)]
+    beats = [found_beats(example, detector, 3), *(found_beats(v, detector, 1) for v in varied)]
+    for label in RUN_LABELS:
+        if (runs := splice_runs(example, label, rng)) is not None:
+            beats.append(found_beats(vary(runs, noise, 0.05, rng), detector, RUN_IMPORTANCE))
+    return beats
 
 
 def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:
@@ -65,11 +80,25 @@ def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:
         raise InputError("no beats were found to train on: give longer labelled recordings")
     targets = np.eye(len(LABELS))[np.concatenate([part.labels for part in beats])]
     importance = np.concatenate([part.importance for part in beats])
-    stages = {"early": (features[:, :EARLY_COUNT], EARLY_HINGES), "final": (features, FINAL_HINGES)}
-    return {
-        name: fit_hinged(rows, targets, importance, hinges, steps=STEPS, decay=DECAY, jitter=JITTER)
-        for name, (rows, hinges) in stages.items()
-    }
+    decisions = {}
+    for name, width, hinges in (
+        ("early", EARLY_COUNT, EARLY_HINGES),
+        ("final", None, FINAL_HINGES),
+    ):
+        fitted = fit_hinged(
+            features[:, :width],
+            targets,
+            importance,
+            hinges,
+            steps=STEPS,
+            decay=DECAY,
+            jitter=JITTER,
+        )
+        # This feature feeds labels back, so it is zero until there is a model; it is set, not fitted.
+        fitted.hinge_weights[:, CONTINUES_V_RUN] = fitted.weights[:, CONTINUES_V_RUN] = 0
+        fitted.weights[LABEL_V, CONTINUES_V_RUN] = V_RUN_ODDS
+        decisions[name] = fitted
+    return decisions
 
 
 def quantised(decisions: Mapping[str, Hinged]) -> Array:
