@@ -59,7 +59,7 @@ class BeatStream:
         self._reject_cost = None if reject_cost is None else float(reject_cost)
         self._least_confidence = 0.0 if reject_cost is None else 1 - reject_cost
         self._model = choose_model(method, model)
-        self._machine = Machine(self._model, 1)
+        self._machine = self._new_machine()
         self._resampler = Resampler(self._fs)
         self._notices: collections.deque[Notice] = collections.deque(maxlen=_KEPT_NOTICES)
         self._taken = 0
@@ -142,6 +142,10 @@ class BeatStream:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).restore, (self.save(),)
+
+    def _new_machine(self) -> Machine:
+        """Overridden to run the frames on an emulated board instead."""
+        return Machine(self._model, 1)
 
     def _memories(self) -> dict[str, Any]:
         names = ("frames_taken", "core", "state")

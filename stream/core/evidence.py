@@ -156,7 +156,7 @@ def describe_lead(core: Struct, found: Struct, index: int, previous: int, start:
 
 @kernel
 def describe_for_screening(core: Struct, found: Struct) -> None:
-    """Fill `core.features` with SCREEN_EVIDENCE. One lead stands in for a missing or failed second."""
+    """Fill `core.features` with SCREEN_EVIDENCE. One lead stands in for a failed second."""
     detector, out, templates = core.detector, core.features, core.bank.templates
     previous_at, previous_score = detector.last_at, detector.last_score
     previous_height = detector.last_height

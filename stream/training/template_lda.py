@@ -94,7 +94,7 @@ def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:
             decay=DECAY,
             jitter=JITTER,
         )
-        # This feature feeds labels back, so it is zero until there is a model; it is set, not fitted.
+        # This feature feeds labels back, so it is zero while fitting: its weight is set.
         fitted.hinge_weights[:, CONTINUES_V_RUN] = fitted.weights[:, CONTINUES_V_RUN] = 0
         fitted.weights[LABEL_V, CONTINUES_V_RUN] = V_RUN_ODDS
         decisions[name] = fitted
