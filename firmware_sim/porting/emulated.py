@@ -45,7 +45,6 @@ class EmulatedStream(BeatStream):
         build_runner(model, board, folder)
         self._board, self._run = board, Run(folder, leads)
         super().__init__(fs, leads, model=model)
-        self._machine = self._new_machine()
 
     def _new_machine(self) -> Machine:
         return cast(Machine, _EmulatedMachine(self._board, self._run))

@@ -87,7 +87,7 @@ def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
         (DEFAULT, "templates", "overall >> 8", "overall >> 9"),
         (DEFAULT, "evidence", "* 43", "* 40"),
         (DEFAULT, "rr", "interval << 16;", "interval << 15;"),
-        (DEFAULT, "watch", "watch->silent + BS_CHECK_TIME", "watch->silent + 1"),
+        (DEFAULT, "watch", "watch->calm + 1", "watch->calm + 2"),
         (DEFAULT, "waves", "(height * gain) >> 9", "height * gain / 512"),
         (DEFAULT, "morphology", "2 * found->width", "found->width"),
         (DEFAULT, "rhythm", "2 * (interval -", "3 * (interval -"),

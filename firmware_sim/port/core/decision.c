@@ -15,12 +15,12 @@ BS_FAST void bs_discriminate_hinged(const bs_layer_t *hinges, const bs_layer_t *
 {
     const int count = hinges->columns;
     for (int k = 0; k < count; k++)
-        features[k] = bs_i16(bs_clamp(features[k], -BS_FEATURE_LIMIT, BS_FEATURE_LIMIT));
+        features[k] = bs_i16(bs_clamp(features[k], -BS_FEATURE_LIMIT, BS_FEATURE_LIMIT - 1));
     const int16_t *weights = hinges->weights;
     const int32_t *bias = hinges->bias;
     for (int16_t *hinge = &features[count]; hinge < &features[outputs->columns]; weights += count) {
         int32_t total = bs_dot(features, weights, count) + *bias++;
-        *hinge++ = bs_i16(bs_clamp(total >> BS_WEIGHT_BITS, 0, BS_FEATURE_LIMIT));
+        *hinge++ = bs_i16(bs_clamp(total >> BS_WEIGHT_BITS, 0, BS_FEATURE_LIMIT - 1));
     }
     bs_discriminate(outputs, BS_WEIGHT_BITS, features, scores);
 }

@@ -12,6 +12,7 @@ static BS_SMALL void start(bs_core_t *core)
 {
     bs_set_all_means(&core->rr, BS_ASSUMED);
     core->detector.last_at = core->now - BS_DAY;
+    core->watch.last_at = core->now + 1;
 }
 
 static void follow_signal(bs_core_t *core)

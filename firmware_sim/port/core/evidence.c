@@ -97,13 +97,13 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
     }
     int last = core->lead_count - 1;
     int better = core->qualities[last].weight > core->qualities[0].weight ? last : 0;
-    int other = last - better;
+    int other = core->qualities[last - better].clarity == BS_FAILED ? better : last - better;
     describe_lead(core, found, better, previous_height[better], core->features);
     describe_lead(core, found, other, previous_height[other], &core->features[BS_PER_LEAD]);
 
     int32_t interval = bs_log_interval(bs_elapsed(found->anchor, previous_at));
     int16_t *out = &core->features[2 * BS_PER_LEAD];
-    out[0] = bs_i16(core->qualities[other].weight * 4 * last);
+    out[0] = bs_i16(other == better ? 0 : 4 * core->qualities[other].weight);
     out[1] = bs_i16(bs_min(found->height[better] - 10 * BS_ONE, 0));
     out[2] = bs_i16(bs_log2(bs_abs(bs_elapsed(found->dominant.at, found->anchor)) + 1));
     out[3] = bs_i16(bs_log2(templates[found->dominant.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);

@@ -15,7 +15,7 @@ static inline bs_candidate_t *bs_queued(bs_detector_t *detector, int k)
 
 int32_t bs_log_interval(int32_t samples);
 
-/* Fills `core->features` with SCREEN_EVIDENCE. One lead stands in for a missing second. */
+/* Fills `core->features` with SCREEN_EVIDENCE. One lead stands in for a failed second. */
 void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found);
 
 /* Fills `core->features` with SETTLE_EVIDENCE: the oldest candidate among those that followed. */

@@ -24,12 +24,18 @@ void bs_pick_peak(bs_core_t *core, int32_t fused)
     picker->ready = picker->due == 1;
     if (picker->due)
         picker->due--;
+    if (picker->shadow_ticks)
+        picker->shadow_ticks--;
     if (fused > picker->last && fused > picker->height) {
         picker->height = fused;
         picker->age = 0;
     } else if (picker->height && ++picker->age == BS_HOLD_TICKS) {
-        if (stands_out(core, picker->height))
+        bool shadowed = picker->shadow_ticks && picker->height < picker->shadow;
+        if (!shadowed && stands_out(core, picker->height)) {
             picker->due = BS_SCREEN_TICKS - BS_HOLD_TICKS;
+            picker->shadow = bs_min(picker->height >> 2, BS_DEEPEST_SHADOW);
+            picker->shadow_ticks = BS_SHADOW_TICKS;
+        }
         picker->height = 0;
     }
     picker->last = fused;

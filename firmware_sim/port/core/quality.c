@@ -44,9 +44,13 @@ BS_SMALL void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *le
         /* A lead that has gone quiet loses its weight before its level has had time to fall. */
         int32_t signal = bs_min(quality->level, quality->recent);
         int32_t noise = (quality->floor >> 4) + (bs_exp2(signal) >> 4) + 2 * BS_LEAST_NOISE;
-        quality->clarity = bs_i16(bs_max(signal - bs_log2(noise), -2 * BS_ONE));
-        if (leads[index].lost > BS_ABSENT && leads[count - 1 - index].lost <= BS_ABSENT)
-            quality->clarity = -2 * BS_ONE;
+        quality->clarity = bs_i16(bs_max(signal - bs_log2(noise), BS_FAILED));
+        quality->crest = bs_i16(quality->recent - bs_log2((quality->mean >> 4) + BS_LEAST_NOISE));
+        int other = count - 1 - index;
+        bool hissing =
+            quality->crest < BS_HISS_CREST && quality->crest < qualities[other].crest - BS_ONE / 2;
+        if (hissing || (leads[index].lost > BS_ABSENT && leads[other].lost <= BS_ABSENT))
+            quality->clarity = BS_FAILED;
         quality->weight = bs_i16(bs_exp2(2 * quality->clarity + 6 * BS_ONE - quality->erratic) + 1);
         total += quality->weight;
     }

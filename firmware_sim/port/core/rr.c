@@ -52,7 +52,12 @@ void bs_add_interval(bs_rr_t *rr, int32_t interval)
         rr->recent[k] = newer;
         newer = size;
     }
+    for (int32_t k = rr->count; k < BS_RECENT;
+         k++) /* until there are enough, those so far repeat */
+        rr->recent[k] = rr->recent[k - rr->count];
     rr->median = median_of_recent(rr);
+    if (rr->count <= BS_RECENT)
+        rr->sinus = rr->median;
 }
 
 /* Ectopic runs are faster than the sinus node, so the reference rises readily, but falls to an
@@ -60,7 +65,7 @@ void bs_add_interval(bs_rr_t *rr, int32_t interval)
 void bs_follow_sinus(bs_rr_t *rr)
 {
     int32_t offset = rr->recent[0] - rr->sinus;
-    if (bs_abs(offset) <= BS_SINUS_BAND || rr->count < BS_RECENT) {
+    if (bs_abs(offset) <= BS_SINUS_BAND) {
         rr->off_time = 0;
         rr->sinus = bs_i16(rr->sinus + ((offset + 2) >> 2));
         return;

@@ -14,9 +14,9 @@ static BS_FAST void read_slopes(const int16_t *trace, uint32_t at, int count, in
     int32_t first = trace[time & BS_TRACE_MASK];
     for (const int16_t *end = slopes + count; slopes != end; slopes += 2) {
         int32_t second = trace[(time += BS_TICK) & BS_TRACE_MASK];
-        slopes[0] = bs_i16(bs_clamp(second - first, -BS_SLOPE_LIMIT, BS_SLOPE_LIMIT));
+        slopes[0] = bs_i16(bs_clamp(second - first, -BS_SLOPE_LIMIT, BS_SLOPE_LIMIT - 1));
         first = trace[(time += BS_TICK) & BS_TRACE_MASK];
-        slopes[1] = bs_i16(bs_clamp(first - second, -BS_SLOPE_LIMIT, BS_SLOPE_LIMIT));
+        slopes[1] = bs_i16(bs_clamp(first - second, -BS_SLOPE_LIMIT, BS_SLOPE_LIMIT - 1));
     }
 }
 
@@ -199,7 +199,7 @@ void bs_elect_dominant(bs_bank_t *bank, int16_t slot)
         merit = bs_max(merit, -BS_ONE);
     /* As good a beat that has taken over for good means that the electrodes have moved. */
     if (merit > -BS_ONE / 2)
-        merit += bs_max(bank->absence - 4, 0) * BS_ONE;
+        merit += bs_max(bank->absence - 7, 0) * BS_ONE;
     if (bs_log2(challenger->count) - bs_log2(holder->count) + merit > BS_ONE / 2 &&
         challenger->beats > 1) {
         bank->dominant = slot;

@@ -23,37 +23,38 @@ static bool is_noisy(const bs_core_t *core)
 static bool is_guessing(const bs_core_t *core)
 {
     int32_t unsure = core->watch.unsure, usual = core->detector.usual_score;
-    return (unsure >= BS_SHORT_DOUBT && usual < BS_ONE / 2) ||
-           (unsure >= BS_LONG_DOUBT && usual < 3 * BS_ONE / 2);
+    return (unsure >= BS_SHORT_DOUBT && usual < BS_ONE / 4) ||
+           (unsure >= BS_LONG_DOUBT && usual < BS_ONE);
 }
 
 static void set_usable(bs_core_t *core, int32_t age)
 {
     core->watch.unusable = core->watch.blind = core->watch.paused = 0;
-    core->watch.silent = age;
+    core->watch.last_at = bs_after(core->now, -age);
     bs_raise_event(core, BS_EVENT_USABLE, age);
 }
 
 static void set_unusable(bs_core_t *core, int32_t age)
 {
     core->watch.unusable = 1;
-    core->watch.silent = age;
+    core->watch.last_at = bs_after(core->now, -age);
     bs_raise_event(core, BS_EVENT_UNUSABLE, age);
 }
 
 bool bs_admit_beat(bs_core_t *core, int32_t age, int32_t score)
 {
     bs_watch_t *watch = &core->watch;
+    int32_t silent = bs_elapsed(core->now, watch->last_at);
     if (score >= BS_SURE)
         watch->unsure = age;
     if (watch->blind)
-        return age > watch->silent; /* only a beat from before the gap */
+        return age > silent; /* only a beat from before the gap */
     if (watch->unusable) {
         if (score < BS_SURE + BS_ONE && bs_min(score, core->detector.last_score) < BS_SURE - BS_ONE)
             return false;
-        set_usable(core, bs_min(age + BS_BEAT_MARGIN, watch->silent));
+        set_usable(core, bs_min(age + BS_BEAT_MARGIN, silent));
     }
-    watch->silent = age;
+    watch->last_at = bs_after(core->now, -age);
     watch->paused = 0;
     return true;
 }
@@ -64,7 +65,8 @@ BS_SMALL void bs_check_signal(bs_core_t *core)
     bs_detector_t *detector = &core->detector;
     if (bs_elapsed(core->now, detector->last_at) > BS_DAY)
         detector->last_at = core->now - BS_DAY;
-    watch->silent = bs_min(watch->silent + BS_CHECK_TIME, BS_DAY);
+    int32_t silent = bs_min(bs_elapsed(core->now, watch->last_at), BS_DAY);
+    watch->last_at = bs_after(core->now, -silent);
     if (core->ending)
         return;
     bool noisy = is_noisy(core);
@@ -78,19 +80,19 @@ BS_SMALL void bs_check_signal(bs_core_t *core)
         detector->gap_at = core->now;
         detector->gap_pending = 1;
         if (!watch->unusable)
-            set_unusable(core, bs_min(blind - 1, watch->silent));
+            set_unusable(core, bs_min(blind - 1, silent));
         watch->blind = 1;
     } else if (watch->unusable) {
         if (watch->blind || watch->calm == BS_CALM_CHECKS)
             set_usable(core, 0);
     } else {
-        bool silent = watch->silent >= BS_PAUSE_TIME + (detector->waiting ? BS_RATE : BS_RATE / 4);
-        if (noisy && watch->restless >= BS_RESTLESS_CHECKS && (silent || is_guessing(core))) {
-            set_unusable(core, watch->paused ? 0 : bs_max(watch->silent - BS_BEAT_MARGIN, 0));
+        bool overdue = silent >= BS_PAUSE_TIME + (detector->waiting ? BS_RATE : BS_RATE / 4);
+        if (noisy && watch->restless >= BS_RESTLESS_CHECKS && (overdue || is_guessing(core))) {
+            set_unusable(core, watch->paused ? 0 : bs_max(silent - BS_BEAT_MARGIN, 0));
             detector->last_reported = 0;
-        } else if (silent && !watch->paused && !noisy) {
+        } else if (overdue && !watch->paused && !noisy) {
             watch->paused = 1;
-            bs_raise_event(core, BS_EVENT_PAUSE, watch->silent);
+            bs_raise_event(core, BS_EVENT_PAUSE, silent);
         }
     }
 }

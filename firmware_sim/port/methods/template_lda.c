@@ -17,6 +17,8 @@ BS_SMALL void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters
     int16_t *features = state->measured[slot & 1];
     bs_measure_shape(core, &state->morphology, beat, features);
     bs_measure_rhythm(core, &state->rhythm, beat, features, &features[BS_METHOD_SHAPE_COUNT]);
+    bool in_unlike_run = state->rhythm.run_length > 0 && !features[BS_IS_DOMINANT];
+    features[BS_METHOD_CONTINUES_V_RUN] = in_unlike_run ? BS_ONE : 0;
 }
 
 /* Without a next interval, at a gap or the end of the input, the early label stands. */
@@ -27,6 +29,8 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
     const int16_t *own = state->measured[slot & 1];
     for (int k = 0; k < BS_METHOD_EARLY_COUNT; k++)
         core->features[k] = own[k];
+    if (state->v_template != beat->found.slot + 1)
+        core->features[BS_METHOD_CONTINUES_V_RUN] = 0;
     if (final) {
         bool followed = core->measured != core->announced;
         bs_describe_next(beat, own, state->measured[(slot + followed) & 1],
@@ -38,4 +42,6 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
         BS_DISCRIMINATE_HINGED(model->early, core->features, core->scores);
     beat->label = (int8_t)bs_best_class(core->scores, BS_METHOD_CLASSES);
     beat->confidence = bs_posterior(core->scores, BS_METHOD_CLASSES, beat->label);
+    if (final)
+        state->v_template = bs_i16(beat->label == BS_LABEL_V ? beat->found.slot + 1 : 0);
 }
