@@ -91,7 +91,7 @@ def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
         (DEFAULT, "waves", "(height * gain) >> 9", "height * gain / 512"),
         (DEFAULT, "morphology", "2 * found->width", "found->width"),
         (DEFAULT, "rhythm", "2 * (interval -", "3 * (interval -"),
-        (DEFAULT, "decision", ">> BS_WEIGHT_BITS", "/ (1 << BS_WEIGHT_BITS)"),
+        (DEFAULT, "decision", "*bias++", "*bias"),
         (DEFAULT, "events", "event->kind = kind", "event->kind = kind ^ 1"),
         ("rr-lda", "medians", "return ordered[size >> 1]", "return ordered[size >> 2]"),
         ("rr-lda", "wavelet", "+= 3 *", "+= 2 *"),

@@ -18,10 +18,8 @@ static BS_SMALL void start(bs_core_t *core)
 static void follow_signal(bs_core_t *core)
 {
     uint32_t tick = ++core->tick;
-    int32_t fused = bs_follow_envelope(&core->qualities[0], core->leads[0].trace, core->now, tick);
-    if (core->lead_count == 2)
-        fused += bs_follow_envelope(&core->qualities[1], core->leads[1].trace, core->now, tick);
-    bs_pick_peak(core, fused);
+    bs_pick_peak(
+        core, bs_follow_envelope(core->qualities, core->leads, core->lead_count, core->now, tick));
     if (tick % BS_CHECK_TICKS != 1)
         return;
     bs_weigh_leads(core->qualities, core->leads, core->lead_count, core->detector.beats_seen);

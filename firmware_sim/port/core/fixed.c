@@ -1,9 +1,5 @@
 #include "fixed.h"
 
-#ifdef BS_MULTIPLIES_PAIRS
-#include <arm_acle.h>
-#endif
-
 static const int16_t log2_table[] = BS_LOG2_TABLE;
 static const int32_t exp2_table[] = BS_EXP2_TABLE;
 
@@ -55,7 +51,7 @@ BS_FAST int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b)
 /* total + a[0] * b[0] + a[1] * b[1]: one instruction on a Cortex-M4. */
 static BS_INLINE int32_t add_two_products(int32_t total, const int16_t *a, const int16_t *b)
 {
-#ifdef BS_MULTIPLIES_PAIRS
+#ifdef BS_HAS_ARM_DSP
     int16x2_t pair_a, pair_b;
     __builtin_memcpy(&pair_a, a, sizeof pair_a);
     __builtin_memcpy(&pair_b, b, sizeof pair_b);
@@ -73,15 +69,25 @@ static BS_INLINE int32_t add_eight_products(int32_t total, const int16_t *a, con
     return add_two_products(total, a + 6, b + 6);
 }
 
-/* Products are taken a template's length at a time, the commonest case by far. */
-BS_FAST int32_t bs_dot(const int16_t *a, const int16_t *b, int count)
+static BS_INLINE int32_t add_24_products(int32_t total, const int16_t *a, const int16_t *b)
+{
+    total = add_eight_products(total, a, b);
+    total = add_eight_products(total, a + 8, b + 8);
+    return add_eight_products(total, a + 16, b + 16);
+}
+
+BS_FAST int32_t bs_dot_24(const int16_t *a, const int16_t *b)
+{
+    return add_24_products(0, a, b);
+}
+
+BS_FAST int32_t bs_dot_any(const int16_t *a, const int16_t *b, int count)
 {
     int32_t total = 0;
-    for (; count >= 24; count -= 24, a += 24, b += 24) {
+    for (; count >= 24; count -= 24, a += 24, b += 24)
+        total = add_24_products(total, a, b);
+    for (; count >= 8; count -= 8, a += 8, b += 8)
         total = add_eight_products(total, a, b);
-        total = add_eight_products(total, a + 8, b + 8);
-        total = add_eight_products(total, a + 16, b + 16);
-    }
     for (const int16_t *last = a + count - 1; a < last; a += 2, b += 2)
         total = add_two_products(total, a, b);
     return count & 1 ? total + *a * *b : total;

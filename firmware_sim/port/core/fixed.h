@@ -33,10 +33,12 @@ static BS_INLINE int32_t bs_clamp(int32_t value, int32_t low, int32_t high)
     return bs_min(bs_max(value, low), high);
 }
 
-static BS_INLINE int16_t bs_saturate(int32_t value)
-{
-    return (int16_t)bs_clamp(value, INT16_MIN, INT16_MAX);
-}
+/* Clamps to an int16 from -limit to limit - 1, where `limit` is a constant power of two. */
+#ifdef BS_HAS_ARM_DSP
+#define BS_SATURATE(value, limit) ((int16_t)__builtin_arm_ssat((value), __builtin_ctz(limit) + 1))
+#else
+#define BS_SATURATE(value, limit) bs_i16(bs_clamp((value), -(limit), (limit) - 1))
+#endif
 
 /* Samples from `then` to `now`, right across the wrap of the 32-bit clock. */
 static BS_INLINE int32_t bs_elapsed(uint32_t now, uint32_t then)
@@ -89,7 +91,14 @@ int32_t bs_sqrt(int32_t value);
 /* product / (norm_a * norm_b) in Q12, clamped to +-1. The norms' product must fit int32. */
 int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b);
 
-/* The sum of a[k] * b[k], which the caller keeps within int32. */
-int32_t bs_dot(const int16_t *a, const int16_t *b, int count);
+int32_t bs_dot_24(const int16_t *a, const int16_t *b);
+int32_t bs_dot_any(const int16_t *a, const int16_t *b, int count);
+
+/* The sum of a[k] * b[k], which the caller keeps within int32. A template's length, by far the
+ * commonest, needs no loop. */
+static BS_INLINE int32_t bs_dot(const int16_t *a, const int16_t *b, int count)
+{
+    return count == 24 ? bs_dot_24(a, b) : bs_dot_any(a, b, count);
+}
 
 #endif

@@ -36,5 +36,5 @@ int16_t bs_remove_baseline(bs_medians_t *state, int16_t sample)
     state->short_at = next_place(state->short_at, BS_SHORT);
     state->long_at = next_place(state->long_at, BS_LONG);
     state->delayed_at = next_place(state->delayed_at, BS_MEDIANS_DELAY);
-    return bs_saturate(level);
+    return BS_SATURATE(level, 1 << 15);
 }

@@ -1,7 +1,8 @@
 #include "quality.h"
 
-BS_FAST int32_t bs_follow_envelope(bs_quality_t *quality, const int16_t *trace, uint32_t now,
-                                   uint32_t tick)
+/* Returns the lead's part of the fused envelope. */
+static BS_INLINE int32_t follow_lead(bs_quality_t *quality, const int16_t *trace, uint32_t now,
+                                     uint32_t tick)
 {
     int32_t slope = trace[(now - 3) & BS_TRACE_MASK] - trace[(now - 9) & BS_TRACE_MASK];
     int32_t bend = 2 * trace[(now - 6) & BS_TRACE_MASK] - trace[now & BS_TRACE_MASK];
@@ -17,6 +18,13 @@ BS_FAST int32_t bs_follow_envelope(bs_quality_t *quality, const int16_t *trace, 
     int32_t noise = quality->floor;
     quality->floor = envelope << 4 > noise ? noise + (noise >> 6) + 16 : noise - (noise >> 5);
     return bs_weighted(quality, envelope);
+}
+
+int32_t bs_follow_envelope(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
+                           uint32_t now, uint32_t tick)
+{
+    int32_t fused = follow_lead(&qualities[0], leads[0].trace, now, tick);
+    return count == 2 ? fused + follow_lead(&qualities[1], leads[1].trace, now, tick) : fused;
 }
 
 void bs_start_peak_block(bs_quality_t *quality)

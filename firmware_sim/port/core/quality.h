@@ -10,13 +10,13 @@
 /* Scales a lead's envelope (below 2^19) by its gain, saturating at 2^21. */
 static BS_INLINE int32_t bs_weighted(const bs_quality_t *quality, int32_t envelope)
 {
-    int64_t product = (int64_t)envelope * quality->gain;
-    return product >> 31 ? 1 << 21 : (int32_t)product >> 10;
+    uint64_t product = (uint64_t)(uint32_t)envelope * (uint32_t)quality->gain;
+    return product > INT32_MAX ? 1 << 21 : (int32_t)product >> 10;
 }
 
-/* Takes one tick of the trace; returns the lead's part of the fused envelope. */
-int32_t bs_follow_envelope(bs_quality_t *quality, const int16_t *trace, uint32_t now,
-                           uint32_t tick);
+/* Takes one tick of each lead's trace; returns the fused envelope. */
+int32_t bs_follow_envelope(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
+                           uint32_t now, uint32_t tick);
 
 void bs_start_peak_block(bs_quality_t *quality);
 

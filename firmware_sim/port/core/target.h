@@ -1,4 +1,4 @@
-/* What the port asks of its compiler and processor, and the two places where it can use more.
+/* What the port asks of its compiler and processor, and the few places where it can use more.
  *
  * Define BS_PORTABLE for plain C99 only, and BS_CHECKED to assert that no store loses bits.
  */
@@ -13,8 +13,9 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 
 #if defined(__GNUC__) && !defined(BS_PORTABLE)
 #define BS_COUNTS_LEADING_ZEROS
-#if defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_UNALIGNED)
-#define BS_MULTIPLIES_PAIRS
+#if defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_SAT) && defined(__ARM_FEATURE_UNALIGNED)
+#define BS_HAS_ARM_DSP
+#include <arm_acle.h>
 #endif
 /* Code that runs once a beat or less is built for size, and its inner loops for speed. */
 #define BS_SMALL __attribute__((noinline, cold))

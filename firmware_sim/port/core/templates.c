@@ -14,9 +14,9 @@ static BS_FAST void read_slopes(const int16_t *trace, uint32_t at, int count, in
     int32_t first = trace[time & BS_TRACE_MASK];
     for (const int16_t *end = slopes + count; slopes != end; slopes += 2) {
         int32_t second = trace[(time += BS_TICK) & BS_TRACE_MASK];
-        slopes[0] = bs_i16(bs_clamp(second - first, -BS_SLOPE_LIMIT, BS_SLOPE_LIMIT - 1));
+        slopes[0] = BS_SATURATE(second - first, BS_SLOPE_LIMIT);
         first = trace[(time += BS_TICK) & BS_TRACE_MASK];
-        slopes[1] = bs_i16(bs_clamp(first - second, -BS_SLOPE_LIMIT, BS_SLOPE_LIMIT - 1));
+        slopes[1] = BS_SATURATE(first - second, BS_SLOPE_LIMIT);
     }
 }
 

@@ -10,7 +10,7 @@ BS_FAST void bs_sample_wave(const bs_conditioner_t *lead, uint32_t at, int32_t s
     int32_t level = bs_trace(lead, at, -5 * BS_WAVE_STEP);
     for (int k = 0; k < BS_WAVE_POINTS; k++) {
         int32_t height = bs_trace(lead, at, BS_WAVE_STEP * (k - BS_WAVE_BEFORE)) - level;
-        wave[k] = bs_i16(bs_clamp((height * gain) >> 9, -BS_WAVE_LIMIT, BS_WAVE_LIMIT - 1));
+        wave[k] = BS_SATURATE((height * gain) >> 9, BS_WAVE_LIMIT);
     }
 }
 

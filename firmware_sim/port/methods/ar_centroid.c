@@ -40,7 +40,8 @@ void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *
     int32_t value =
         bs_run_biquads(state->memory, sections, BS_LENGTH(sections), core->leads[0].held);
     uint32_t place = (core->now - BS_METHOD_FILTER_DELAY) % BS_METHOD_HISTORY;
-    state->history[place] = bs_saturate(value >> (BS_SIGNAL_BITS - BS_METHOD_HISTORY_BITS));
+    state->history[place] =
+        BS_SATURATE(value >> (BS_SIGNAL_BITS - BS_METHOD_HISTORY_BITS), 1 << 15);
 }
 
 void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot)
