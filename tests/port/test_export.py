@@ -70,6 +70,12 @@ def test_the_self_test_passes_under_the_sanitisers(exported, tmp_path, method):
     assert f"passed: every stage of {method}" in done.stdout
 
 
+@pytest.mark.parametrize("level", ["-Os", "-O3"])
+@pytest.mark.parametrize("method", PORTED)
+def test_no_warnings_at_other_levels_of_optimisation(exported, tmp_path, method, level):
+    assert "final" in build(exported(method), "example", tmp_path / "example", level).stdout
+
+
 def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
     output = build(exported(DEFAULT), "example", tmp_path / "example", "-DFRAMES_A_WAIT=65").stdout
     frames = golden_signal()

@@ -1,7 +1,8 @@
 #include "filters.h"
 
-/* A sample that repeats the last and leaves the level below this was not beyond RAIL_LEVEL. */
-#define OFF_RAIL (BS_RAIL_LEVEL / 4096 * 4096 - 4096)
+/* The level decays by 1/128 a sample, so one that is now this far below RAIL_LEVEL was below it
+ * before. A round number is quicker to compare with. */
+#define OFF_RAIL ((BS_RAIL_LEVEL - BS_RAIL_LEVEL / 64) / 4096 * 4096)
 
 /* Two running sums in series, as one exact recursion. */
 static BS_INLINE int32_t double_boxcar(bs_low_pass_t *state, uint32_t now, int16_t sample,
