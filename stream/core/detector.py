@@ -111,8 +111,7 @@ def accept(core: Struct, candidate: Struct) -> None:
     beat.sinus, beat.median = rr.sinus, rr.median
     if detector.unbroken:
         add_interval(rr, interval)
-        if is_dominant and detector.last_dominant:
-            follow_sinus(rr)
+        follow_sinus(rr, is_dominant and detector.last_dominant > 0)
     for index in range(count):
         likeness = found.nearest.correlation[index] if detector.beats_seen else UNIT
         learn_level(core.qualities[index], found.height[index], likeness, detector.beats_seen)

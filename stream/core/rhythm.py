@@ -14,7 +14,7 @@ from .morphology import (
     UNUSUAL_P,
     UNUSUAL_SLOPE,
 )
-from .rr import PREMATURE, RECENT
+from .rr import PREMATURE, RECENT, SINUS_BAND
 
 RHYTHM_FEATURES = (
     "interval",
@@ -108,8 +108,9 @@ def follow_irregularity(state: Struct, rr: Struct, interval: int, shape: Array) 
     state.dominant_run = min(state.dominant_run + 1, 3) if shape[IS_DOMINANT] else 0
     if state.dominant_run >= 1:
         state.p_absence = approach(state.p_absence, shape[P_LIKE_PREVIOUS], 4)
-    if state.dominant_run >= 2:
+    if state.dominant_run >= 2 or abs(interval - rr.sinus) <= SINUS_BAND:
         state.slow = approach(state.slow, interval, 2 if interval > state.slow else 5)
+    if state.dominant_run >= 2:
         nearest = ONE
         for k in range(1, ECHO_REACH + 1):
             nearest = min(nearest, abs(rr.recent[k] - rr.recent[0]))

@@ -84,13 +84,16 @@ def add_interval(rr: Struct, interval: int) -> None:
 
 
 @kernel
-def follow_sinus(rr: Struct) -> None:
-    """Take the newest interval, which lay between two beats of the dominant shape.
+def follow_sinus(rr: Struct, dominant: bool) -> None:
+    """Take the newest interval; `dominant` if it lay between two beats of the dominant shape.
 
     Ectopic runs are faster than the sinus node, so the reference rises readily, but falls to an
-    abruptly faster rhythm only when that has lasted.
+    abruptly faster rhythm only when that has lasted. Beats of another shape may be conducted too,
+    so they carry it along for as long as they stay on time.
     """
     offset = rr.recent[0] - rr.sinus
+    if not dominant and max(abs(offset), abs(rr.recent[1] - rr.sinus)) > SINUS_BAND:
+        return
     if abs(offset) <= SINUS_BAND:
         rr.off_time = 0
         rr.sinus += (offset + 2) >> 2
