@@ -80,8 +80,7 @@ static void accept(bs_core_t *core, const bs_candidate_t *candidate)
     beat->median = rr->median;
     if (detector->unbroken) {
         bs_add_interval(rr, interval);
-        if (is_dominant && detector->last_dominant)
-            bs_follow_sinus(rr);
+        bs_follow_sinus(rr, is_dominant && detector->last_dominant);
     }
     for (int index = 0; index < count; index++) {
         int32_t likeness = detector->beats_seen ? found->nearest.correlation[index] : BS_UNIT;

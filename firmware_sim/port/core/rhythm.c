@@ -33,8 +33,9 @@ static void follow_irregularity(bs_rhythm_t *state, const bs_rr_t *rr, int32_t i
     state->dominant_run = bs_i16(shape[BS_IS_DOMINANT] ? bs_min(state->dominant_run + 1, 3) : 0);
     if (state->dominant_run >= 1)
         state->p_absence = bs_approach(state->p_absence, shape[BS_P_LIKE_PREVIOUS], 4);
-    if (state->dominant_run >= 2) {
+    if (state->dominant_run >= 2 || bs_abs(interval - rr->sinus) <= BS_SINUS_BAND)
         state->slow = bs_approach(state->slow, interval, interval > state->slow ? 2 : 5);
+    if (state->dominant_run >= 2) {
         int32_t nearest = BS_ONE;
         for (int k = 1; k <= BS_ECHO_REACH; k++)
             nearest = bs_min(nearest, bs_abs(rr->recent[k] - rr->recent[0]));

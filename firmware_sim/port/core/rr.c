@@ -61,10 +61,13 @@ void bs_add_interval(bs_rr_t *rr, int32_t interval)
 }
 
 /* Ectopic runs are faster than the sinus node, so the reference rises readily, but falls to an
- * abruptly faster rhythm only when that has lasted. */
-void bs_follow_sinus(bs_rr_t *rr)
+ * abruptly faster rhythm only when that has lasted. Beats of another shape may be conducted too,
+ * so they carry it along for as long as they stay on time. */
+void bs_follow_sinus(bs_rr_t *rr, bool dominant)
 {
     int32_t offset = rr->recent[0] - rr->sinus;
+    if (!dominant && bs_max(bs_abs(offset), bs_abs(rr->recent[1] - rr->sinus)) > BS_SINUS_BAND)
+        return;
     if (bs_abs(offset) <= BS_SINUS_BAND) {
         rr->off_time = 0;
         rr->sinus = bs_i16(rr->sinus + ((offset + 2) >> 2));
