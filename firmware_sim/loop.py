@@ -10,7 +10,7 @@ from firmware_sim.statistics import LoopStatistics
 from stream.events import Beat, Notice
 
 if TYPE_CHECKING:
-    from stream import BeatStream
+    from stream.beatstream import BeatStream
 
 __all__ = ["DeviceLoop", "Sink"]
 

@@ -97,7 +97,7 @@ class BeatStream:
         if kind not in "iuf":
             raise InputError(f"samples must be integer counts or float mV, not {block.dtype}")
         if isinstance(block, np.ma.MaskedArray):
-            block = block.astype(float).filled(np.nan)
+            block = np.ma.filled(block.astype(float), np.nan)
         if block.ndim != 2 or block.shape[1] != self._leads or not self._leads:
             block = self._as_frames(block)
         return self._feed(block, COUNTS_PER_MV if kind == "f" else COUNTS_PER_MV / self._gain)

@@ -72,7 +72,7 @@ def command(
     """Play ECG through the ring-buffer loop and show each beat's label as it is decided."""
     from firmware_sim.device import Device, load_costs
     from firmware_sim.profiles import parse_profile
-    from stream import BeatStream
+    from stream.beatstream import BeatStream
     from stream.cli.playback.outputs import show
     from stream.cli.playback.player import Player
     from stream.io.sources import open_recording

@@ -28,7 +28,7 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from stream import BeatStream
+    from stream.beatstream import BeatStream
     from stream.io.annotations import find_annotations
     from stream.io.atomic import atomic_path, refuse_overwrite
     from stream.io.plausibility import check_heart_rate

@@ -102,4 +102,4 @@ def dot(a: Array, start: int, b: Array) -> int:
     total = np.int32(0)
     for k in range(len(b)):
         total = np.int32(total + a[np.uint32(start + k)] * b[k])
-    return total
+    return int(total)

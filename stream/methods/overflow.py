@@ -4,6 +4,7 @@ import numpy as np
 
 from stream.core.decision import FEATURE_LIMIT
 from stream.core.jit import Array, Struct
+from stream.core.linear import MAX_SHIFT
 
 
 def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:
@@ -16,3 +17,9 @@ def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:
 def check_hinged(model: Struct) -> None:
     check_sums(model["hinge_weights"], model["hinge_bias"], FEATURE_LIMIT)
     check_sums(model["weights"], model["bias"], FEATURE_LIMIT)
+
+
+def check_linear(model: Struct) -> None:
+    check_sums(model["weights"], model["bias"], FEATURE_LIMIT)
+    if np.any((model["shift"] < 0) | (model["shift"] > MAX_SHIFT)):
+        raise ValueError(f"its shifts should be from 0 to {MAX_SHIFT}")

@@ -25,8 +25,8 @@ from stream.core.linear import label_by_scores, linear_layout, score_features
 from stream.core.rr import mean_so_far
 from stream.core.spectrum import BINS, TAPER_LENGTH, power_levels
 
-from .checks import check_linear
 from .method import Method
+from .overflow import check_linear
 
 HISTORY = 1024
 WINDOW, CENTRE = 256, 128

@@ -21,8 +21,8 @@ from stream.core.linear import label_by_scores, linear_layout, score_features
 from stream.core.rr import mean_so_far
 from stream.core.wavelet import autocorrelation_shape, spline_span, spline_transform
 
-from .checks import check_linear
 from .method import Method
+from .overflow import check_linear
 
 CLASSES = 3
 BEFORE, AFTER = ms(130), ms(200) + 1

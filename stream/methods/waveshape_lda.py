@@ -23,8 +23,8 @@ from stream.core.levelled import LEVELLED, LEVELLED_DELAY, copy_window, level_le
 from stream.core.linear import label_by_scores, linear_layout, score_features
 from stream.core.rr import mean_so_far
 
-from .checks import check_linear
 from .method import Method
+from .overflow import check_linear
 
 CLASSES = len(LABELS)
 WINDOW = BEFORE + AFTER

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stream import BeatStream
+from stream.beatstream import BeatStream
 from stream.events import Beat
 from stream.io.recording import Recording
 from stream.report.rhythm import RhythmEvent, RhythmTracker

@@ -57,8 +57,8 @@ def first_guess() -> Array:
 def trials(example: Example, noise: NoiseSource, rng: Random) -> Iterator[Example]:
     """Short varied pieces of a recording, each met from a cold start."""
     for _ in range(PIECES):
-        length = rng.integers(60, 240) * RATE
-        start = rng.integers(max(len(example.frames) - length, 1))
+        length = int(rng.integers(60, 240)) * RATE
+        start = int(rng.integers(max(len(example.frames) - length, 1)))
         piece = example.piece(start, start + length)
         kind = rng.random()
         if kind < 0.1:
@@ -68,8 +68,9 @@ def trials(example: Example, noise: NoiseSource, rng: Random) -> Iterator[Exampl
         piece = vary(piece, noise, rng.choice([0, 0.3, 0.7]), rng)
         yield add_fault(piece, noise, rng) if rng.random() < 0.5 else piece
     for _ in range(STRIPS):
-        start = rng.integers(max(len(example.frames) - RATE, 1))
-        yield change_leads(example.piece(start, start + rng.integers(ms(200), LONGEST_STRIP)), rng)
+        start = int(rng.integers(max(len(example.frames) - RATE, 1)))
+        length = int(rng.integers(ms(200), LONGEST_STRIP))
+        yield change_leads(example.piece(start, start + length), rng)
 
 
 def labelled_rows(events: Trace, example: Example, width: int, weight: float, rng: Random) -> Rows:

@@ -48,6 +48,7 @@ JITTER = 0.15
 class Beats:
     """The beats that the detector found. One that is not in the reference is a Q."""
 
+    samples: Array
     features: Array
     labels: Array
     importance: Array
@@ -63,7 +64,8 @@ def found_beats(example: Example, detector: Array, weight: float) -> Beats:
     # A beat with no next interval was decided without the features of the next.
     kept = example.is_labelled(finals.samples) & (np.roll(finals.previous_rr, -1) > 0)
     importance = weight * (CLASS_IMPORTANCE * share)[labels]
-    return Beats(finals.features[kept, : len(METHOD.features)], labels[kept], importance[kept])
+    features = finals.features[kept, : len(METHOD.features)]
+    return Beats(finals.samples[kept], features, labels[kept], importance[kept])
 
 
 def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> list[Beats]:
@@ -78,6 +80,10 @@ def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> 
         if (runs := splice_runs(example, label, rng)) is not None:
             beats.append(found_beats(vary(runs, noise, 0.05, rng), detector, RUN_IMPORTANCE))
     return beats
+
+
+def gather_all(examples: Sequence[Example], detector: Array, noise: NoiseSource) -> list[Beats]:
+    return [part for seed, e in enumerate(examples) for part in gather(e, detector, noise, seed)]
 
 
 def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:
@@ -130,5 +136,5 @@ def train(
     else:
         detector = train_detector(examples, noise, report)
     report("labels")
-    beats = [b for seed, e in enumerate(examples) for b in gather(e, detector, noise, seed)]
+    beats = gather_all(examples, detector, noise)
     return Model(METHOD.name, quantised(fit_decisions(beats)), describe_sources(specs), detector)

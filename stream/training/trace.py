@@ -68,7 +68,7 @@ def match_marks(marks: Array, reference: Array, window: int) -> Array:
     matched = np.full(len(marks), -1)
     if not (len(marks) and len(reference)):
         return matched
-    nearest = np.searchsorted((marks[:-1] + marks[1:]) / 2, reference)
+    nearest: Array = np.searchsorted((marks[:-1] + marks[1:]) / 2, reference)
     distance = np.abs(marks[nearest] - reference)
     farthest_first = np.argsort(-distance, kind="stable")
     chosen = farthest_first[distance[farthest_first] <= window]

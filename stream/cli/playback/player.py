@@ -12,7 +12,7 @@ from firmware_sim.clocks import Clock, RealClock, VirtualClock
 from firmware_sim.device import Device
 from firmware_sim.loop import DeviceLoop
 from firmware_sim.ring import RingBuffer
-from stream import BeatStream
+from stream.beatstream import BeatStream
 from stream.cli.monitor.snapshot import TRACE_S
 from stream.cli.playback.session import Entry, Session
 from stream.cli.playback.trace import Trace
