@@ -1,0 +1,104 @@
+"""Saved state and model files. Those in `stored/` are version 1, and must always open."""
+
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from stream import BeatStream, InputError, load_model
+from stream.io.synthetic import synthetic_ecg
+from stream.methods import DEFAULT, NAMES
+from stream.models import shipped_model
+from tests.port.hostile import signals
+from tests.streaming import FS, run
+
+STORED = Path(__file__).with_name("stored")
+SIGNAL, PEAKS, _ = synthetic_ecg(40)
+CUT = 7000
+
+
+@given(signals(), st.sampled_from([360, 257.3]), st.floats(0, 1))
+def test_a_restored_stream_continues_bit_for_bit(signal, fs, share):
+    cut = int(share * len(signal))
+    first = BeatStream(fs, reject_cost=0.3)
+    events = first.push(signal[:cut])
+    second = BeatStream.restore(first.save())
+    events += second.push(signal[cut:]) + second.flush()
+    assert (events, second.notices()) == run(signal, fs, reject_cost=0.3)
+
+
+@pytest.mark.parametrize("method", NAMES)
+def test_every_method_can_be_saved_and_sent_to_a_worker(method):
+    first = BeatStream(FS, method=method)
+    first.push(SIGNAL[:CUT])
+    second = pickle.loads(pickle.dumps(first))
+    assert second.push(SIGNAL[CUT:]) == first.push(SIGNAL[CUT:]) != []
+    assert second.save() == first.save()
+
+
+@pytest.mark.parametrize("method", NAMES)
+def test_a_version_1_state_and_its_model_still_open(method):
+    restored = BeatStream.restore((STORED / f"{method}.state").read_bytes())
+    events = restored.push(SIGNAL[CUT:]) + restored.flush()
+    expected = json.loads((STORED / "continuations.json").read_text())[method]
+    assert [f"{beat.sample}{beat.label}" for beat in events] == expected.split()
+
+
+def test_a_damaged_or_newer_state_is_refused():
+    saved = BeatStream(FS).save()
+    for damaged in (b"", saved[:-1], saved[:-9] + b"?" + saved[-8:], "text"):
+        with pytest.raises(InputError, match="damaged"):
+            BeatStream.restore(damaged)
+    with pytest.raises(InputError, match="upgrade"):
+        BeatStream.restore(saved.replace(b"state 1", b"state 2", 1))
+
+
+def test_a_model_survives_its_file(tmp_path):
+    shipped_model(DEFAULT).save(tmp_path / "é m.json")
+    assert run(SIGNAL, model=tmp_path / "é m.json") == run(SIGNAL)
+    with pytest.raises(InputError, match="is for template-lda"):
+        BeatStream(FS, method="rr-lda", model=tmp_path / "é m.json")
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "cause"),
+    [
+        (["version"], 2, "upgrade"),
+        (["version"], "1", "version"),
+        (["format"], None, "not a model"),
+        (["method"], "magic", "unknown method"),
+        (["parameters"], [], "parameters"),
+        (["parameters", "final", "bias"], [1], "final.bias"),
+        (["parameters", "final", "bias", 0], 0.5, "int32"),
+        (["parameters", "final", "weights", 0, 0], 40000, "int16"),
+        (["detector", "screen", "bias", 0], 2**31 - 1, "overflow"),
+    ],
+)
+def test_a_damaged_or_newer_model_gets_one_line(tmp_path, path, value, cause):
+    document = place = json.loads(shipped_model(DEFAULT).to_json())
+    for key in path[:-1]:
+        place = place[key]
+    place[path[-1]] = value
+    (tmp_path / "m.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match=cause) as refusal:
+        load_model(tmp_path / "m.json")
+    assert "\n" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "content", [b"", b'{"format": "beat', b"[" * 10**5, pickle.dumps({})], ids=len
+)
+def test_what_is_not_json_is_not_a_model(tmp_path, content):
+    (tmp_path / "m.json").write_bytes(content)
+    with pytest.raises(InputError, match="not a model"):
+        load_model(tmp_path / "m.json")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_model_saved_by_an_editor_opens(tmp_path, encoding):
+    text = shipped_model(DEFAULT).to_json()
+    (tmp_path / "m.json").write_text(text, encoding=encoding, newline="\r\n")
+    assert load_model(tmp_path / "m.json").to_json() == text

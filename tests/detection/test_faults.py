@@ -1,0 +1,166 @@
+"""Faults that trip other detectors, each built from DS1 records, on two leads and on one."""
+
+import numpy as np
+import pytest
+
+from stream import open_recording
+from tests.streaming import FS, excerpt, run
+
+RECOVERY = 10 * FS
+
+
+@pytest.fixture(scope="module", params=[(115, 2), (115, 1), (119, 2), (119, 1), (209, 2)], ids=str)
+def ecg(request, data):
+    """The signal, its beats, and a moment between two of them, 40 s in."""
+    name, leads = request.param
+    signal, beats, _ = excerpt(name)
+    after = np.searchsorted(beats, 40 * FS)
+    signal.flags.writeable = False
+    return signal[:, :leads], beats, (2 * beats[after] + 3 * beats[after + 1]) // 5
+
+
+@pytest.mark.parametrize("level", [0, 1, -1024, 32767, -32768])
+def test_a_constant_gives_no_beats_and_a_pause(level):
+    result = run(np.full((20 * FS, 2), level, np.int16))
+    assert (result.events, result.kinds) == ([], ["pause"])
+
+
+@pytest.mark.parametrize("hiss", [0, 0.01])
+def test_asystole_gives_no_beats_and_a_pause(ecg, hiss):
+    signal, beats, start = ecg
+    noise = np.random.default_rng(0).normal(0, hiss, (10 * FS, signal.shape[1]))
+    result = run(np.vstack([signal[:start], signal[start] + noise, signal[start:]]))
+    assert result.errors(np.where(beats < start, beats, beats + 10 * FS)) == ([], [])
+    (pause,) = result.notices
+    last = beats[beats < start][-1]
+    assert pause.kind == "pause" and abs(pause.sample - last) < 0.1 * FS
+    assert pause.emitted_at - last < 4.2 * FS
+    assert max(beat.emitted_at - beat.sample for beat in result.events) <= 2.5 * FS
+
+
+def test_ecg_after_45_flat_seconds(ecg):
+    signal, beats, _ = ecg
+    result = run(np.vstack([np.zeros((45 * FS, signal.shape[1])), signal]))
+    assert result.between(0, 45 * FS) == []
+    assert result.errors(beats + 45 * FS, 47 * FS) == ([], [])
+
+
+@pytest.mark.parametrize("width", [1, 7, 70])
+@pytest.mark.parametrize("at_start", [False, True])
+def test_a_20_mv_pulse(ecg, width, at_start):
+    signal, beats, start = ecg
+    start = FS if at_start else start
+    signal = signal.copy()
+    signal[start : start + width] += 20
+    assert run(signal).errors(beats, start + RECOVERY) == ([], [])
+
+
+@pytest.mark.parametrize("rail", [5.12, -163.84])
+def test_an_amplifier_at_its_rail(ecg, rail):
+    signal, beats, start = ecg
+    signal = signal.copy()
+    signal[start : start + 5 * FS] = rail
+    result = run(signal)
+    assert result.between(start - 20, start + 5 * FS + 10) == []
+    assert result.kinds == ["unusable", "usable"]
+    assert result.errors(beats, start + 7 * FS) == ([], [])
+
+
+@pytest.mark.parametrize("offset", [3, -50, 300])
+def test_a_dc_offset_or_step(ecg, offset):
+    signal, beats, start = ecg
+    assert run(signal + offset) == run(signal)
+    stepped = signal + offset * (np.arange(len(signal)) >= start)[:, None]
+    assert run(stepped).errors(beats, start + RECOVERY) == ([], [])
+
+
+@pytest.mark.parametrize("gain", [-1, 0.1, 5])
+def test_any_polarity_and_gain(ecg, gain):
+    signal, beats, _ = ecg
+    result, plain = run(gain * signal), run(signal)
+    assert result.errors(beats) == ([], [])
+    assert np.mean([a == b for a, b in zip(result.labels, plain.labels, strict=True)]) > 0.95
+    assert np.median(np.abs(result.marks - beats)) <= 2
+
+
+@pytest.mark.parametrize(("before", "after"), [(1, 0.1), (1, 5), (1, -1), (5, 0.1), (0.1, 5)])
+def test_a_change_of_gain_midway(ecg, before, after):
+    signal, beats, start = ecg
+    gains = np.where(np.arange(len(signal)) < start, before, after)
+    assert run(signal * gains[:, None]).errors(beats, start + RECOVERY) == ([], [])
+
+
+@pytest.mark.parametrize("mains", [50, 60, 49.8])
+def test_two_millivolts_of_mains_hum(ecg, mains):
+    signal, beats, _ = ecg
+    hum = 2 * np.sin(2 * np.pi * mains * np.arange(len(signal)) / FS + 1)
+    assert run(signal + hum[:, None]).errors(beats) == ([], [])
+
+
+@pytest.mark.parametrize(("delay", "width"), [(0.25, 0.04), (0.3, 0.05)])
+def test_t_waves_as_tall_as_the_r(ecg, delay, width):
+    signal, beats, _ = ecg
+    times = (np.arange(len(signal))[:, None] - beats) / FS
+    waves = np.exp(-0.5 * ((times - delay) / width) ** 2).sum(axis=1, keepdims=True)
+    assert run(signal + waves * np.median(signal[beats], axis=0)).errors(beats) == ([], [])
+
+
+@pytest.mark.parametrize("leads", [1, 2])
+@pytest.mark.parametrize("noise", ["em", "ma", 0.1, 1.0])
+def test_noise_alone_is_unusable(data, noise, leads):
+    if isinstance(noise, str):
+        signal = open_recording(f"nstdb/{noise}").read(300 * FS, 420 * FS)  # never trained on
+    else:
+        signal = np.random.default_rng(0).normal(0, noise, (120 * FS, 2))
+    result = run(signal[:, :leads])
+    unusable = np.zeros(len(signal), bool)
+    for notice in result.notices:
+        unusable[notice.sample :] = notice.kind == "unusable"
+    assert unusable.mean() > 0.9
+    assert len(result.between(RECOVERY, len(signal))) <= 3
+
+
+def test_ecg_returns_after_a_minute_of_noise(ecg):
+    signal, beats, start = ecg
+    noise = np.random.default_rng(0).normal(0, 1, (60 * FS, signal.shape[1]))
+    result = run(np.vstack([signal[:start], noise, signal[start:]]))
+    assert (result.kinds[0], result.kinds[-1]) == ("unusable", "usable")
+    assert len(result.between(start, start + 60 * FS)) <= 5
+    assert result.errors(beats + 60 * FS, start + 60 * FS + RECOVERY) == ([], [])
+
+
+@pytest.mark.parametrize("lead", [0, 1])
+@pytest.mark.parametrize("noise", [0, 1])
+def test_either_lead_can_fail(data, lead, noise):
+    signal, beats, _ = excerpt(119)
+    signal[40 * FS :, lead] = np.random.default_rng(0).normal(0, noise, len(signal) - 40 * FS)
+    assert run(signal).errors(beats, 40 * FS + RECOVERY) == ([], [])
+
+
+@pytest.mark.parametrize("rate", [25, 250])
+def test_extreme_rates(data, rate):
+    signal, beats, _ = excerpt(115)
+    interval = 60 * FS // rate
+    before, after = min(interval * 2 // 5, 90), min(interval * 3 // 5, 160)
+    retimed = np.zeros((len(beats[1:-1]), interval, 2))
+    for cycle, beat in zip(retimed, beats[1:-1], strict=True):
+        wave = signal[beat - before : beat + after]
+        cycle[: len(wave)] = wave - np.linspace(wave[0], wave[-1], len(wave))
+    result = run(retimed.reshape(-1, 2))
+    assert result.errors(before + interval * np.arange(len(retimed))) == ([], [])
+    assert result.notices == []
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+@pytest.mark.parametrize("margin", [36, 100])
+def test_a_strip_of_a_few_beats_up_to_its_edges(ecg, count, margin):
+    signal, beats, _ = ecg
+    start = beats[2] - margin
+    result = run(signal[start : beats[1 + count] + margin])
+    assert result.errors(beats[2 : 2 + count] - start) == ([], [])
+
+
+@pytest.mark.parametrize("length", [0, 1, 30])
+def test_a_strip_of_no_beats(ecg, length):
+    signal, _, start = ecg
+    assert run(signal[start : start + length]) == ([], [])
