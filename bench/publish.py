@@ -4,7 +4,8 @@ import json
 import os
 import platform
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,18 @@ def save(name: str, results: Any) -> None:
 def table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+@contextmanager
+def figure(name: str) -> Iterator[Any]:
+    """Axes to draw on, which become docs/img/NAME.png."""
+    from matplotlib.figure import Figure
+
+    canvas = Figure(figsize=(6.4, 3.2), layout="constrained")
+    axes = canvas.subplots()
+    axes.grid(alpha=0.3)
+    yield axes
+    canvas.savefig(ROOT / "docs" / "img" / f"{name}.png", dpi=110)
 
 
 def fill(page: str, name: str, markdown: str) -> None:

@@ -1,0 +1,31 @@
+"""Run every benchmark, or those named, each in a process of its own."""
+
+import subprocess
+import sys
+
+BENCHMARKS = (
+    "accuracy",
+    "runs",
+    "firmware",
+    "host",
+    "headline",
+    "paced",
+    "long_files",
+    "report",
+    "monitor_picture",
+    "papers",
+    "ablation",
+    "crossvalidation",
+)
+
+
+def main() -> None:
+    for name in sys.argv[1:] or BENCHMARKS:
+        if name not in BENCHMARKS:
+            raise SystemExit(f"unknown benchmark {name}: choose from {', '.join(BENCHMARKS)}")
+        print(f"== {name}", flush=True)
+        subprocess.run([sys.executable, "-m", f"bench.{name}"], check=True)
+
+
+if __name__ == "__main__":
+    main()
