@@ -41,7 +41,9 @@ def main() -> None:
     ]
     false = zip(total.matrix["O"], total.matrix["X"], strict=True)
     matrix.append(["no beat", *(a + b for a, b in false), ""])
-    fusion = (percent(ratio("F").percent) for ratio in (total.sensitivity, total.predictivity))
+    fusion = (
+        percent(r("F").percent) or "undefined" for r in (total.sensitivity, total.predictivity)
+    )
     text = table(["DS2 reference", *(f"called {name}" for name in CLASSES), "missed"], matrix)
     paced_beats = zip(CLASSES, scores["the four paced records"].matrix["Q"], strict=False)
     text += "\n\nF has Se {} and +P {}. ".format(*fusion)
@@ -53,7 +55,7 @@ def main() -> None:
         score = record.score()
         counts = (score.sensitivity(name).denominator for name in ("QRS", "V", "S"))
         cells = figures(score)
-        rows.append([record.name, *counts, *cells[:4], *cells[5:7]])
+        rows.append([record.name, *map(str, counts), *cells[:4], *cells[5:7]])
     header = ["record", "beats", "V beats", "S beats", *COLUMNS[:4], *COLUMNS[5:7]]
     fill("accuracy", "records", table(header, rows))
 

@@ -19,12 +19,12 @@ from stream.methods.template_lda import (
 )
 from stream.models import Model
 
-from .augment import vary
-from .conduction import change_conduction
+from .augment import add_noise, vary
 from .detector import train_detector
 from .examples import Example, describe_sources, load_example
 from .hinged import Hinged, fit_hinged
 from .noise import NoiseSource
+from .reshaping import change_conduction, move_electrode
 from .splicing import splice_runs
 from .trace import blank_model, match_marks, trace
 
@@ -33,8 +33,9 @@ NOISY_SHARES = (0.0, 0.0, 0.1, 0.15, 0.2, 0.3)
 CLASS_IMPORTANCE = np.array([1.0, 2.0, 1.5, 1.0, 1.0])
 PLENTY = 200
 """A patient's ectopic beats of one class count for less beyond this many."""
-CONDUCTION_CHANGES = 2
+RESHAPINGS = 2
 CONDUCTION_IMPORTANCE = 0.5
+ELECTRODE_IMPORTANCE = 1.5
 RUN_LABELS = (LABEL_S,) * 4 + (LABEL_V,) * 4
 RUN_IMPORTANCE = 0.35
 V_RUN_ODDS = 2.5
@@ -73,9 +74,11 @@ def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> 
     rng = np.random.default_rng(seed)
     varied = (vary(example, noise, share, rng) for share in NOISY_SHARES)
     beats = [found_beats(example, detector, 3), *(found_beats(v, detector, 1) for v in varied)]
-    for _ in range(CONDUCTION_CHANGES):
+    for _ in range(RESHAPINGS):
         changed = vary(change_conduction(example, rng), noise, 0.05, rng)
         beats.append(found_beats(changed, detector, CONDUCTION_IMPORTANCE))
+        moved = add_noise(move_electrode(example, rng), noise, 0.05, rng)
+        beats.append(found_beats(moved, detector, ELECTRODE_IMPORTANCE))
     for label in RUN_LABELS:
         if (runs := splice_runs(example, label, rng)) is not None:
             beats.append(found_beats(vary(runs, noise, 0.05, rng), detector, RUN_IMPORTANCE))

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from stream.core.decision import LABEL_N, LABEL_S, LABEL_V, LABELS
-from stream.training.conduction import change_conduction
 from stream.training.examples import load_example
+from stream.training.reshaping import change_conduction, move_electrode
 from stream.training.splicing import splice
 from tests.streaming import FS, excerpt, run
 
@@ -48,8 +48,9 @@ def test_atrial_fibrillation_is_not_a_stream_of_s(data):
     assert run(signal).labels.count("S") < 0.1 * len(labels)
 
 
-def test_conducted_beats_of_a_second_shape_are_not_v(data):
+@pytest.mark.parametrize("reshape", [change_conduction, move_electrode])
+def test_sinus_beats_of_a_second_shape_are_not_v(data, reshape):
     example = load_example("mitdb/115").piece(0, 600 * FS)
-    changed = [change_conduction(example, np.random.default_rng(seed)) for seed in range(8)]
+    changed = [reshape(example, np.random.default_rng(seed)) for seed in range(8)]
     labels = "".join(run(version.frames).labels for version in changed)
     assert labels.count("V") < 0.02 * len(labels)

@@ -1,9 +1,10 @@
-"""Sinus beats of a second shape, as in intermittent bundle-branch block or a change of posture.
+"""Sinus beats of a second shape, as in intermittent bundle-branch block or with a loose electrode.
 
 Few patients in the databases have them, and a fit without them takes any new shape for V.
 """
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from stream.core.decision import LABEL_V
 from stream.core.fixed import ms
@@ -47,4 +48,20 @@ def change_conduction(example: Example, rng: Random) -> Example:
         wave = signal[beat + OFFSETS] - signal[beat + OFFSETS[0]]
         slower = np.stack([np.convolve(lead, kernel / kernel.sum(), "same") for lead in wave.T], 1)
         signal[beat + OFFSETS] += window * (gains * slower - wave) + late
+    return with_signal(example, signal)
+
+
+def move_electrode(example: Example, rng: Random) -> Example:
+    """In episodes, one of two leads sees the heart from elsewhere; the other is unchanged."""
+    if len(example.beats) < 10 or example.frames.shape[1] < 2:
+        return example
+    signal, sizes = example.frames.astype(np.float32), qrs_sizes(example)
+    signal -= np.median(signal[::64], axis=0)
+    lead = rng.integers(2)
+    mix = rng.uniform(-1.2, 1.2, 2) * sizes[lead] / np.maximum(sizes, 1)
+    moved = np.roll(signal @ mix, rng.integers(-ms(20), ms(20) + 1))
+    middles = (2 * example.beats[:-1] + 3 * example.beats[1:]) // 5
+    changed = _episodes(example, rng)[np.searchsorted(middles, np.arange(len(signal)))]
+    share = uniform_filter1d(changed.astype(np.float32), ms(150))
+    signal[:, lead] += share * (moved - signal[:, lead])
     return with_signal(example, signal)
