@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from stream.core.decision import LABEL_N
 from stream.core.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.jit import Array
 
@@ -37,9 +38,31 @@ def retime(example: Example, rng: Random) -> Example:
     if fast and rng.random() < 0.7:
         before = int(interval * rng.uniform(0.3, 0.5))
         after = int(interval) - before
+    return lay_out(example, interval, before, after, 400 if fast else 50, rng)
+
+
+def steady_tachycardia(example: Example, rng: Random) -> Example:
+    """The sinus beats at 100 to 160 a minute, with almost no variation, as in a sick patient."""
+    sinus = (example.labels == LABEL_N) & (np.roll(example.labels, 1) == LABEL_N)
+    sinus[: rng.integers(len(sinus) // 2 + 1)] = False
+    example = dataclasses.replace(example, beats=example.beats[sinus], labels=example.labels[sinus])
+    interval = 60 * RATE / rng.uniform(100, 160)
+    return lay_out(example, interval, ms(250), ms(400), 500, rng, variation=0.01)
+
+
+def lay_out(
+    example: Example,
+    interval: float,
+    before: int,
+    after: int,
+    count: int,
+    rng: Random,
+    variation: float = 0.04,
+) -> Example:
+    """Add up the first `count` beats, each from `before` its peak to `after`, `interval` apart."""
     whole = (example.beats > before) & (example.beats < len(example.frames) - after)
-    whole = np.flatnonzero(whole & example.is_labelled(example.beats))[: 400 if fast else 50]
-    gaps = interval * (1 + rng.uniform(0, 0.04) * rng.standard_normal(len(whole)))
+    whole = np.flatnonzero(whole & example.is_labelled(example.beats))[:count]
+    gaps = interval * (1 + rng.uniform(0, variation) * rng.standard_normal(len(whole)))
     beats = before + np.cumsum(gaps).astype(np.int64)
     signal = np.zeros((beats.max(initial=0) + after, example.frames.shape[1]), np.float32)
     signal += rng.normal(0, rng.uniform(0, 0.01), signal.shape) * qrs_sizes(example)

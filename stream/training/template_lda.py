@@ -22,6 +22,7 @@ from stream.models import Model
 from .augment import add_noise, vary
 from .detector import train_detector
 from .examples import Example, describe_sources, load_example
+from .faults import steady_tachycardia
 from .hinged import Hinged, fit_hinged
 from .noise import NoiseSource
 from .reshaping import change_conduction, move_electrode
@@ -36,6 +37,7 @@ PLENTY = 200
 RESHAPINGS = 2
 CONDUCTION_IMPORTANCE = 0.5
 ELECTRODE_IMPORTANCE = 1.5
+STEADY_IMPORTANCE = 1.0
 RUN_LABELS = (LABEL_S,) * 4 + (LABEL_V,) * 4
 RUN_IMPORTANCE = 0.35
 V_RUN_ODDS = 2.5
@@ -82,6 +84,9 @@ def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> 
     for label in RUN_LABELS:
         if (runs := splice_runs(example, label, rng)) is not None:
             beats.append(found_beats(vary(runs, noise, 0.05, rng), detector, RUN_IMPORTANCE))
+    steady = steady_tachycardia(example, rng)
+    for version in (steady, change_conduction(steady, rng)):
+        beats.append(found_beats(vary(version, noise, 0.05, rng), detector, STEADY_IMPORTANCE))
     return beats
 
 

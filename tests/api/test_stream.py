@@ -83,8 +83,8 @@ def test_counts_at_any_gain_and_millivolts_agree():
 
 
 def test_a_doubtful_beat_is_withheld_as_q():
-    plain, strict = run(SIGNAL).events, run(SIGNAL, reject_cost=0.05).events
-    expected = [b if b.confidence >= 0.95 else b._replace(label="Q", symbol="Q") for b in plain]
+    plain, strict = run(SIGNAL).events, run(SIGNAL, reject_cost=0.005).events
+    expected = [b if b.confidence >= 0.995 else b._replace(label="Q", symbol="Q") for b in plain]
     assert plain != strict == expected
 
 

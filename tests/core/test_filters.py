@@ -55,7 +55,7 @@ def test_the_envelope_is_within_one_unit_of_its_floating_point_filter():
         if now % 3 == 0:
             quality.follow_envelope(state, lead, now, now // 3)
             envelopes.append(state.envelope)
-    slope = signal.lfilter([0, 1, 0, -1], 1, trace[::3])
-    bend = signal.lfilter([-1, 0, 2, 0, -1], 1, trace[::3])
+    slope = signal.lfilter([0, 1, 0, -1], 1, trace[::3] * 1.0)
+    bend = signal.lfilter([-1, 0, 2, 0, -1], 1, trace[::3] * 1.0)
     exact = signal.lfilter(np.ones(10) / 2, [1, -0.5], np.abs(slope) + np.abs(bend))
     assert np.abs(envelopes - exact).max() <= 1

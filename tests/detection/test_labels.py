@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from stream import open_recording
 from stream.core.decision import LABEL_N, LABEL_S, LABEL_V, LABELS
 from stream.training.examples import load_example
 from stream.training.reshaping import change_conduction, move_electrode
@@ -54,3 +55,9 @@ def test_sinus_beats_of_a_second_shape_are_not_v(data, reshape):
     changed = [reshape(example, np.random.default_rng(seed)) for seed in range(8)]
     labels = "".join(run(version.frames).labels for version in changed)
     assert labels.count("V") < 0.02 * len(labels)
+
+
+def test_a_steady_sinus_tachycardia_is_not_a_stream_of_s(data):
+    recording = open_recording("formats/03700181")  # a steady 123 a minute
+    labels = run(recording.read(), recording.fs).labels
+    assert labels.count("S") < 0.1 * len(labels)
