@@ -1,7 +1,7 @@
 """Fixed-point linear discriminants, and the confidence of their verdict."""
 
 from .fixed import ONE, clamp, dot, exp2
-from .jit import Array, Struct, kernel, struct
+from .jit import Array, Struct, inline_kernel, kernel, struct
 
 LABELS = "NSVFQ"
 LABEL_N, LABEL_S, LABEL_V, LABEL_F, LABEL_Q = range(5)
@@ -28,7 +28,7 @@ def hinged_layout(features: int, hinges: int, outputs: int) -> Struct:
     )
 
 
-@kernel
+@inline_kernel
 def discriminate(weights: Array, bias: Array, shift: int, features: Array, scores: Array) -> None:
     """scores = (weights @ features + bias) >> shift: int16 in, int32 sums, saturated Q8 out."""
     for row in range(len(bias)):

@@ -21,7 +21,7 @@ from .evidence import (
 )
 from .filters import RAIL_TIME, TRACE_DELAY
 from .fixed import ONE, approach, clamp, elapsed, log2, ms
-from .jit import Struct, kernel, struct
+from .jit import Struct, inline_kernel, kernel, struct
 from .peaks import activity_between, find_anchor, find_mark
 from .quality import LEAST_NOISE, learn_level
 from .rr import add_interval, follow_sinus
@@ -68,7 +68,7 @@ def screen_peak(core: Struct, model: Struct) -> None:
         raise_event(core, EVENT_SCREENED, age + TRACE_DELAY).confidence = found.score
 
 
-@kernel
+@inline_kernel
 def settling_is_due(core: Struct) -> bool:
     detector = core.detector
     if not detector.waiting or (core.accepted - core.finished) & 255 == QUEUE:

@@ -8,7 +8,7 @@ from .detector import screen_peak, settle_candidate, settling_is_due
 from .events import raise_event
 from .filters import condition
 from .fixed import elapsed, ms
-from .jit import Struct, kernel
+from .jit import Struct, inline_kernel, kernel
 from .peaks import pick_peak
 from .quality import PEAK_BLOCK_TICKS, TICK, follow_envelope, start_peak_block, weigh_leads
 from .rr import ASSUMED, set_all_means
@@ -30,7 +30,7 @@ def start(core: Struct) -> None:
     core.watch.last_at = core.now + 1
 
 
-@kernel
+@inline_kernel
 def follow_signal(core: Struct) -> None:
     core.tick += 1
     fused = 0
@@ -45,7 +45,7 @@ def follow_signal(core: Struct) -> None:
                 start_peak_block(core.qualities[index])
 
 
-@kernel
+@inline_kernel
 def take_frame(core: Struct, first: int, second: int) -> None:
     """Condition one int16 sample a lead, and on every third frame follow the envelope."""
     if not core.seen:
@@ -61,7 +61,7 @@ def take_frame(core: Struct, first: int, second: int) -> None:
         follow_signal(core)
 
 
-@kernel
+@inline_kernel
 def detect(core: Struct, model: Struct) -> None:
     if core.picker.ready:
         screen_peak(core, model)
@@ -69,7 +69,7 @@ def detect(core: Struct, model: Struct) -> None:
         settle_candidate(core, model)
 
 
-@kernel
+@inline_kernel
 def next_job(core: Struct, measure_delay: int) -> int:
     """A beat's final label follows the next beat's measurement, and precedes its early label."""
     if core.finished != core.announced:

@@ -1,7 +1,7 @@
 """Per-sample filters: the papers' low-pass, and the conditioner that feeds the detector."""
 
 from .fixed import COUNTS_PER_MV, clamp, ms
-from .jit import Struct, kernel, struct
+from .jit import Struct, inline_kernel, kernel, struct
 
 MISSING = -32768
 """The input value that stands for a lost sample."""
@@ -37,7 +37,7 @@ CONDITIONER = struct(
 )
 
 
-@kernel
+@inline_kernel
 def double_boxcar(state: Struct, now: int, sample: int, first: int, second: int) -> int:
     """Two running sums in series, as one exact recursion. int16 in, int32 out, not rescaled."""
     state.x[now & 15] = sample
@@ -57,14 +57,14 @@ def low_pass(state: Struct, now: int, sample: int) -> int:
     return double_boxcar(state, now, sample, 6, 6)
 
 
-@kernel
+@inline_kernel
 def input_step(lead: Struct, sample: int) -> int:
     """The change since the last sample (17 bits), or 0 where that change is not the heart's."""
     if sample == MISSING:
         lead.lost = min(lead.lost + 1, 32767)
         return 0
     step = sample - lead.held
-    if step == 0 and (lead.pinned > 0 or abs(lead.drift_free) > RAIL_LEVEL):
+    if (lead.pinned > 0 or abs(lead.drift_free) > RAIL_LEVEL) and step == 0:
         lead.pinned = min(lead.pinned + 1, 32767)
         lead.lost = lead.pinned if lead.pinned >= RAIL_TIME else 0
         return 0
@@ -77,7 +77,7 @@ def input_step(lead: Struct, sample: int) -> int:
     return step
 
 
-@kernel
+@inline_kernel
 def condition(lead: Struct, now: int, sample: int) -> None:
     """Append one int16 sample to the trace: 0.45 Hz high-pass, then sums of 6 and 7 samples.
 

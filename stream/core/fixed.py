@@ -5,8 +5,9 @@ non-negative values are divided, since Python and C round a negative quotient di
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 
-from .jit import Array, kernel
+from .jit import Array, inline_kernel, kernel
 
 RATE = 360
 """Samples a second."""
@@ -23,7 +24,7 @@ def ms(milliseconds: float) -> int:
     return round(milliseconds * RATE / 1000)
 
 
-@kernel
+@inline_kernel
 def clamp(value: int, low: int, high: int) -> int:
     return min(max(value, low), high)
 
@@ -34,23 +35,19 @@ def elapsed(now: int, then: int) -> int:
     return ((now - then + 0x80000000) & 0xFFFFFFFF) - 0x80000000
 
 
-@kernel
+@inline_kernel
 def approach(value: int, target: int, shift: int) -> int:
     """Move `value` 2**-shift of the way to `target`, rounding to nearest."""
     return value + ((target - value + ((1 << shift) >> 1)) >> shift)
 
 
-@kernel
+@inline_kernel
 def top_bit(value: int) -> int:
     """The position of the highest set bit of a positive int32."""
-    bit = 16 * (value >= 1 << 16)
-    bit += 8 * (value >> bit >= 1 << 8)
-    bit += 4 * (value >> bit >= 1 << 4)
-    bit += 2 * (value >> bit >= 1 << 2)
-    return bit + (value >> bit >= 2)
+    return 63 - leading_zeros(value | 1)
 
 
-@kernel
+@inline_kernel
 def log2(value: int) -> int:
     """int32 in, Q8 out, within 1.5 LSB. Values below 1 count as 1."""
     value = max(value, 1)
@@ -61,7 +58,7 @@ def log2(value: int) -> int:
     return bit * ONE + low + ((rise * (mantissa & 15) + 8) >> 4)
 
 
-@kernel
+@inline_kernel
 def exp2(power: int) -> int:
     """Q8 in, int32 out, within 1 + 0.01%. Saturates below 2**30; 0 for a negative power."""
     if power < 0:
@@ -96,10 +93,10 @@ def cosine(product: int, norm_a: int, norm_b: int) -> int:
     return size if product >= 0 else -size
 
 
-@kernel
+@inline_kernel
 def dot(a: Array, start: int, b: Array) -> int:
     """The sum of a[start + k] * b[k] over all of `b`: int16 in; the caller keeps it in int32."""
     total = np.int32(0)
     for k in range(len(b)):
-        total = np.int32(total + a[np.uint32(start + k)] * b[k])
+        total = np.int32(total + a[np.uint64(start + k)] * b[k])
     return int(total)

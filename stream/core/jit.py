@@ -18,9 +18,9 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, inline: bool = False) -> _Function:
     """Compile an integer kernel on first use."""
-    dispatcher: Any = numba.njit(**OPTIONS)(function)
+    dispatcher: Any = numba.njit(**OPTIONS, forceinline=inline)(function)
     resolve = dispatcher.get_call_template
 
     def resolve_widened(arguments: Any, keywords: Any) -> Any:
@@ -30,6 +30,11 @@ def kernel(function: _Function) -> _Function:
 
     dispatcher.get_call_template = resolve_widened
     return cast(_Function, dispatcher)
+
+
+def inline_kernel(function: _Function) -> _Function:
+    """A kernel on the per-frame path, or one whose loop vectorises once its length is known."""
+    return kernel(function, inline=True)
 
 
 def hook(function: _Function) -> _Function:

@@ -2,7 +2,7 @@
 
 from .filters import TRACE_DELAY, TRACE_MASK
 from .fixed import ONE, exp2, log2
-from .jit import Struct, kernel
+from .jit import Struct, inline_kernel, kernel
 from .quality import (
     ACTIVITY_DELAY,
     ACTIVITY_MASK,
@@ -42,7 +42,7 @@ def stands_out(core: Struct, height: int) -> bool:
     return height > max(min(recent, 1 << (FUSED_LEVEL // ONE)) // 6, over_floor, least)
 
 
-@kernel
+@inline_kernel
 def pick_peak(core: Struct, fused: int) -> None:
     """Take one tick of the fused envelope; set `ready` on the tick to screen a peak."""
     picker = core.picker

@@ -5,7 +5,7 @@ This stage runs on every third sample: one tick.
 
 from .filters import TRACE_MASK
 from .fixed import ONE, approach, clamp, exp2, log2, ms
-from .jit import Array, Struct, kernel, struct
+from .jit import Array, Struct, inline_kernel, kernel, struct
 
 TICK = 3
 ACTIVITY_LENGTH = 64
@@ -42,7 +42,7 @@ QUALITY = struct(
 )
 
 
-@kernel
+@inline_kernel
 def follow_envelope(quality: Struct, lead: Struct, now: int, tick: int) -> int:
     """Take one tick of the trace; return the lead's part of the fused envelope (below 2**21)."""
     trace = lead.trace
@@ -61,7 +61,7 @@ def follow_envelope(quality: Struct, lead: Struct, now: int, tick: int) -> int:
     return weighted(quality, envelope)
 
 
-@kernel
+@inline_kernel
 def weighted(quality: Struct, envelope: int) -> int:
     """Scale a lead's envelope (below 2**19) by its gain, saturating at 2**21."""
     return min((envelope * quality.gain) >> 10, 1 << 21)  # a 64-bit product

@@ -6,7 +6,7 @@ neither baseline nor gain enters a match.
 
 from .filters import TRACE_MASK
 from .fixed import ONE, approach, clamp, cosine, dot, log2, sqrt, top_bit
-from .jit import Array, Struct, kernel, struct
+from .jit import Array, Struct, inline_kernel, kernel, struct
 from .quality import TICK
 
 SLOTS = 8
@@ -63,7 +63,7 @@ def window_start(shift: int) -> int:
     return (offset % TICK) * WINDOW_POINTS + offset // TICK
 
 
-@kernel
+@inline_kernel
 def window_length(window: Array, start: int) -> int:
     energy = 0
     for k in range(POINTS):
@@ -87,7 +87,7 @@ def load_window(bank: Struct, leads: Array, count: int, at: int) -> None:
         bank.window_norm[index] = window_length(window, window_start(0))
 
 
-@kernel
+@inline_kernel
 def agreement(bank: Struct, qualities: Array, count: int, slot: int, shift: int) -> int:
     """A cheap stand-in for the weighted correlation, good for ranking shifts and templates."""
     total = 0

@@ -6,7 +6,7 @@ dominant template. Segments are compared with their offset and tilt removed.
 
 from .filters import TRACE_MASK
 from .fixed import ONE, approach, clamp, cosine, exp2, log2, sqrt
-from .jit import Array, Struct, kernel, struct
+from .jit import Array, Struct, inline_kernel, kernel, struct
 from .templates import mismatch
 
 WAVE_STEP = 6
@@ -35,7 +35,7 @@ def sample_wave(lead: Struct, at: int, size: int, wave: Array) -> None:
         wave[k] = clamp((height * gain) >> 9, -WAVE_LIMIT, WAVE_LIMIT - 1)
 
 
-@kernel
+@inline_kernel
 def blend_wave(usual: Array, wave: Array, shift: int) -> None:
     for k in range(len(usual)):
         usual[k] = approach(usual[k], wave[k], shift)
