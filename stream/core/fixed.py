@@ -44,7 +44,7 @@ def approach(value: int, target: int, shift: int) -> int:
 @inline_kernel
 def top_bit(value: int) -> int:
     """The position of the highest set bit of a positive int32."""
-    return 63 - leading_zeros(value | 1)
+    return 63 - leading_zeros(value | 1)  # type: ignore[call-arg]
 
 
 @inline_kernel
