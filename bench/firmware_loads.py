@@ -6,8 +6,8 @@ import numpy as np
 
 from stream.core.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.jit import Array
-from stream.io.resampling import to_core_frames
 from stream.io.sources import open_recording
+from stream.training.examples import read_frames
 
 RECORD = "mitdb/208"
 BUDGET = {
@@ -22,8 +22,7 @@ _FRAMES = 300 * RATE
 
 
 def record_frames(spec: str = RECORD) -> Array:
-    with open_recording(spec) as recording:
-        return to_core_frames(recording.read(), recording.fs, COUNTS_PER_MV)
+    return read_frames(spec)
 
 
 def racing_heart() -> Array:

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from stream import Beat, BeatStream, Model, open_recording
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.scoring.ec57 import START_S, WINDOW_S, Score, compare, pair_beats
@@ -40,7 +38,7 @@ class Labelled:
 
 def label(spec: str, model: Model | None = None, leads: slice = slice(None)) -> Labelled:
     recording = open_recording(spec)
-    signal = np.concatenate(list(recording.blocks()))[:, leads]
+    signal = recording.read()[:, leads]
     stream = BeatStream(recording.fs, model=model)
     events = stream.push(signal) + stream.flush()
     reference = recording.reference()

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from stream.batch.settings import Settings
 from stream.cli import options
 from stream.cli.messages import say
 from stream.errors import InputError
@@ -28,23 +29,28 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
-    from stream.beatstream import BeatStream
     from stream.io.annotations import find_annotations
     from stream.io.atomic import atomic_path, refuse_overwrite
     from stream.io.plausibility import check_heart_rate
-    from stream.io.sources import open_recording
     from stream.report.analysis import analyse
     from stream.report.page import render_page
 
-    with open_recording(record, fs=fs, leads=leads, units=units, gain=gain, raw=raw) as recording:
+    settings = Settings(
+        method=method,
+        model=model,
+        reject_cost=reject_cost,
+        fs=fs,
+        leads=leads,
+        units=units,
+        gain=gain,
+        raw=raw,
+    )
+    with settings.open(record) as recording:
         if recording.live:
             raise InputError("a report reads its input twice; save the signal to a file first")
         reference = recording.path and find_annotations(recording.path, "atr")
         refuse_overwrite(out, [*recording.files, *filter(None, [reference, model])])
-        leads_used = len(recording.lead_names)
-        stream = BeatStream(
-            recording.fs, leads_used, method=method, model=model, reject_cost=reject_cost
-        )
+        stream = settings.stream(recording)
         say(f"{recording.name}: {recording.describe()}")
         classifier = stream.method + (f", model {model.name}" if model else "")
         classifier += "" if reject_cost is None else f", reject cost {reject_cost:g}"

@@ -13,11 +13,10 @@ from stream.core.state import EVENT_FINAL
 from stream.errors import InputError
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.resampling import to_core_frames
-from stream.io.sources import open_recording
 from stream.methods import get_method
 from stream.models import Model
 
-from .examples import describe_sources
+from .examples import describe_sources, open_labelled
 from .trace import blank_model, match_marks, trace
 
 Options = Mapping[str, str]
@@ -60,10 +59,7 @@ def label_beats(model: Model, signal: Array, fs: float, reference: Annotations) 
 
 
 def load_beats(method: str, spec: str) -> Beats:
-    recording = open_recording(spec)
-    reference = recording.reference()
-    if reference is None:
-        raise InputError(f"{spec} has no reference annotations (.atr): train on labelled records")
+    recording, reference = open_labelled(spec)
     return label_beats(blank_model(method), recording.read(), recording.fs, reference)
 
 

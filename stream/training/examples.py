@@ -9,7 +9,8 @@ from stream.core.decision import LABELS
 from stream.core.fixed import COUNTS_PER_MV, RATE
 from stream.core.jit import Array
 from stream.errors import InputError
-from stream.io.annotations import AAMI_CLASS
+from stream.io.annotations import AAMI_CLASS, Annotations
+from stream.io.recording import Recording
 from stream.io.resampling import to_core_frames
 from stream.io.sources import open_recording
 
@@ -45,17 +46,26 @@ class Example:
         )
 
 
+def _frames_of(recording: Recording) -> Array:
+    return to_core_frames(recording.read(), recording.fs, COUNTS_PER_MV)
+
+
 def read_frames(spec: str) -> Array:
-    recording = open_recording(spec)
-    return to_core_frames(np.concatenate(list(recording.blocks())), recording.fs, COUNTS_PER_MV)
+    with open_recording(spec) as recording:
+        return _frames_of(recording)
 
 
-def load_example(spec: str) -> Example:
+def open_labelled(spec: str) -> tuple[Recording, Annotations]:
     recording = open_recording(spec)
     reference = recording.reference()
     if reference is None:
         raise InputError(f"{spec} has no reference annotations (.atr): train on labelled records")
-    frames = read_frames(spec)
+    return recording, reference
+
+
+def load_example(spec: str) -> Example:
+    recording, reference = open_labelled(spec)
+    frames = _frames_of(recording)
     samples = np.rint(reference.sample * RATE / recording.fs).astype(np.int64)
     is_beat = np.array([symbol in AAMI_CLASS for symbol in reference.symbol], bool)
     labels = [LABELS.index(AAMI_CLASS[s]) for s in reference.symbol if s in AAMI_CLASS]
