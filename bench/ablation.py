@@ -10,18 +10,18 @@ import numpy as np
 from bench.accuracy.labelled import percent
 from bench.crossvalidation import FOLDS, training_records
 from bench.publish import fill, save, table
-from stream.core.decision import LABEL_S, LABEL_V, LABELS
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import LABEL_S, LABEL_V, LABELS
+from stream.core.arithmetic.kernels import Array
 from stream.core.state import EVENT_FINAL
 from stream.methods import DEFAULT, get_method
 from stream.methods.template_lda import FINAL_HINGES
 from stream.models import shipped_model
-from stream.training.augment import vary
 from stream.training.examples import Example, load_example
-from stream.training.hinged import fit_hinged
-from stream.training.noise import NoiseSource
+from stream.training.fitting.hinged import fit_hinged
 from stream.training.template_lda import DECAY, JITTER, Beats, found_beats
 from stream.training.trace import blank_model, trace
+from stream.training.variations.noise import NoiseSource
+from stream.training.variations.recording import vary
 
 PAPERS = [name for name in get_method("rr-lda").features if name.startswith(("wavelet", "pred"))]
 NAMES = [*get_method(DEFAULT).features, *PAPERS]

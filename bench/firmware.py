@@ -12,14 +12,14 @@ import numpy as np
 
 from bench.firmware_loads import BUDGET, RECORD, STRESSES, record_frames
 from bench.publish import ROOT, fill, save, table
-from firmware_sim.porting.boards import BOARDS, Board
-from firmware_sim.porting.runs import Costs, Run, build_runner
-from firmware_sim.porting.sources import PORTED
-from firmware_sim.porting.stages import instructions_by_stage
-from firmware_sim.porting.tools import COMPILER, EMULATOR, require_tools, run_tool
+from firmware_sim.toolchain.boards import BOARDS, Board
+from firmware_sim.toolchain.runs import Costs, Run, build_runner
+from firmware_sim.toolchain.sources import PORTED
+from firmware_sim.toolchain.stages import instructions_by_stage
+from firmware_sim.toolchain.tools import COMPILER, EMULATOR, require_tools, run_tool
+from stream.core.arithmetic.fixed import RATE
+from stream.core.arithmetic.kernels import Array
 from stream.core.engine import FLUSH_FRAMES
-from stream.core.fixed import RATE
-from stream.core.jit import Array
 from stream.core.state import CORE
 from stream.io.datasets import resolve_set
 from stream.methods import DEFAULT, get_method

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stream import snapshot
-from stream.core.decision import CERTAIN, LABELS
-from stream.core.fixed import COUNTS_PER_MV, ONE, RATE
+from stream.core.arithmetic.decision import CERTAIN, LABELS
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE, RATE
 from stream.core.state import EVENT_FINAL, EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE
 from stream.errors import InputError
 from stream.events import Beat, Notice

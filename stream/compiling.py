@@ -11,7 +11,7 @@ from typing import Any
 import numba
 import platformdirs
 
-from stream.core.jit import OPTIONS
+from stream.core.arithmetic.kernels import OPTIONS
 
 _PACKAGE = Path(__file__).parent
 
@@ -21,7 +21,7 @@ def _cache_folder() -> Path:
     """A folder for this very source: Numba itself notices changes only in an entry point's file."""
     digest = hashlib.sha256()
     for folder in ("core", "methods"):
-        for source in sorted((_PACKAGE / folder).glob("*.py")):
+        for source in sorted((_PACKAGE / folder).rglob("*.py")):
             digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("beatstream")
     return Path(root) / "kernels" / digest.hexdigest()[:16]

@@ -8,7 +8,9 @@ import numba
 import numpy as np
 
 from stream.compiling import compile_entry
-from stream.core.detector import DETECTOR_MODEL
+from stream.core.arithmetic.kernels import Array, Struct, struct
+from stream.core.conditioning.filters import MISSING
+from stream.core.detection.detector import DETECTOR_MODEL
 from stream.core.engine import (
     FLUSH_FRAMES,
     JOB_FINAL,
@@ -20,8 +22,6 @@ from stream.core.engine import (
     next_job,
     take_frame,
 )
-from stream.core.filters import MISSING
-from stream.core.jit import Array, Struct, struct
 from stream.core.state import CORE, MAX_EVENTS, MAX_FEATURES
 from stream.methods import get_method
 from stream.methods.method import Method

@@ -4,14 +4,14 @@ import numpy as np
 
 from bench.crossvalidation import training_records
 from bench.publish import fill, table
-from stream.core.decision import LABELS
+from stream.core.arithmetic.decision import LABELS
 from stream.core.state import EVENT_FINAL
 from stream.methods import DEFAULT
 from stream.models import shipped_model
 from stream.training.examples import load_example, read_frames
-from stream.training.noise import NoiseSource
 from stream.training.template_lda import fit_decisions, gather_all, quantised
 from stream.training.trace import trace
+from stream.training.variations.noise import NoiseSource
 
 from .labelled import COLUMNS, Labelled, figures, gross
 

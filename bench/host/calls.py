@@ -10,8 +10,8 @@ import numpy as np
 from bench.firmware_loads import STRESSES, record_frames
 from bench.publish import fill, table
 from stream import BeatStream
-from stream.core.fixed import RATE
-from stream.core.jit import Array
+from stream.core.arithmetic.fixed import RATE
+from stream.core.arithmetic.kernels import Array
 from stream.methods import DEFAULT, NAMES
 
 

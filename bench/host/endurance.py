@@ -8,7 +8,7 @@ import psutil
 from bench.firmware_loads import record_frames
 from bench.publish import fill, table
 from stream import BeatStream
-from stream.core.fixed import RATE
+from stream.core.arithmetic.fixed import RATE
 
 HALF_HOURS = {"30 minutes": 1, "24 hours": 48, "10 days": 480}
 

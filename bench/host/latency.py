@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.accuracy.labelled import label
 from bench.publish import figure, fill, table
-from stream.core.fixed import RATE
+from stream.core.arithmetic.fixed import RATE
 from stream.io.datasets import resolve_set
 
 PERCENTILES = {"least": 0, "median": 50, "90%": 90, "99%": 99, "worst": 100}

@@ -14,10 +14,10 @@ from bench.papers import reject_svm, rr_lda, similarity, waveshape_lda
 from bench.papers.__main__ import PAPERS
 from bench.papers.offline import DS1
 from bench.papers.tables import figures
-from stream.core.decision import LABELS
+from stream.core.arithmetic.decision import LABELS
 from stream.methods import module_name
 from stream.scoring.measures import Confusion, reject_point
-from stream.training.beats import load_beats, with_defaults
+from stream.training.found_beats import load_beats, with_defaults
 
 Rows = dict[str, dict[str, float]]
 FOLDS = 11

@@ -20,7 +20,7 @@ from bench.papers.offline import (
 )
 from bench.papers.tables import figures
 from stream.scoring.measures import RejectPoint, reject_point
-from stream.training.double_hinge import DoubleHinge, fit_double_hinge, gaussian_kernel
+from stream.training.fitting.double_hinge import DoubleHinge, fit_double_hinge, gaussian_kernel
 
 POSITIVE, NEGATIVE = "VFQ", "NLR"
 REJECT_COST = 0.3

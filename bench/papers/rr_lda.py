@@ -9,7 +9,7 @@ from scipy.signal import convolve
 from bench.papers.offline import DS1, DS2, FS, Findings, cleaned, linear_prediction, load, windows
 from bench.papers.tables import figures
 from stream.scoring.measures import Confusion
-from stream.training.lda import fit_lda
+from stream.training.fitting.lda import fit_lda
 
 CLASSES = np.array(["N", "S", "V"])
 PREDICTION_WINDOW = (47, 73)

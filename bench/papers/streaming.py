@@ -11,8 +11,8 @@ from scipy.special import logit
 from bench.papers import ar_centroid, reject_svm, rr_lda, similarity, waveshape_lda
 from bench.papers.offline import FS, load
 from bench.papers.tables import figures
-from stream.core.decision import CERTAIN, LABEL_V, LABELS
-from stream.core.fixed import COUNTS_PER_MV, ms
+from stream.core.arithmetic.decision import CERTAIN, LABEL_V, LABELS
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, ms
 from stream.core.state import EVENT_EARLY, EVENT_FINAL
 from stream.io.annotations import Annotations
 from stream.io.datasets import DS1, DS2
@@ -23,7 +23,7 @@ from stream.methods import get_method, module_name
 from stream.models import Model, shipped_model
 from stream.scoring.ec57 import COLUMNS, Score, compare, pair_beats
 from stream.scoring.measures import Confusion, reject_point
-from stream.training.beats import Beats, Fitted, load_beats, with_defaults
+from stream.training.found_beats import Beats, Fitted, load_beats, with_defaults
 from stream.training.teaching import teach
 from stream.training.trace import Trace, trace
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from bench.papers.offline import DS1, DS2, Findings, cleaned, load, local_mean, windows
 from bench.papers.tables import figures
-from stream.core.delineator import AFTER, BEFORE, WAVES, delineate
-from stream.core.jit import zeroed
+from stream.core.arithmetic.kernels import zeroed
+from stream.core.features.delineator import AFTER, BEFORE, WAVES, delineate
 from stream.scoring.measures import Confusion
-from stream.training.lda import fit_lda
+from stream.training.fitting.lda import fit_lda
 
 CLASSES = "NSVFQ"
 PRIORS = np.array([10, 10, 10, 10, 1]) / 41

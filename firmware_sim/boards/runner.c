@@ -1,4 +1,4 @@
-/* Runs a file of frames through the port, timing every call. porting/runs.py is the other side.
+/* Runs a file of frames through the port, timing every call. toolchain/runs.py is the other side.
  *
  *   frames.bin   in: the lead count and the clock's first value as uint32, then pairs of int16
  *   events.bin   a row of uint32 an event, in the columns of stream/machine.py

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stream.batch.settings import Settings
-from stream.io.atomic import refuse_overwrite
+from stream.io.results.atomic import refuse_overwrite
 from stream.io.warning import collecting_warnings
 
 __all__ = ["grow_library"]

@@ -14,10 +14,10 @@ from stream.batch.settings import Settings
 from stream.errors import InputError
 from stream.events import Beat
 from stream.io.annotations import AAMI_CLASS, has_note, write_annotations
-from stream.io.atomic import atomic_path, refuse_overwrite
-from stream.io.beat_table import HEADING, format_beats, is_beat_table, read_marks
 from stream.io.plausibility import check_heart_rate
 from stream.io.recording import Recording
+from stream.io.results.atomic import atomic_path, refuse_overwrite
+from stream.io.results.beat_table import HEADING, format_beats, is_beat_table, read_marks
 from stream.io.warning import warn
 from stream.report.rhythm import RhythmEvent, RhythmTracker
 from stream.scoring.ec57 import CLASSES

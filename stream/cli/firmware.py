@@ -24,7 +24,7 @@ def export(
     model: options.ModelFile = None,
 ) -> None:
     """Write the C99 port with its model, a CMake file, an example and a self-test."""
-    from firmware_sim.porting.export import export as export_port
+    from firmware_sim.toolchain.export import export as export_port
 
     chosen = Settings(method=method, model=model).load_model()
     files = export_port(chosen, folder)
@@ -51,8 +51,8 @@ def run(
     raw: options.Raw = None,
 ) -> None:
     """Build the port, classify a recording with it under QEMU, and count what that took."""
-    from firmware_sim.porting.boards import get_board
-    from firmware_sim.porting.emulated import emulated_stream
+    from firmware_sim.toolchain.boards import get_board
+    from firmware_sim.toolchain.emulated import emulated_stream
 
     settings = Settings(
         method=method, model=model, fs=fs, leads=leads, units=units, gain=gain, raw=raw

@@ -30,8 +30,8 @@ def command(
     from rich.progress import Progress
 
     from stream.io.annotations import find_annotations
-    from stream.io.atomic import atomic_path, refuse_overwrite
     from stream.io.plausibility import check_heart_rate
+    from stream.io.results.atomic import atomic_path, refuse_overwrite
     from stream.report.analysis import analyse
     from stream.report.page import render_page
 

@@ -21,8 +21,8 @@ def command(
     ] = None,
 ) -> None:
     """Fit a method to labelled records, and write it as a quantised model."""
-    from stream.io.atomic import refuse_overwrite
     from stream.io.datasets import resolve_set
+    from stream.io.results.atomic import refuse_overwrite
     from stream.io.sources import open_recording
     from stream.methods import DEFAULT, module_name
 

@@ -4,16 +4,23 @@ The three frames of a tick take turns: the first follows the envelope, the secon
 job of the detector and the third at most one job of the method.
 """
 
-from .detector import screen_peak, settle_candidate, settling_is_due
+from stream.core.arithmetic.fixed import elapsed, ms
+from stream.core.arithmetic.kernels import Struct, inline_kernel, kernel
+from stream.core.conditioning.filters import condition
+from stream.core.conditioning.quality import (
+    PEAK_BLOCK_TICKS,
+    TICK,
+    follow_envelope,
+    start_peak_block,
+    weigh_leads,
+)
+from stream.core.detection.detector import screen_peak, settle_candidate, settling_is_due
+from stream.core.detection.peaks import pick_peak
+from stream.core.detection.rr_tracker import ASSUMED, set_all_means
+from stream.core.detection.signal_watch import CHECK_TICKS, DAY, check_signal
+
 from .events import raise_event
-from .filters import condition
-from .fixed import elapsed, ms
-from .jit import Struct, inline_kernel, kernel
-from .peaks import pick_peak
-from .quality import PEAK_BLOCK_TICKS, TICK, follow_envelope, start_peak_block, weigh_leads
-from .rr import ASSUMED, set_all_means
 from .state import EVENT_EARLY, EVENT_FINAL, QUEUE_MASK
-from .watch import CHECK_TICKS, DAY, check_signal
 
 FINAL_DEADLINE = ms(2400)
 """After the R peak; leaves room within 2.5 s for a resampler's delay."""

@@ -1,6 +1,6 @@
 """Raising events."""
 
-from .jit import Struct, kernel
+from stream.core.arithmetic.kernels import Struct, kernel
 
 
 @kernel

@@ -1,10 +1,10 @@
 """The engine's state: every stage's struct, and the queues between them."""
 
-from .filters import CONDITIONER
-from .jit import struct
-from .quality import QUALITY
-from .rr import RR
-from .templates import BANK, FIT
+from stream.core.arithmetic.kernels import struct
+from stream.core.conditioning.filters import CONDITIONER
+from stream.core.conditioning.quality import QUALITY
+from stream.core.detection.rr_tracker import RR
+from stream.core.detection.templates import BANK, FIT
 
 QUEUE = 8
 QUEUE_MASK = QUEUE - 1

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.errors import InputError
-from stream.io.atomic import atomic_path
+from stream.io.results.atomic import atomic_path
 
 __all__ = [
     "AAMI_CLASS",

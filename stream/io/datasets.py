@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from stream.errors import InputError
-from stream.io.beat_table import is_beat_table
 from stream.io.formats.wfdb_header import read_header
 from stream.io.physionet import data_folders, database_records
+from stream.io.results.beat_table import is_beat_table
 from stream.io.sources import SUFFIXES, find_on_disk
 from stream.io.text.decoding import decode
 from stream.io.warning import warn

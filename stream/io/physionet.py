@@ -6,8 +6,8 @@ import sys
 from pathlib import Path, PurePosixPath
 
 from stream.errors import InputError
-from stream.io.atomic import atomic_path
 from stream.io.formats.wfdb_header import NO_FILE, read_header
+from stream.io.results.atomic import atomic_path
 
 __all__ = ["data_folders", "database_records", "find_record", "is_record_name"]
 

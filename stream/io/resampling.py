@@ -13,9 +13,9 @@ import numba
 import numpy as np
 
 from stream.compiling import compile_entry
-from stream.core.filters import MISSING
-from stream.core.fixed import RATE
-from stream.core.jit import Array, struct
+from stream.core.arithmetic.fixed import RATE
+from stream.core.arithmetic.kernels import Array, struct
+from stream.core.conditioning.filters import MISSING
 
 LOWEST_RATE, HIGHEST_RATE = 100, 2000
 MAX_BLOCK = 4096

@@ -12,9 +12,9 @@ from stream.io.formats.matrix import RawFile
 from stream.io.formats.npy import NpyFile
 from stream.io.formats.wfdb_record import WfdbRecord
 from stream.io.leads import LeadRequest
-from stream.io.live import LiveRaw, LiveText
+from stream.io.live.ports import is_serial_port, open_pipe, open_serial
+from stream.io.live.samples import LiveRaw, LiveText
 from stream.io.physionet import data_folders, find_record, is_record_name
-from stream.io.ports import is_serial_port, open_pipe, open_serial
 from stream.io.recording import Recording
 from stream.io.source import Source
 from stream.io.text.table_file import TableFile

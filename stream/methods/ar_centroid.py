@@ -8,14 +8,14 @@ running update of the centroids.
 
 import numpy as np
 
-from stream.core.biquad import SIGNAL_BITS, run_biquads
-from stream.core.context import known_interval, log_ratio
-from stream.core.decision import CERTAIN, FEATURE_LIMIT, LABEL_N, LABEL_Q, LABEL_V
-from stream.core.fixed import approach, clamp, log2, top_bit
-from stream.core.jit import Array, Struct, hook, kernel, struct
-from stream.core.levelled import copy_window
-from stream.core.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
-from stream.core.neighbours import NEIGHBOURS, find_neighbours, vote
+from stream.core.arithmetic.decision import CERTAIN, FEATURE_LIMIT, LABEL_N, LABEL_Q, LABEL_V
+from stream.core.arithmetic.fixed import approach, clamp, log2, top_bit
+from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.neighbours import NEIGHBOURS, find_neighbours, vote
+from stream.core.conditioning.biquad import SIGNAL_BITS, run_biquads
+from stream.core.conditioning.clean_history import copy_window
+from stream.core.features.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
+from stream.core.features.relative import known_interval, log_ratio
 
 from .method import Method
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stream.core.jit import Struct, hook
+from stream.core.arithmetic.kernels import Struct, hook
 
 
 @hook

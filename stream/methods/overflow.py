@@ -1,10 +1,10 @@
-"""Proof that a model's sums fit the 32-bit accumulators of `stream.core.decision`."""
+"""Proof that a model's sums fit the 32-bit accumulators of `stream.core.arithmetic.decision`."""
 
 import numpy as np
 
-from stream.core.decision import FEATURE_LIMIT
-from stream.core.jit import Array, Struct
-from stream.core.linear import MAX_SHIFT
+from stream.core.arithmetic.decision import FEATURE_LIMIT
+from stream.core.arithmetic.kernels import Array, Struct
+from stream.core.arithmetic.linear import MAX_SHIFT
 
 
 def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:

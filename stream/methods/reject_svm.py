@@ -6,7 +6,15 @@ withholds exactly the paper's band of +-log((1 - r) / r). Departures from the pa
 window is denoised, RR intervals and band powers are logarithms, and relative features are on offer.
 """
 
-from stream.core.context import (
+from stream.core.arithmetic.decision import LABEL_N, LABEL_V, LOG2_E
+from stream.core.arithmetic.fixed import ONE, clamp, exp2, log2, ms
+from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.linear import label_by_scores, linear_layout, score_features
+from stream.core.conditioning.clean_history import copy_window
+from stream.core.conditioning.denoising import decompose, reconstruct, shrink
+from stream.core.detection.rr_tracker import mean_so_far
+from stream.core.features.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
+from stream.core.features.relative import (
     RELATIVE_COUNT,
     RELATIVE_FEATURES,
     TRACKED,
@@ -15,15 +23,7 @@ from stream.core.context import (
     local_ratio,
     log_ratio,
 )
-from stream.core.daubechies import decompose, reconstruct, shrink
-from stream.core.decision import LABEL_N, LABEL_V, LOG2_E
-from stream.core.fixed import ONE, clamp, exp2, log2, ms
-from stream.core.jit import Array, Struct, hook, kernel, struct
-from stream.core.levelled import copy_window
-from stream.core.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
-from stream.core.linear import label_by_scores, linear_layout, score_features
-from stream.core.rr import mean_so_far
-from stream.core.spectrum import BINS, TAPER_LENGTH, power_levels
+from stream.core.features.spectrum import BINS, TAPER_LENGTH, power_levels
 
 from .method import Method
 from .overflow import check_linear

@@ -4,7 +4,19 @@ Every feature is always measured; a model chooses among them by its weights. Dep
 paper: RR is normalised by the mean so far, and logarithms and relative features are on offer.
 """
 
-from stream.core.context import (
+from stream.core.arithmetic.decision import FEATURE_LIMIT
+from stream.core.arithmetic.fixed import clamp, ms
+from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.linear import label_by_scores, linear_layout, score_features
+from stream.core.conditioning.clean_history import (
+    LEVELLED,
+    LEVELLED_DELAY,
+    copy_window,
+    level_leads,
+)
+from stream.core.detection.rr_tracker import mean_so_far
+from stream.core.features.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
+from stream.core.features.relative import (
     RELATIVE_COUNT,
     RELATIVE_FEATURES,
     TRACKED,
@@ -12,14 +24,7 @@ from stream.core.context import (
     known_interval,
     log_ratio,
 )
-from stream.core.decision import FEATURE_LIMIT
-from stream.core.fixed import clamp, ms
-from stream.core.jit import Array, Struct, hook, kernel, struct
-from stream.core.levelled import LEVELLED, LEVELLED_DELAY, copy_window, level_leads
-from stream.core.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
-from stream.core.linear import label_by_scores, linear_layout, score_features
-from stream.core.rr import mean_so_far
-from stream.core.wavelet import autocorrelation_shape, spline_span, spline_transform
+from stream.core.features.spline_wavelet import autocorrelation_shape, spline_span, spline_transform
 
 from .method import Method
 from .overflow import check_linear

@@ -8,13 +8,13 @@ and one that holds many of the patient's on-time beats is not V.
 
 import numpy as np
 
-from stream.core.context import known_interval
-from stream.core.decision import CERTAIN, LABEL_N, LABEL_Q, LABEL_S, LABEL_V
-from stream.core.filters import TRACE_DELAY, TRACE_MASK
-from stream.core.fixed import ONE, dot, exp2, sqrt, top_bit
-from stream.core.jit import Array, Struct, hook, kernel, struct
-from stream.core.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
-from stream.core.rr import LONGEST
+from stream.core.arithmetic.decision import CERTAIN, LABEL_N, LABEL_Q, LABEL_S, LABEL_V
+from stream.core.arithmetic.fixed import ONE, dot, exp2, sqrt, top_bit
+from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
+from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
+from stream.core.detection.rr_tracker import LONGEST
+from stream.core.features.relative import known_interval
 
 from .method import Method
 

@@ -1,6 +1,6 @@
 """The default method: each beat against the patient's own dominant beat and sinus rhythm."""
 
-from stream.core.decision import (
+from stream.core.arithmetic.decision import (
     LABEL_V,
     LABELS,
     best_class,
@@ -8,10 +8,10 @@ from stream.core.decision import (
     hinged_layout,
     posterior,
 )
-from stream.core.fixed import ONE, ms
-from stream.core.jit import Struct, hook, struct
-from stream.core.morphology import IS_DOMINANT, MORPHOLOGY, SHAPE_FEATURES, measure_shape
-from stream.core.rhythm import (
+from stream.core.arithmetic.fixed import ONE, ms
+from stream.core.arithmetic.kernels import Struct, hook, struct
+from stream.core.features.shape import IS_DOMINANT, MORPHOLOGY, SHAPE_FEATURES, measure_shape
+from stream.core.features.timing import (
     NEXT_FEATURES,
     RHYTHM,
     RHYTHM_FEATURES,

@@ -5,7 +5,20 @@ are multiplied. Departures from the paper: RR intervals are log ratios to the me
 mean looks back, and relative features are on offer.
 """
 
-from stream.core.context import (
+from stream.core.arithmetic.decision import FEATURE_LIMIT, LABELS
+from stream.core.arithmetic.fixed import ONE, clamp, elapsed, exp2, ms
+from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.linear import label_by_scores, linear_layout, score_features
+from stream.core.conditioning.clean_history import (
+    LEVELLED,
+    LEVELLED_DELAY,
+    copy_window,
+    level_leads,
+)
+from stream.core.conditioning.filters import BRIDGED
+from stream.core.detection.rr_tracker import mean_so_far
+from stream.core.features.delineator import AFTER, BEFORE, WAVES, delineate
+from stream.core.features.relative import (
     RELATIVE_COUNT,
     RELATIVE_FEATURES,
     TRACKED,
@@ -14,14 +27,6 @@ from stream.core.context import (
     local_ratio,
     log_ratio,
 )
-from stream.core.decision import FEATURE_LIMIT, LABELS
-from stream.core.delineator import AFTER, BEFORE, WAVES, delineate
-from stream.core.filters import BRIDGED
-from stream.core.fixed import ONE, clamp, elapsed, exp2, ms
-from stream.core.jit import Array, Struct, hook, kernel, struct
-from stream.core.levelled import LEVELLED, LEVELLED_DELAY, copy_window, level_leads
-from stream.core.linear import label_by_scores, linear_layout, score_features
-from stream.core.rr import mean_so_far
 
 from .method import Method
 from .overflow import check_linear

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from stream.core.detector import DETECTOR_MODEL
-from stream.core.jit import Array
+from stream.core.arithmetic.kernels import Array
+from stream.core.detection.detector import DETECTOR_MODEL
 from stream.errors import InputError
 from stream.methods import DEFAULT, get_method, module_name
 from stream.methods.overflow import check_hinged
@@ -48,7 +48,7 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model file, whole or not at all."""
-        from stream.io.atomic import atomic_path
+        from stream.io.results.atomic import atomic_path
 
         with atomic_path(Path(path)) as temporary:
             temporary.write_text(self.to_json(), encoding="utf-8")

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.decision import LABEL_N, LABEL_Q, LABEL_V
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import LABEL_N, LABEL_Q, LABEL_V
+from stream.core.arithmetic.kernels import Array
 from stream.methods.ar_centroid import (
     FOLLOWED,
     METHOD,
@@ -17,7 +17,7 @@ from stream.methods.ar_centroid import (
     UPDATE_SHIFT,
 )
 
-from .beats import Beats, Choices, Options, stacked, trainer
+from .found_beats import Beats, Choices, Options, stacked, trainer
 
 CHOICES: Choices = {}
 DEVIATION = 1024

@@ -8,19 +8,19 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from stream.core.decision import WEIGHT_BITS
-from stream.core.detector import DETECTOR_MODEL, SCREEN_HINGES, SETTLE_HINGES
-from stream.core.evidence import SCREEN_EVIDENCE, SETTLE_EVIDENCE
-from stream.core.fixed import ONE, RATE, ms
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import WEIGHT_BITS
+from stream.core.arithmetic.fixed import ONE, RATE, ms
+from stream.core.arithmetic.kernels import Array
+from stream.core.detection.detector import DETECTOR_MODEL, SCREEN_HINGES, SETTLE_HINGES
+from stream.core.detection.evidence import SCREEN_EVIDENCE, SETTLE_EVIDENCE
 from stream.core.state import EVENT_SCREENED, EVENT_SETTLED
 from stream.methods import DEFAULT
+from stream.training.fitting.hinged import fit_hinged, softmax
+from stream.training.variations.faults import add_fault, raise_t_waves, retime
+from stream.training.variations.noise import NoiseSource
+from stream.training.variations.recording import Random, change_leads, vary
 
-from .augment import Random, change_leads, vary
 from .examples import Example
-from .faults import add_fault, raise_t_waves, retime
-from .hinged import fit_hinged, softmax
-from .noise import NoiseSource
 from .trace import Trace, blank_model, match_marks, trace
 
 WINDOW = ms(130)

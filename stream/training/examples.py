@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stream.core.decision import LABELS
-from stream.core.fixed import COUNTS_PER_MV, RATE
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import LABELS
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
+from stream.core.arithmetic.kernels import Array
 from stream.errors import InputError
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.recording import Recording

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.context import RELATIVE_COUNT
-from stream.core.decision import LABEL_N, LABEL_V
-from stream.core.fixed import ONE
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import LABEL_N, LABEL_V
+from stream.core.arithmetic.fixed import ONE
+from stream.core.arithmetic.kernels import Array
+from stream.core.features.relative import RELATIVE_COUNT
 from stream.methods.reject_svm import COUNT, FOLLOWED, METHOD, NEXT, SCALE_BITS, TANH_BITS
+from stream.training.fitting.double_hinge import DoubleHinge, fit_double_hinge
+from stream.training.fitting.linear import Linear, quantise_linear
 
-from .beats import Beats, Options, stacked, trainer
-from .double_hinge import DoubleHinge, fit_double_hinge
-from .linear import Linear, quantise_linear
+from .found_beats import Beats, Options, stacked, trainer
 
 CHOICES = {"relative": ("yes", "no"), "reject_cost": ("0.3", "0.05", "0.1", "0.2", "0.4", "0.5")}
 """The scores estimate the log-odds best at the edges of the band for `reject_cost`."""

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.context import RELATIVE_FEATURES
-from stream.core.jit import Array
+from stream.core.arithmetic.kernels import Array
+from stream.core.features.relative import RELATIVE_FEATURES
 from stream.methods.rr_lda import CLASSES, FEATURES, METHOD, NEXT_START
+from stream.training.fitting.linear import Linear, quantise_linear
 
-from .beats import Beats, Options, stacked, trainer
-from .linear import Linear, quantise_linear
+from .found_beats import Beats, Options, stacked, trainer
 
 CHOICES = {
     "rr": ("log", "normalised", "raw"),

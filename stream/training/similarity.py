@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from stream.core.decision import LABEL_S
-from stream.core.fixed import ONE
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import LABEL_S
+from stream.core.arithmetic.fixed import ONE
+from stream.core.arithmetic.kernels import Array
 from stream.methods import similarity as method
 from stream.methods.similarity import CAPACITY, METHOD, POINTS, TYPE_A, TYPE_R, TYPE_V, UNIT
 
-from .beats import Beats, Options, stacked, trainer
+from .found_beats import Beats, Options, stacked, trainer
 
 CHOICES = {"neighbours": ("2", "1", "3", "5", "8")}
 """With two, as with one, the nearest decides; the second sets the confidence."""

@@ -10,7 +10,7 @@ from stream.io.recording import Recording
 from stream.methods.similarity import CAPACITY, METHOD, UNIT
 from stream.models import Model
 
-from .beats import label_beats
+from .found_beats import label_beats
 from .similarity import SAME_PROTOTYPE, find_prototypes, store_library
 
 __all__ = ["teach"]

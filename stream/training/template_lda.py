@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stream.core.decision import LABEL_Q, LABEL_S, LABEL_V, LABELS
-from stream.core.fixed import ms
-from stream.core.jit import Array
+from stream.core.arithmetic.decision import LABEL_Q, LABEL_S, LABEL_V, LABELS
+from stream.core.arithmetic.fixed import ms
+from stream.core.arithmetic.kernels import Array
 from stream.core.state import EVENT_FINAL
 from stream.errors import InputError
 from stream.methods.template_lda import (
@@ -18,15 +18,15 @@ from stream.methods.template_lda import (
     METHOD,
 )
 from stream.models import Model
+from stream.training.fitting.hinged import Hinged, fit_hinged
+from stream.training.variations.faults import steady_tachycardia
+from stream.training.variations.noise import NoiseSource
+from stream.training.variations.recording import add_noise, vary
+from stream.training.variations.reshaping import change_conduction, move_electrode
+from stream.training.variations.splicing import splice_runs
 
-from .augment import add_noise, vary
 from .detector import train_detector
 from .examples import Example, describe_sources, load_example
-from .faults import steady_tachycardia
-from .hinged import Hinged, fit_hinged
-from .noise import NoiseSource
-from .reshaping import change_conduction, move_electrode
-from .splicing import splice_runs
 from .trace import blank_model, match_marks, trace
 
 NOISY_SHARES = (0.0, 0.0, 0.1, 0.15, 0.2, 0.3)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.context import RELATIVE_COUNT, RELATIVE_FEATURES
-from stream.core.jit import Array
+from stream.core.arithmetic.kernels import Array
+from stream.core.features.relative import RELATIVE_COUNT, RELATIVE_FEATURES
 from stream.methods.waveshape_lda import (
     FEATURES,
     FIXED,
@@ -17,9 +17,9 @@ from stream.methods.waveshape_lda import (
     MODES,
     SEGMENTED,
 )
+from stream.training.fitting.linear import Linear, quantise_linear
 
-from .beats import Beats, Options, stacked, trainer
-from .linear import Linear, quantise_linear
+from .found_beats import Beats, Options, stacked, trainer
 
 CHOICES = {"relative": ("yes", "no")}
 PRIORS = np.array([10, 10, 10, 10, 1]) / 41

@@ -3,7 +3,7 @@ import pytest
 from stream.cli.app import main
 from stream.io.annotations import write_annotations
 from stream.io.synthetic import synthetic_ecg
-from tests.inputs.files import write_wfdb
+from tests.io.files import write_wfdb
 
 
 @pytest.fixture(autouse=True)

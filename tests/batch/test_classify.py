@@ -8,8 +8,8 @@ import pytest
 from stream import BeatStream
 from stream.io.annotations import read_annotations
 from stream.scoring.ec57 import pair_beats
-from tests.inputs.files import csv_text, ecg, ishne_bytes, write_wfdb
-from tests.inputs.oracle import uses_wfdb, wfdb
+from tests.io.files import csv_text, ecg, ishne_bytes, write_wfdb
+from tests.io.oracle import uses_wfdb, wfdb
 
 SIGNAL = ecg(60)
 

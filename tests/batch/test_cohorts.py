@@ -9,7 +9,7 @@ import pytest
 from stream.batch.cohort import classify_records
 from stream.batch.naming import name_records
 from stream.io.annotations import read_annotations
-from tests.inputs.files import ecg
+from tests.io.files import ecg
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import functools
 import numpy as np
 from hypothesis import strategies as st
 
-from stream.core.filters import MISSING
-from stream.core.fixed import COUNTS_PER_MV, RATE
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
+from stream.core.conditioning.filters import MISSING
 from stream.io.synthetic import synthetic_ecg
 
 FULL_SCALE = 32767

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from bench.firmware_loads import BUDGET, STRESSES, record_frames
-from firmware_sim.porting.boards import BOARDS, WARNINGS
-from firmware_sim.porting.golden import golden_signal
-from firmware_sim.porting.runs import write_library
-from firmware_sim.porting.sources import PORTED
-from firmware_sim.porting.stages import instructions_by_stage
-from firmware_sim.porting.tools import COMPILER, ToolError, run_tool
+from firmware_sim.toolchain.boards import BOARDS, WARNINGS
+from firmware_sim.toolchain.golden import golden_signal
+from firmware_sim.toolchain.runs import write_library
+from firmware_sim.toolchain.sources import PORTED
+from firmware_sim.toolchain.stages import instructions_by_stage
+from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.engine import FLUSH_FRAMES
-from stream.core.fixed import COUNTS_PER_MV, RATE
 from stream.core.state import EVENT_FINAL
 from stream.machine import AGE, FRAME, KIND
 from stream.methods import DEFAULT

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from bench.firmware_loads import BUDGET
-from firmware_sim.porting.boards import BOARDS
-from firmware_sim.porting.sources import PORTED
-from firmware_sim.porting.tools import COMPILER, EMULATOR
+from firmware_sim.toolchain.boards import BOARDS
+from firmware_sim.toolchain.sources import PORTED
+from firmware_sim.toolchain.tools import COMPILER, EMULATOR
 from stream.cli.app import main
 from stream.io.synthetic import synthetic_ecg
 from stream.methods import NAMES

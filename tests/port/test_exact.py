@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bench.firmware_loads import record_frames
-from firmware_sim.porting.sources import PORTED
-from stream.core.filters import MISSING
-from stream.core.fixed import COUNTS_PER_MV, RATE
+from firmware_sim.toolchain.sources import PORTED
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
+from stream.core.conditioning.filters import MISSING
+from stream.core.detection.signal_watch import DAY
 from stream.core.state import EVENT_FINAL, EVENT_PAUSE
-from stream.core.watch import DAY
 from stream.io.datasets import DS1, DS2, PACED
 from stream.machine import FRAME, KIND
 from stream.methods import DEFAULT

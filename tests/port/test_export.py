@@ -9,15 +9,15 @@ import subprocess
 import numpy as np
 import pytest
 
-from firmware_sim.porting.boards import WARNINGS
-from firmware_sim.porting.export import export, library, write_files
-from firmware_sim.porting.golden import golden_signal
-from firmware_sim.porting.sources import PORT, PORTED, library_files
-from firmware_sim.porting.tools import run_tool
+from firmware_sim.toolchain.boards import WARNINGS
+from firmware_sim.toolchain.export import export, library, write_files
+from firmware_sim.toolchain.golden import golden_signal
+from firmware_sim.toolchain.sources import PORT, PORTED, library_files
+from firmware_sim.toolchain.tools import run_tool
 from stream import BeatStream
 from stream.cli.app import main
-from stream.core.filters import MISSING
-from stream.core.fixed import COUNTS_PER_MV, RATE
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
+from stream.core.conditioning.filters import MISSING
 from stream.errors import InputError
 from stream.methods import DEFAULT
 from tests.needs import need_tool
@@ -92,11 +92,11 @@ def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
         (DEFAULT, "peaks", "(mass >> 1)", "mass"),
         (DEFAULT, "templates", "overall >> 8", "overall >> 9"),
         (DEFAULT, "evidence", "* 43", "* 40"),
-        (DEFAULT, "rr", "interval << 16;", "interval << 15;"),
-        (DEFAULT, "watch", "watch->calm + 1", "watch->calm + 2"),
-        (DEFAULT, "waves", "(height * gain) >> 9", "height * gain / 512"),
-        (DEFAULT, "morphology", "2 * found->width", "found->width"),
-        (DEFAULT, "rhythm", "2 * (interval -", "3 * (interval -"),
+        (DEFAULT, "rr_tracker", "interval << 16;", "interval << 15;"),
+        (DEFAULT, "signal_watch", "watch->calm + 1", "watch->calm + 2"),
+        (DEFAULT, "segments", "(height * gain) >> 9", "height * gain / 512"),
+        (DEFAULT, "shape", "2 * found->width", "found->width"),
+        (DEFAULT, "timing", "2 * (interval -", "3 * (interval -"),
         (DEFAULT, "decision", "*bias++", "*bias"),
         (DEFAULT, "events", "event->kind = kind", "event->kind = kind ^ 1"),
         ("rr-lda", "medians", "return ordered[size >> 1]", "return ordered[size >> 2]"),

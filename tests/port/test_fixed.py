@@ -6,9 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from firmware_sim.porting.runs import write_library
-from firmware_sim.porting.tools import run_tool
-from stream.core import fixed
+from firmware_sim.toolchain.runs import write_library
+from firmware_sim.toolchain.tools import run_tool
+from stream.core.arithmetic import fixed
 from stream.methods import DEFAULT
 from tests.needs import need_tool
 from tests.port.twins import model_of

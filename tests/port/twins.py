@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from firmware_sim.porting.golden import integer_fields
-from firmware_sim.porting.runs import Run
-from stream.core.jit import struct
+from firmware_sim.toolchain.golden import integer_fields
+from firmware_sim.toolchain.runs import Run
+from stream.core.arithmetic.kernels import struct
 from stream.core.state import CORE
 from stream.machine import MAX_FRAMES, Machine
 from stream.methods import get_method

@@ -10,7 +10,7 @@ from stream.cli.app import main
 from stream.io.annotations import Annotations, write_annotations
 from stream.io.synthetic import synthetic_ecg
 from stream.report.referee import Referee
-from tests.inputs.files import ecg, write_wfdb
+from tests.io.files import ecg, write_wfdb
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.inputs.files import counts, csv_text, ecg
+from tests.io.files import counts, csv_text, ecg
 from tests.needs import need_tool
 
 REPLAY = [sys.executable, "-c", "import sys, stream.cli.app as a; sys.exit(a.main())", "replay"]

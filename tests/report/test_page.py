@@ -11,7 +11,7 @@ import pytest
 from stream.cli.app import main
 from stream.io.annotations import write_annotations
 from stream.io.synthetic import synthetic_ecg
-from tests.inputs.files import write_wfdb
+from tests.io.files import write_wfdb
 from tests.needs import need_tool
 
 MARKUP = "<script>document.title='x'</script><img src=x>"

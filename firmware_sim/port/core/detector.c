@@ -4,9 +4,9 @@
 #include "evidence.h"
 #include "peaks.h"
 #include "quality.h"
-#include "rr.h"
+#include "rr_tracker.h"
 #include "templates.h"
-#include "watch.h"
+#include "signal_watch.h"
 
 BS_SMALL void bs_screen_peak(bs_core_t *core, const bs_detector_model_t *model)
 {

@@ -5,8 +5,8 @@
 #include "filters.h"
 #include "peaks.h"
 #include "quality.h"
-#include "rr.h"
-#include "watch.h"
+#include "rr_tracker.h"
+#include "signal_watch.h"
 
 static BS_SMALL void start(bs_core_t *core)
 {

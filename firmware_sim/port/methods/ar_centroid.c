@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "../core/biquad.h"
-#include "../core/context.h"
-#include "../core/levelled.h"
+#include "../core/relative.h"
+#include "../core/clean_history.h"
 #include "../core/levinson.h"
 #include "../core/neighbours.h"
 

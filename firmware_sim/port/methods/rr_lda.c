@@ -3,12 +3,12 @@
 
 #include <string.h>
 
-#include "../core/context.h"
-#include "../core/levelled.h"
+#include "../core/relative.h"
+#include "../core/clean_history.h"
 #include "../core/levinson.h"
 #include "../core/linear.h"
-#include "../core/rr.h"
-#include "../core/wavelet.h"
+#include "../core/rr_tracker.h"
+#include "../core/spline_wavelet.h"
 
 /* In samples, over the mean in Q9, and as a log ratio. */
 static void describe_interval(int32_t interval, int32_t mean, int16_t *out)

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "../core/context.h"
+#include "../core/relative.h"
 #include "../core/filters.h"
 #include "../core/neighbours.h"
 

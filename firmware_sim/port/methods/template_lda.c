@@ -2,8 +2,8 @@
 #include "method.h"
 
 #include "../core/decision.h"
-#include "../core/morphology.h"
-#include "../core/rhythm.h"
+#include "../core/shape.h"
+#include "../core/timing.h"
 
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {

@@ -1,0 +1,20 @@
+/* A beat's P, QRS and T waves, compared with what is usual for the patient.
+ *
+ * A wave is the trace at 60 Hz around the beat, scaled by the size of the dominant template.
+ * Segments are compared with their offset and tilt removed.
+ */
+#ifndef BS_SEGMENTS_H
+#define BS_SEGMENTS_H
+
+#include "fixed.h"
+
+/* Reads a wave, relative to the level just before the QRS, saturating at WAVE_LIMIT. */
+void bs_sample_wave(const bs_conditioner_t *lead, uint32_t at, int32_t size, int16_t *wave);
+
+void bs_blend_wave(int16_t *usual, const int16_t *wave, int count, int32_t shift);
+
+/* Compares points `first` to `last`, at most 16 of them, so that the sums fit int32. */
+void bs_compare(const int16_t *wave, const int16_t *usual, int first, int last,
+                bs_comparison_t *out);
+
+#endif

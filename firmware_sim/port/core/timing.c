@@ -1,0 +1,134 @@
+#include "timing.h"
+
+#include "evidence.h"
+
+/* Four times a log ratio, within an octave and a half. */
+static BS_SMALL int16_t relative(int32_t interval, int32_t reference)
+{
+    return bs_i16(4 * bs_clamp(interval - reference, -3 * BS_ONE / 2, 3 * BS_ONE / 2));
+}
+
+/* Eight times what a log interval lacks of the reference, from none to half an octave. */
+static BS_SMALL int16_t shortfall(int32_t interval, int32_t reference)
+{
+    return bs_i16(8 * bs_clamp(reference - interval, 0, BS_ONE / 2));
+}
+
+static BS_SMALL int16_t log_distance(int32_t interval, int32_t reference)
+{
+    return bs_i16(bs_log2(bs_min(bs_abs(interval - reference), BS_ONE) + 4) - 5 * BS_ONE);
+}
+
+/* A change of log interval as the signed logarithm of its multiple of the usual change. */
+static int16_t in_jitters(int32_t change, int32_t jitter)
+{
+    int32_t size = bs_max(bs_log2(bs_abs(change) + 2) - 3 * BS_ONE - jitter, 0);
+    return bs_i16(change > 0 ? size : -size);
+}
+
+/* The irregular-rhythm state: intervals with no pattern, and no steady P wave. */
+static void follow_irregularity(bs_rhythm_t *state, const bs_rr_t *rr, int32_t interval,
+                                const int16_t *shape)
+{
+    state->dominant_run = bs_i16(shape[BS_IS_DOMINANT] ? bs_min(state->dominant_run + 1, 3) : 0);
+    if (state->dominant_run >= 1)
+        state->p_absence = bs_approach(state->p_absence, shape[BS_P_LIKE_PREVIOUS], 4);
+    if (state->dominant_run >= 2 || bs_abs(interval - rr->sinus) <= BS_SINUS_BAND)
+        state->slow = bs_approach(state->slow, interval, interval > state->slow ? 2 : 5);
+    if (state->dominant_run >= 2) {
+        int32_t nearest = BS_ONE;
+        for (int k = 1; k <= BS_ECHO_REACH; k++)
+            nearest = bs_min(nearest, bs_abs(rr->recent[k] - rr->recent[0]));
+        int32_t distance = bs_log2(nearest + 1);
+        state->short_irregularity = bs_approach(state->short_irregularity, distance, 3);
+        state->long_irregularity = bs_approach(state->long_irregularity, distance, 5);
+    }
+    if (state->dominant_run == 3) {
+        int32_t change = bs_min(bs_abs(interval - state->previous), BS_ONE / 2);
+        state->jitter = bs_approach(state->jitter, bs_log2(change + 2) - 3 * BS_ONE, 4);
+    }
+}
+
+static void follow_runs(bs_rhythm_t *state, int32_t interval, bool premature, const int16_t *shape)
+{
+    if (shape[BS_IS_DOMINANT]) {
+        state->premature_share = bs_approach(state->premature_share, 4096 * premature, 5);
+        if (!premature)
+            state->sinus_p_absence = bs_approach(state->sinus_p_absence, shape[BS_P_MISMATCH], 3);
+    }
+    if (!premature) {
+        state->run_length = state->run_onset = state->run_unusual_p = 0;
+    } else if (!state->run_length) {
+        state->run_length = 1;
+        state->run_unusual_p = shape[BS_UNUSUAL_P];
+        state->run_onset = relative(interval, state->previous);
+    } else {
+        state->run_length = bs_i16(bs_min(state->run_length + 1, 15));
+        state->run_unusual_p = bs_approach(state->run_unusual_p, shape[BS_UNUSUAL_P], 2);
+    }
+}
+
+BS_SMALL void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const bs_beat_t *beat,
+                                const int16_t *shape, int16_t *out)
+{
+    int32_t sinus = beat->sinus, median = beat->median;
+    int32_t interval = beat->previous_rr ? bs_log_interval(beat->previous_rr) : sinus;
+    if (!beat->previous_rr || core->rr.count <= 1)
+        sinus = median = state->previous = bs_i16(interval);
+    if (!beat->previous_rr || core->rr.count <= BS_RECENT)
+        state->slow = bs_i16(sinus);
+    out[10] = in_jitters(interval - sinus, state->jitter);
+    out[11] = state->jitter;
+    follow_irregularity(state, &core->rr, interval, shape);
+    follow_runs(state, interval, interval - sinus < BS_PREMATURE, shape);
+    out[0] = bs_i16(2 * (interval - BS_LOG_SECOND));
+    out[1] = relative(interval, sinus);
+    out[2] = relative(interval, state->slow);
+    out[3] = relative(interval, median);
+    out[4] = relative(interval, state->previous);
+    out[5] = shortfall(interval, sinus);
+    out[6] = shortfall(interval, state->slow);
+    out[7] = shortfall(interval, state->previous);
+    out[8] = log_distance(interval, state->previous);
+    out[9] = relative(state->previous, sinus);
+    out[12] = state->short_irregularity;
+    out[13] = state->long_irregularity;
+    out[14] = state->p_absence;
+    out[15] = state->sinus_p_absence;
+    out[16] = state->premature_share >> 2;
+    out[17] = bs_i16(bs_log2(state->run_length + 1));
+    out[18] = state->run_onset;
+    out[19] = state->run_unusual_p;
+    out[20] = state->previous_unusual_slope;
+    out[21] = state->previous_unusual_p;
+    /* A run of beats unlike the dominant says V, where one of beats like it says S. */
+    int32_t unlike = bs_clamp(shape[BS_TEMPLATE_MISMATCH] + 5 * BS_ONE, 0, 2 * BS_ONE);
+    out[22] = bs_i16((out[17] * unlike) >> 9);
+    state->previous = bs_i16(interval);
+    state->previous_unusual_slope = shape[BS_UNUSUAL_SLOPE];
+    state->previous_unusual_p = shape[BS_UNUSUAL_P];
+}
+
+BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const int16_t *following,
+                               int16_t *out)
+{
+    /* A beat with no interval of its own was taken to be on time, so the next one is as well. */
+    int32_t after = bs_log_interval(beat->next_rr), interval = after, sinus = after, span = after;
+    if (beat->previous_rr) {
+        interval = (own[BS_INTERVAL] >> 1) + BS_LOG_SECOND;
+        sinus = beat->sinus;
+        span = bs_log2(bs_min(beat->previous_rr + beat->next_rr, INT16_MAX)) - BS_ONE;
+    }
+    out[0] = relative(after, sinus);
+    out[1] = relative(after, interval);
+    out[2] = shortfall(interval, after);
+    out[3] = log_distance(after, interval);
+    out[4] = in_jitters(after - interval, own[BS_JITTER]);
+    out[5] = log_distance(span, sinus);
+    out[6] = following[BS_UNUSUAL_SLOPE];
+    out[7] = following[BS_UNUSUAL_P];
+    out[8] = following[BS_P_MISMATCH];
+    out[9] = following[BS_P_LIKE_PREVIOUS];
+    out[10] = following[BS_QRS_LIKE_PREVIOUS];
+    out[11] = following[BS_DETECTOR_SCORE];
+}

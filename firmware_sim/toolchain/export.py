@@ -1,0 +1,90 @@
+"""The port, with all that is generated for it, as a folder that compiles."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from firmware_sim.toolchain.declarations import declarations
+from firmware_sim.toolchain.headers import constants_header, model_header, structs_header
+from firmware_sim.toolchain.sources import library_files, program_files, twin_modules
+from stream.errors import InputError
+from stream.io.results.atomic import atomic_path
+from stream.methods import get_method
+from stream.models import Model
+
+__all__ = ["export"]
+
+_MANIFEST = "generated/manifest.json"
+_MANIFEST_VERSION = 1
+
+
+def library(model: Model) -> dict[str, str]:
+    """The text, by path, of the library's sources and headers."""
+    files, method = library_files(model.method), get_method(model.method)
+    declared = [each for module in twin_modules(files) for each in declarations(module)]
+    source = "".join((files | program_files()).values())
+    return files | {
+        "generated/constants.h": constants_header(method, declared, source),
+        "generated/structs.h": structs_header(method, declared),
+        "generated/model.h": model_header(model),
+    }
+
+
+def export(model: Model, folder: Path) -> list[str]:
+    """Write the library, example and self-test; return their paths within `folder`.
+
+    An earlier export there is replaced. A file that was changed since, or that is someone else's,
+    is never overwritten or removed.
+    """
+    from firmware_sim.toolchain.golden import golden_header, signal_header
+
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; name a folder to export into")
+    files = library(model)
+    sources = "".join(f"  {name}\n" for name in files if name.endswith(".c"))
+    files |= program_files() | {
+        "generated/sources.cmake": f"set(BEATSTREAM_SOURCES\n{sources})\n",
+        "generated/signal.h": signal_header(),
+        "generated/golden.h": golden_header(model),
+    }
+    digests = {name: _digest(text.encode()) for name, text in files.items()}
+    ours = _unchanged_since_export(folder)
+    for name, digest in digests.items():
+        path = folder / name
+        if name not in ours and path.exists() and _digest(path.read_bytes()) != digest:
+            raise InputError(
+                f"{path} is not as an export left it and would be overwritten; "
+                "move it, or export into another folder"
+            )
+    for name in ours - set(files):
+        (folder / name).unlink()
+    manifest = json.dumps({"version": _MANIFEST_VERSION, "sha256": digests}, indent=1) + "\n"
+    write_files(folder, files | {_MANIFEST: manifest})
+    return sorted(files)
+
+
+def write_files(folder: Path, files: Mapping[str, str]) -> None:
+    for name, text in files.items():
+        with atomic_path(folder / name) as partial:
+            partial.write_bytes(text.encode())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _unchanged_since_export(folder: Path) -> set[str]:
+    try:
+        manifest = json.loads((folder / _MANIFEST).read_bytes())
+        listed = dict(manifest["sha256"]) if manifest["version"] == _MANIFEST_VERSION else {}
+    except (FileNotFoundError, ValueError, TypeError, KeyError):
+        return set()
+    # Found by looking, so that a damaged manifest cannot point outside the folder.
+    parts = ("*", "core/*", "methods/*", "example/*", "selftest/*", "generated/*")
+    present = {path.relative_to(folder).as_posix() for part in parts for path in folder.glob(part)}
+    return {
+        name
+        for name in present & set(listed)
+        if _digest((folder / name).read_bytes()) == listed[name]
+    }

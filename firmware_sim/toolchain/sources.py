@@ -1,0 +1,52 @@
+"""Which of the port's files a method needs, and their Python twins."""
+
+import importlib
+import posixpath
+import re
+from collections.abc import Iterable
+from pathlib import Path, PurePosixPath
+from types import ModuleType
+
+import stream
+from stream.errors import InputError
+from stream.methods import NAMES, module_name
+
+PORT = Path(__file__).parent.parent / "port"
+PORTED = tuple(name for name in NAMES if (PORT / "methods" / f"{module_name(name)}.c").exists())
+
+_PACKAGE = Path(stream.__file__).parent
+_INCLUDE = re.compile(r'^#include "(.+)"', re.MULTILINE)
+
+
+def library_files(method: str) -> dict[str, str]:
+    """The text, by path, of all that the entry points and the method reach through `#include`."""
+    if method not in PORTED:
+        raise InputError(f"{method} has no C port: choose one of {', '.join(PORTED)}")
+    files: dict[str, str] = {}
+    wanted = ["beatstream.c", f"methods/{module_name(method)}.c"]
+    while wanted:
+        name = wanted.pop()
+        if name in files or not (PORT / name).exists():
+            continue
+        files[name] = (PORT / name).read_text(encoding="utf-8")
+        folder = PurePosixPath(name).parent
+        wanted += [posixpath.normpath(folder / path) for path in _INCLUDE.findall(files[name])]
+        wanted.append(name.removesuffix(".h") + ".c")
+    return dict(sorted(files.items()))
+
+
+def program_files() -> dict[str, str]:
+    """The example, the self-test and the build file."""
+    paths = [PORT / "CMakeLists.txt", *PORT.glob("example/*.[ch]"), *PORT.glob("selftest/*.[ch]")]
+    return {path.relative_to(PORT).as_posix(): path.read_text(encoding="utf-8") for path in paths}
+
+
+def twin_modules(files: Iterable[str]) -> list[ModuleType]:
+    """The modules of `stream` that the files are ports of, and the one that declares the state.
+
+    An export's `core` is flat, so a twin is found by its name in whichever folder it lies.
+    """
+    stems = {"core/state"} | {name.rpartition(".")[0] for name in files if "/" in name}
+    paths = [path for stem in stems for path in _PACKAGE.glob(stem.replace("/", "/**/") + ".py")]
+    names = (".".join(path.relative_to(_PACKAGE.parent).with_suffix("").parts) for path in paths)
+    return [importlib.import_module(name) for name in sorted(names)]

@@ -1,0 +1,100 @@
+"""Per-sample filters: the papers' low-pass, and the conditioner that feeds the detector."""
+
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, ms
+from stream.core.arithmetic.kernels import Struct, inline_kernel, kernel, struct
+
+MISSING = -32768
+"""The input value that stands for a lost sample."""
+LOW_PASS_GAIN = 36
+LOW_PASS_DELAY = 5
+
+TRACE_LENGTH = 512
+TRACE_MASK = TRACE_LENGTH - 1
+TRACE_DELAY = 5
+"""Samples from the input to the trace, rounded down from 5.5."""
+TRACE_PER_MV = COUNTS_PER_MV * 4 * 42 // 32
+DRIFT_LIMIT = 6000 << 8
+"""30 mV in Q8 counts. Clamping the state, not the output, shortens the recovery from a step."""
+BRIDGED = 4
+"""Samples. The trace stands still in a gap; after a longer one it resumes without a step."""
+SETTLING = 14
+"""Samples for the smoother to fill. Until then mains hum would leak through as a false wave."""
+RAIL_TIME = ms(250)
+RAIL_LEVEL = (3 * COUNTS_PER_MV) << 8
+
+LOW_PASS = struct(("y1", "i4"), ("y2", "i4"), ("x", "i2", 16))
+
+CONDITIONER = struct(
+    ("drift_free", "i4"),  # Q8 counts
+    ("offset", "i4"),  # what joined the trace up after a gap; fades away
+    ("smoother", LOW_PASS),
+    ("held", "i2"),  # the last sample that was not missing
+    ("primed", "i2"),
+    ("lost", "i2"),  # samples for which the lead has been missing or railed; saturates
+    ("pinned", "i2"),  # samples for which it has stood still, far from its baseline
+    ("settling", "i2"),
+    ("trace", "i2", TRACE_LENGTH),  # indexed by the clock
+)
+
+
+@inline_kernel
+def double_boxcar(state: Struct, now: int, sample: int, first: int, second: int) -> int:
+    """Two running sums in series, as one exact recursion. int16 in, int32 out, not rescaled."""
+    state.x[now & 15] = sample
+    y = 2 * state.y1 - state.y2 + sample - state.x[(now - first) & 15]
+    y += state.x[(now - first - second) & 15] - state.x[(now - second) & 15]
+    state.y2 = state.y1
+    state.y1 = y
+    return y
+
+
+@kernel
+def low_pass(state: Struct, now: int, sample: int) -> int:
+    """H(z) = (1 - z^-6)^2 / (1 - z^-1)^2. int16 in; int32 out, LOW_PASS_GAIN times too large.
+
+    The caller rescales: rounding inside the recursion would drift without bound.
+    """
+    return double_boxcar(state, now, sample, 6, 6)
+
+
+@inline_kernel
+def input_step(lead: Struct, sample: int) -> int:
+    """The change since the last sample (17 bits), or 0 where that change is not the heart's."""
+    if sample == MISSING:
+        lead.lost = min(lead.lost + 1, 32767)
+        return 0
+    step = sample - lead.held
+    if (lead.pinned > 0 or abs(lead.drift_free) > RAIL_LEVEL) and step == 0:
+        lead.pinned = min(lead.pinned + 1, 32767)
+        lead.lost = lead.pinned if lead.pinned >= RAIL_TIME else 0
+        return 0
+    if lead.lost > BRIDGED or not lead.primed:
+        step, lead.settling = 0, SETTLING
+    lead.held = sample
+    lead.primed = 1
+    lead.lost = 0
+    lead.pinned = 0
+    return step
+
+
+@inline_kernel
+def condition(lead: Struct, now: int, sample: int) -> None:
+    """Append one int16 sample to the trace: 0.45 Hz high-pass, then sums of 6 and 7 samples.
+
+    Those sums are H(z) with one of its 60 Hz zeros moved to 51 Hz, so that either mains
+    frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, in int16.
+    """
+    level = lead.drift_free - (lead.drift_free >> 7) + input_step(lead, sample) * 256
+    level = clamp(level, -DRIFT_LIMIT, DRIFT_LIMIT)
+    lead.drift_free = level
+    smooth = double_boxcar(lead.smoother, now, level >> 6, 6, 7) >> 5
+    if lead.lost or lead.settling:
+        still = lead.trace[(now - 1) & TRACE_MASK]
+        if lead.settling:
+            lead.settling -= 1
+            lead.offset = still - smooth
+        smooth = still
+    elif lead.offset:
+        smooth = clamp(smooth + lead.offset, -32767, 32767)
+        lead.offset -= (lead.offset >> 7) + (lead.offset > 0)
+    lead.trace[now & TRACE_MASK] = smooth

@@ -1,0 +1,60 @@
+"""Baseline removal by exact 200 ms and 600 ms running medians.
+
+The first median removes the QRS and P waves, the second the T wave; what is left is the baseline.
+"""
+
+from stream.core.arithmetic.fixed import clamp
+from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
+
+SHORT = 73
+LONG = 217
+MEDIANS_DELAY = SHORT // 2 + LONG // 2
+
+MEDIANS = struct(
+    ("short_ring", "i2", SHORT),
+    ("short_sorted", "i2", SHORT),
+    ("long_ring", "i2", LONG),
+    ("long_sorted", "i2", LONG),
+    ("delayed", "i2", MEDIANS_DELAY),
+    ("short_at", "u1"),
+    ("long_at", "u1"),
+    ("delayed_at", "u1"),
+)
+
+
+@kernel
+def slide_median(ring: Array, ordered: Array, oldest: int, sample: int) -> int:
+    """Replace `ring[oldest]` by the int16 `sample` and return the median of the ring.
+
+    `ordered` holds the ring's values in ascending order. Only those between the leaving and the
+    arriving value move.
+    """
+    leaving = ring[oldest]
+    ring[oldest] = sample
+    size = len(ordered)
+    at, span = 0, size
+    while span > 1:
+        half = span >> 1
+        at += half if ordered[at + half] <= leaving else 0
+        span -= half
+    while at + 1 < size and ordered[at + 1] < sample:
+        ordered[at] = ordered[at + 1]
+        at += 1
+    while at > 0 and ordered[at - 1] > sample:
+        ordered[at] = ordered[at - 1]
+        at -= 1
+    ordered[at] = sample
+    return ordered[size >> 1]
+
+
+@kernel
+def remove_baseline(state: Struct, sample: int) -> int:
+    """Take one int16 sample; return the one MEDIANS_DELAY ago less its baseline, saturated."""
+    short = slide_median(state.short_ring, state.short_sorted, state.short_at, sample)
+    baseline = slide_median(state.long_ring, state.long_sorted, state.long_at, short)
+    level = state.delayed[state.delayed_at] - baseline  # int32
+    state.delayed[state.delayed_at] = sample
+    state.short_at = state.short_at + 1 if state.short_at < SHORT - 1 else 0
+    state.long_at = state.long_at + 1 if state.long_at < LONG - 1 else 0
+    state.delayed_at = state.delayed_at + 1 if state.delayed_at < MEDIANS_DELAY - 1 else 0
+    return clamp(level, -32768, 32767)

@@ -1,0 +1,114 @@
+"""Each lead's QRS envelope, its noise floor and beat level, and the weight it earns by them.
+
+This stage runs on every third sample: one tick.
+"""
+
+from stream.core.arithmetic.fixed import ONE, approach, clamp, exp2, log2, ms
+from stream.core.arithmetic.kernels import Array, Struct, inline_kernel, kernel, struct
+
+from .filters import TRACE_MASK
+
+TICK = 3
+ACTIVITY_LENGTH = 64
+ACTIVITY_MASK = ACTIVITY_LENGTH - 1
+ACTIVITY_DELAY = 6
+"""Samples from the trace to its activity."""
+ENVELOPE_TICKS = 10
+ENVELOPE_DELAY_TICKS = 5
+PEAK_BLOCKS = 6
+PEAK_BLOCK_TICKS = 64
+LEAST_NOISE = 40
+"""In envelope units, of which a 1 mV QRS gives about 6000: what rounding to counts leaves."""
+ABSENT = ms(50)
+FAILED = -2 * ONE
+"""The clarity of a lead that is absent, flat or only hisses, beside one that is not."""
+HISS_CREST = 11 * ONE // 8
+FUSED_LEVEL = 12 * ONE
+"""log2 of the fused envelope at a beat of the usual size."""
+
+QUALITY = struct(
+    ("window_sum", "i4"),  # of the last ENVELOPE_TICKS of activity
+    ("envelope", "i4"),  # below 2**19
+    ("floor", "i4"),  # Q4; the envelope's lower tercile
+    ("mean", "i4"),  # Q4; the envelope over the last second
+    ("gain", "i4"),  # Q10; this lead's share of the fused envelope
+    ("peaks", "i4", PEAK_BLOCKS),  # the envelope's maximum in each recent block, newest first
+    ("recent", "i2"),  # Q8 log2 of the largest of those
+    ("level", "i2"),  # Q8 log2 of the envelope at a beat
+    ("clarity", "i2"),  # Q8 log2 of level over noise; at most 4
+    ("crest", "i2"),  # Q8 log2 of the recent peak over the mean
+    ("erratic", "i2"),  # Q8 log2 penalty for beats that fit no template in this lead
+    ("weight", "i2"),  # Q8; the leads' weights add up to 1
+    ("activity", "i2", ACTIVITY_LENGTH),  # |slope| + |curvature|, indexed by the tick
+)
+
+
+@inline_kernel
+def follow_envelope(quality: Struct, lead: Struct, now: int, tick: int) -> int:
+    """Take one tick of the trace; return the lead's part of the fused envelope (below 2**21)."""
+    trace = lead.trace
+    slope = trace[(now - 3) & TRACE_MASK] - trace[(now - 9) & TRACE_MASK]
+    bend = 2 * trace[(now - 6) & TRACE_MASK] - trace[now & TRACE_MASK]
+    bend -= trace[(now - 12) & TRACE_MASK]
+    activity = min(abs(slope) + abs(bend), 32767)
+    quality.window_sum += activity - quality.activity[(tick - ENVELOPE_TICKS) & ACTIVITY_MASK]
+    quality.activity[tick & ACTIVITY_MASK] = activity
+    envelope = (quality.envelope + quality.window_sum) >> 1
+    quality.envelope = envelope
+    quality.peaks[0] = max(quality.peaks[0], envelope)
+    quality.mean += ((envelope << 4) - quality.mean) >> 7
+    floor = quality.floor
+    quality.floor = floor + ((floor >> 6) + 16 if envelope << 4 > floor else -(floor >> 5))
+    return weighted(quality, envelope)
+
+
+@inline_kernel
+def weighted(quality: Struct, envelope: int) -> int:
+    """Scale a lead's envelope (below 2**19) by its gain, saturating at 2**21."""
+    return min((envelope * quality.gain) >> 10, 1 << 21)  # a 64-bit product
+
+
+@kernel
+def start_peak_block(quality: Struct) -> None:
+    for block in range(PEAK_BLOCKS - 1, 0, -1):
+        quality.peaks[block] = quality.peaks[block - 1]
+    quality.peaks[0] = 0
+
+
+@kernel
+def weigh_leads(qualities: Array, leads: Array, count: int, beats_seen: int) -> None:
+    """Weigh each lead by the square of its clarity, as a matched filter would."""
+    total = 0
+    for index in range(count):
+        quality = qualities[index]
+        peak = 0
+        for block in range(PEAK_BLOCKS):
+            peak = max(peak, quality.peaks[block])
+        quality.recent = log2(peak + LEAST_NOISE)
+        if not beats_seen:
+            quality.level = quality.recent
+        # A lead that has gone quiet loses its weight before its level has had time to fall.
+        signal = min(quality.level, quality.recent)
+        noise = (quality.floor >> 4) + (exp2(signal) >> 4) + 2 * LEAST_NOISE
+        quality.clarity = max(signal - log2(noise), FAILED)
+        quality.crest = quality.recent - log2((quality.mean >> 4) + LEAST_NOISE)
+        other = count - 1 - index
+        hissing = quality.crest < min(HISS_CREST, qualities[other].crest - ONE // 2)
+        if hissing or leads[index].lost > ABSENT >= leads[other].lost:
+            quality.clarity = FAILED
+        quality.weight = exp2(2 * quality.clarity + 6 * ONE - quality.erratic) + 1
+        total += quality.weight
+    left = ONE
+    for index in range(count):
+        quality = qualities[index]
+        quality.weight = left if index == count - 1 else (quality.weight * ONE) // total
+        left -= quality.weight
+        quality.gain = (quality.weight * exp2(FUSED_LEVEL + 10 * ONE - quality.level)) >> 8
+
+
+@kernel
+def learn_level(quality: Struct, height: int, correlation: int, beats_seen: int) -> None:
+    """Follow a beat's height (Q8 log2) and its Q12 correlation with the nearest template."""
+    quality.erratic = approach(quality.erratic, min((4096 - correlation) >> 1, 4 * ONE), 3)
+    target = clamp(height, quality.level - 2 * ONE, quality.level + 2 * ONE)
+    quality.level = approach(quality.level, target, 3) if beats_seen else height

@@ -1,0 +1,3 @@
+"""What is measured of a beat."""
+
+__all__: list[str] = []

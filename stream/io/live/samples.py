@@ -1,0 +1,122 @@
+"""Live input: samples as text lines or bare int16, passed on as soon as they arrive."""
+
+import codecs
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from stream.errors import InputError
+from stream.io.formats.matrix import raw_channels
+from stream.io.limits import MAX_LINE_CHARS, require_at_most
+from stream.io.live.ports import Port
+from stream.io.source import Frames, Source, missing_frames
+from stream.io.text.decoding import guess_encoding
+from stream.io.text.layout import SAMPLE_LINES, require_text
+from stream.io.text.table import Table
+
+__all__ = ["LiveRaw", "LiveText"]
+
+_FIRST_LOOK_ROWS = 64
+_ENCODING_BYTES = 32
+
+
+class _Live(Source):
+    live = True
+
+    def __init__(self, port: Port) -> None:
+        self._port = port
+
+    def length(self, picks: Sequence[int]) -> None:
+        return None
+
+    def read(self, picks: Sequence[int], start: int, stop: int) -> Frames:
+        raise InputError("live input can be read only once, in order; save it to a file first")
+
+    def close(self) -> None:
+        self._port.close()
+
+    def _receive(self) -> bytes | None:
+        data = self._port.receive()
+        self.stalls = self._port.stalls
+        return data
+
+
+class LiveRaw(_Live):
+    """Frames of little-endian int16."""
+
+    def __init__(self, port: Port, width: int) -> None:
+        super().__init__(port)
+        self.channels = raw_channels(width)
+
+    def blocks(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
+        width, pending = len(self.channels), b""
+        while (data := self._receive()) is not None:
+            pending += data
+            whole = len(pending) - len(pending) % (2 * width)
+            samples = np.frombuffer(pending[:whole], dtype="<i2").reshape(-1, width)
+            pending = pending[whole:]
+            yield samples[:, picks].astype(np.float32)
+        self.torn_lines += bool(pending)
+
+
+class LiveText(_Live):
+    """Rows as in a CSV file. A line that cannot be read counts as one missing sample.
+
+    Opening waits for enough lines to tell the layout, and longer to learn a time column's pace.
+    """
+
+    def __init__(self, port: Port) -> None:
+        super().__init__(port)
+        self._arrivals = self._lines()
+        self._head: list[str] = []
+        self._table = self._first_look()
+        self.channels, self.start = self._table.channels, self._table.layout.start
+
+    def blocks(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
+        timeline, given = self._table.timeline(), 0
+        lines: list[str] | None = self._head[len(self._table.layout.above) :]
+        self._head = []
+        while lines is not None:
+            placed = self._table.place(lines, picks, timeline)
+            self.torn_lines += len(placed.torn)
+            if not len(placed.positions):
+                yield missing_frames(0, len(picks))
+            yield from placed.blocks(given, frames)
+            given = placed.end(given)
+            lines = next(self._arrivals, None)
+
+    def _first_look(self) -> Table:
+        wanted = _FIRST_LOOK_ROWS
+        for lines in self._arrivals:
+            self._head += lines
+            require_text("".join(self._head[:_FIRST_LOOK_ROWS]))
+            require_at_most(max(map(len, lines), default=0), MAX_LINE_CHARS, "characters in a line")
+            if len(self._head) >= SAMPLE_LINES:
+                break
+            if len(self._head) >= wanted:
+                wanted = 2 * len(self._head)
+                try:
+                    table = Table(self._head, live=True)
+                except InputError:
+                    continue  # so far there may be only a device's greeting
+                rows = len(self._head) - len(table.layout.above)
+                timed = table.layout.time and not table.layout.time.counts_rows
+                if rows >= _FIRST_LOOK_ROWS // 2 and not table.blank and not timed:
+                    return table
+        return Table(self._head, live=True)
+
+    def _lines(self) -> Iterator[list[str]]:
+        """The lines that each arrival completes."""
+        start = b""
+        while len(start) < _ENCODING_BYTES and (data := self._receive()) is not None:
+            start += data
+        decoder = codecs.getincrementaldecoder(guess_encoding(start))(errors="replace")
+        pending, data = "", start
+        while data is not None:
+            *lines, pending = re.split(r"[\r\n]+", pending + decoder.decode(data))
+            if len(pending) > MAX_LINE_CHARS:  # give it up now, and the rest when its end comes
+                lines, pending = [*lines, pending], "#"
+            yield [line[: MAX_LINE_CHARS + 1] for line in lines if line]
+            data = self._receive()
+        yield [pending] if pending else []

@@ -1,0 +1,3 @@
+"""The files that a classification leaves."""
+
+__all__: list[str] = []

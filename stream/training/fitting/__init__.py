@@ -1,0 +1,3 @@
+"""Fitting decisions in floating point, and quantising them."""
+
+__all__: list[str] = []

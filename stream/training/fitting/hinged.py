@@ -1,0 +1,116 @@
+"""Fitting a hinged linear discriminant by logistic loss, and quantising it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stream.core.arithmetic.decision import FEATURE_LIMIT, WEIGHT_BITS
+from stream.core.arithmetic.fixed import ONE
+from stream.core.arithmetic.kernels import Array
+from stream.methods.overflow import check_hinged
+
+_BATCH = 512
+
+
+@dataclass(frozen=True)
+class Hinged:
+    """The floating-point twin of the core's `hinged_layout`, on features over ONE."""
+
+    hinge_weights: Array
+    hinge_bias: Array
+    weights: Array
+    bias: Array
+
+    def scores(self, features: Array) -> Array:
+        """Natural-log scores of Q8 features."""
+        inputs = _as_real(features[:, : self.hinge_weights.shape[1]])
+        hinges = np.maximum(inputs @ self.hinge_weights.T + self.hinge_bias, 0)
+        return np.hstack([inputs, hinges]) @ self.weights.T + self.bias
+
+    def quantise(self, target: Array) -> None:
+        scale = 1 << WEIGHT_BITS
+        for name in ("hinge_weights", "weights"):
+            target[name] = np.clip(np.rint(getattr(self, name) * scale), -32767, 32767)
+        for name in ("hinge_bias", "bias"):
+            # Half a unit more makes the core's shift round to nearest.
+            target[name] = np.rint(getattr(self, name) * scale * ONE) + scale // 2
+        check_hinged(target)
+
+
+def _as_real(features: Array) -> Array:
+    return np.clip(features, -FEATURE_LIMIT, FEATURE_LIMIT).astype(np.float32) / ONE
+
+
+def softmax(scores: Array) -> Array:
+    """Rows of probabilities. A single column is the log-odds of the one class it stands for."""
+    if scores.shape[1] == 1:
+        return 0.5 + 0.5 * np.tanh(scores / 2)
+    powers = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return powers / powers.sum(axis=1, keepdims=True)
+
+
+def fit_hinged(
+    features: Array,
+    targets: Array,
+    importance: Array,
+    hinges: int,
+    *,
+    steps: int,
+    decay: float,
+    jitter: float = 0.0,
+    seed: int = 0,
+) -> Hinged:
+    """Adam on standardised features, weighing rows by their importance.
+
+    `targets` has a column an output. `decay` is the L2 penalty, and `jitter` the noise added to
+    each feature, in standard deviations; both keep the fit from learning single patients.
+    """
+    rng = np.random.default_rng(seed)
+    inputs = _as_real(features)
+    mean, spread = inputs.mean(axis=0, dtype=float), inputs.std(axis=0, dtype=float) + 0.1
+    inputs = np.ascontiguousarray((inputs - mean) / spread, np.float32)
+    targets = targets.astype(np.float32)
+    count, outputs = inputs.shape[1], targets.shape[1]
+    shapes = [(count, hinges), (hinges,), (count, outputs), (hinges, outputs), (outputs,)]
+    ends = np.cumsum([np.prod(shape) for shape in shapes])
+    values, slope, momentum, power = np.zeros((4, ends[-1]), np.float32)
+
+    def split(flat: Array) -> list[Array]:
+        return [p.reshape(s) for p, s in zip(np.split(flat, ends[:-1]), shapes, strict=True)]
+
+    first, first_bias, direct, second, bias = split(values)
+    first[:] = rng.normal(0, count**-0.5, first.shape)
+    second[:] = rng.normal(0, 0.1, second.shape)
+    d_first, d_first_bias, d_direct, d_second, d_bias = split(slope)
+    noise = jitter * rng.standard_normal((8 * _BATCH, count), np.float32)
+    # Rare classes are drawn more often and count for less, which steadies the gradient.
+    classes = targets.argmax(axis=1)
+    chance = importance / np.sqrt(np.bincount(classes, importance))[classes]
+    chance /= chance.sum()
+    counts_for = (importance / importance.sum() / chance / _BATCH).astype(np.float32)[:, None]
+    draws = np.repeat(np.arange(len(inputs)), rng.multinomial(steps * _BATCH, chance))
+    rng.shuffle(draws)
+    for step, rows in enumerate(draws.reshape(steps, _BATCH)):
+        offset = rng.integers(len(noise) - _BATCH)
+        batch = inputs.take(rows, axis=0) + noise[offset : offset + _BATCH]
+        hidden = np.maximum(batch @ first + first_bias, 0)
+        error = softmax(batch @ direct + hidden @ second + bias) - targets[rows]
+        error *= counts_for[rows]
+        back = (error @ second.T) * (hidden > 0)
+        d_first[:], d_first_bias[:] = batch.T @ back + decay * first, back.sum(axis=0)
+        d_direct[:] = batch.T @ error + decay * direct
+        d_second[:], d_bias[:] = hidden.T @ error + decay * second, error.sum(axis=0)
+        momentum += 0.1 * (slope - momentum)
+        power += 0.01 * (slope * slope - power)
+        rate = 0.01 * (1 - step / steps) * min(step / 50, 1)
+        values -= rate * momentum / (np.sqrt(power) + 1e-8)
+        # Unused weights decay into subnormal numbers, which slow the arithmetic a hundredfold.
+        values[np.abs(values) < 1e-8] = 0
+
+    hinge_weights, direct_weights = first.T / spread, direct.T / spread
+    return Hinged(
+        hinge_weights,
+        first_bias - hinge_weights @ mean,
+        np.hstack([direct_weights, second.T]),
+        bias - direct_weights @ mean,
+    )

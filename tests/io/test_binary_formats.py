@@ -1,0 +1,134 @@
+from datetime import datetime
+
+import edfio
+import numpy as np
+import pyedflib.highlevel
+import pytest
+
+from stream.errors import InputError, InputWarning
+from stream.io.sources import open_recording
+from tests.io.files import assert_same, counts, ecg, ishne_bytes, load
+
+SIGNAL = ecg()
+
+
+def write_edf_plus(path):
+    signals = [
+        edfio.EdfSignal(SIGNAL[::4, 0], 90, label="Resp", physical_dimension="mV"),
+        edfio.EdfSignal(SIGNAL[:, 1] / 1e3, 360, label="ECG V1", physical_dimension="V"),
+        edfio.EdfSignal(SIGNAL[:, 0] * 1e3, 360, label="ECG II", physical_dimension="uV"),
+    ]
+    edfio.Edf(signals, annotations=[edfio.EdfAnnotation(1, None, "note")]).write(path)
+    return path.read_bytes()
+
+
+def test_edf_plus_with_several_rates_and_units(tmp_path):
+    write_edf_plus(tmp_path / "r.EDF")
+    recording, signal = load(tmp_path / "r")
+    assert (recording.lead_names, recording.fs) == (("ECG II", "ECG V1"), 360)
+    assert_same(signal, SIGNAL, 1e-3)
+    with pytest.raises(InputError, match="different rates"):
+        open_recording(tmp_path / "r", leads="0,1")
+
+
+def test_the_public_edf(data):
+    path = data / "formats/test_generator_2.edf"
+    recording, signal = load(path, frames=9999)
+    assert recording.lead_names == ("ECG",)
+    assert recording.start == datetime(2009, 12, 10, 12, 44, 2)
+    assert_same(signal[:, 0], edfio.read_edf(path).get_signal("ECG").data / 1e3)
+
+
+def test_bdf(tmp_path):
+    headers = pyedflib.highlevel.make_signal_headers(
+        ["EKG1", "EKG2"], "mV", 360, -20, 20, -(1 << 23), (1 << 23) - 1
+    )
+    pyedflib.highlevel.write_edf(str(tmp_path / "r.bdf"), SIGNAL.T.copy(), headers)
+    assert_same(load(tmp_path / "r.bdf")[1], SIGNAL)
+
+
+def test_a_discontinuous_edf_keeps_its_gaps(tmp_path):
+    path = tmp_path / "r.edf"
+    content = write_edf_plus(path).replace(b"EDF+C", b"EDF+D")
+    content = content.replace(b"+8\x14\x14\0\0\0", b"+10.5\x14\x14")
+    path.write_bytes(content.replace(b"+9\x14\x14\0\0\0", b"+11.5\x14\x14"))
+    assert_same(load(path)[1], np.insert(SIGNAL, [8 * 360] * 900, np.nan, axis=0), 1e-3)
+
+
+def test_an_edf_still_being_recorded_gives_its_whole_records(tmp_path):
+    path = tmp_path / "r.edf"
+    content = write_edf_plus(path)
+    path.write_bytes(content[:236] + b"-1      " + content[244:-10])
+    assert_same(load(path)[1], SIGNAL[:-360], 1e-3)
+
+
+@pytest.mark.parametrize("size", [len(SIGNAL), SIGNAL.size])
+def test_ishne_with_either_reading_of_its_size(tmp_path, size):
+    signal = SIGNAL.copy()
+    signal[50:60, 0] = np.nan
+    (tmp_path / "r.ecg").write_bytes(ishne_bytes(signal[:, ::-1], size=size))
+    recording, read = load(tmp_path / "r")
+    assert (recording.lead_names, recording.fs) == (("II", "V1"), 360)
+    assert recording.start == datetime(2024, 2, 29, 23, 5, 7)
+    assert_same(read, signal)
+
+
+def test_an_edited_ishne_header_is_noticed(tmp_path):
+    (tmp_path / "r.ecg").write_bytes(ishne_bytes(SIGNAL).replace(b"a note", b"b note"))
+    with pytest.warns(InputWarning, match="checksum"):
+        open_recording(tmp_path / "r.ecg")
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        SIGNAL,
+        SIGNAL.T.copy(),
+        SIGNAL.T,
+        np.asfortranarray(SIGNAL),
+        SIGNAL.astype(">f4"),
+        counts(SIGNAL),
+        np.column_stack([np.arange(len(SIGNAL)) / 360, SIGNAL]),
+    ],
+)
+def test_npy_in_any_order_and_type(tmp_path, array):
+    np.save(tmp_path / "r.npy", array)
+    assert_same(load(tmp_path / "r.npy", fs=360)[1], SIGNAL)
+
+
+@pytest.mark.parametrize(
+    ("array", "message"),
+    [
+        (SIGNAL[:, 0], "--fs"),
+        (np.array([{}, {}]), "save numbers"),
+        (np.zeros((4, 4, 4)), "save numbers"),
+        (np.zeros((0, 2)), "no samples"),
+        (np.zeros((1100, 1100), dtype="i1"), "over the limit"),
+    ],
+)
+def test_npy_that_cannot_be_used(tmp_path, array, message):
+    np.save(tmp_path / "r.npy", array)
+    with pytest.raises(InputError, match=message):
+        open_recording(tmp_path / "r.npy")
+
+
+def test_bare_int16(tmp_path):
+    path = tmp_path / "r.bin"
+    path.write_bytes(counts(SIGNAL).tobytes())
+    assert_same(load(path, raw=2, fs=360)[1], SIGNAL)
+    with pytest.raises(InputError, match="--raw CHANNELS"):
+        open_recording(path, fs=360)
+    with pytest.raises(InputError, match="check --raw"):
+        open_recording(path, fs=360, raw=7)
+
+
+@pytest.mark.parametrize("name", ["r.edf", "r.ecg", "r.npy"])
+@pytest.mark.parametrize(("keep", "message"), [(0, "empty"), (99, "again"), (-9, "cut short")])
+def test_cut_files_are_refused_on_opening(tmp_path, name, keep, message):
+    write_edf_plus(tmp_path / "r.edf")
+    (tmp_path / "r.ecg").write_bytes(ishne_bytes(SIGNAL))
+    np.save(tmp_path / "r.npy", SIGNAL)
+    path = tmp_path / name
+    path.write_bytes(path.read_bytes()[:keep])
+    with pytest.raises(InputError, match=message):
+        open_recording(path, fs=360)

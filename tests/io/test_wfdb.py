@@ -1,0 +1,153 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from stream.errors import InputError, InputWarning
+from stream.io.annotations import write_annotations
+from stream.io.sources import open_recording
+from tests.io.files import assert_same, counts, ecg, load, write_wfdb
+from tests.io.oracle import uses_wfdb, wfdb
+
+pytestmark = uses_wfdb
+SIGNAL = ecg()
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("record", "leads", "fs"),
+    [
+        ("formats/03700181", ("MCL1",), 500),
+        ("formats/041s", ("III", "V"), 500),
+        ("formats/a103l", ("II", "V"), 250),
+        ("formats/s0010_re", ("ii", "v1"), 1000),
+        ("formats/test01_00s", ("ECG 1", "ECG 2"), 500),
+        ("formats/v102s", ("II", "V"), 250),
+        ("mitdb/114", ("MLII", "V5"), 360),
+        ("svdb/800", ("ECG1", "ECG2"), 128),
+        ("nstdb/bw", ("noise1", "noise2"), 360),
+    ],
+)
+def test_public_records_read_as_in_wfdb(data, record, leads, fs):
+    recording, signal = load(data / record, frames=9999)
+    assert (recording.lead_names, recording.fs) == (leads, fs)
+    theirs = wfdb.rdrecord(str(data / record), channel_names=list(leads), smooth_frames=False)
+    assert_same(signal, np.transpose(theirs.e_p_signal))
+
+
+def test_skew_start_and_comments(data):
+    recording, signal = load(data / "formats/03700181", leads="RESP")
+    theirs = wfdb.rdrecord(str(data / "formats/03700181"), channel_names=["RESP"])
+    assert_same(signal, theirs.p_signal)
+    assert recording.start == datetime(1994, 8, 15, 17, 27, 45)
+    assert open_recording(data / "formats/a103l.mat").comments == ["Asystole", "False alarm"]
+
+
+@pytest.mark.parametrize("storage", ["16", "24", "32", "80", "212", "516"])
+def test_formats_that_wfdb_writes(tmp_path, storage):
+    signal = np.column_stack([SIGNAL, SIGNAL[:, 0]])[:-1]  # an odd number of samples
+    signal[100, 1] = np.nan
+    wfdb.wrsamp(
+        "r", 360, ["mV"] * 3, ["II", "V1", "I"], signal, fmt=[storage] * 3,
+        adc_gain=[50] * 3, baseline=[-3] * 3, write_dir=str(tmp_path),
+    )  # fmt: skip
+    assert_same(load(tmp_path / "r")[1], signal[:, :2], 0.0101)
+
+
+@pytest.mark.parametrize(
+    ("storage", "pack"),
+    [
+        ("61", lambda values: values.astype(">i2")),
+        ("160", lambda values: (values.astype(int) + 32768).astype("<u2")),
+        ("8", lambda values: np.diff(values, axis=0, prepend=0).astype("i1")),
+    ],
+)
+def test_formats_that_wfdb_does_not_write(tmp_path, storage, pack):
+    edit(write_wfdb(tmp_path / "r", SIGNAL), ".dat 16", f".dat {storage}")
+    (tmp_path / "r.dat").write_bytes(pack(counts(SIGNAL)).tobytes())
+    assert_same(load(tmp_path / "r")[1], SIGNAL)
+
+
+def test_no_length_and_no_gain(tmp_path):
+    header = write_wfdb(tmp_path / "r", SIGNAL)
+    edit(header, " 360 3600", " 360")
+    edit(header, "200/mV", "0")
+    assert_same(load(header)[1], SIGNAL)
+    assert_same(load(header, gain=100)[1], 2 * SIGNAL)
+
+
+def test_segments_with_a_layout_a_gap_and_other_units(tmp_path):
+    write_wfdb(tmp_path / "a", SIGNAL[:1000])
+    edit(write_wfdb(tmp_path / "b", SIGNAL[1500:, 1:], names=["V1"]), "200/mV", "0.2/uV")
+    (tmp_path / "l.hea").write_text("l 2 360 0\n~ 0 200 16 0 0 0 0 V1\n~ 0 200 16 0 0 0 0 MLII\n")
+    (tmp_path / "r.hea").write_text("r/4 2 360 3600\nl 0\na 1000\n~ 500\nb 2100\n")
+    expected = SIGNAL.copy()
+    expected[1000:, 0] = expected[1000:1500, 1] = np.nan
+    assert_same(load(tmp_path / "r")[1], expected)
+
+
+def test_reference_counts_frames_unless_it_states_a_rate(tmp_path):
+    (tmp_path / "r.dat").write_bytes(counts(SIGNAL[:, 0]).tobytes())
+    (tmp_path / "r.hea").write_text("r 1 90 900\nr.dat 16x4 200 16 0 0 0 0 II\n")
+    write_annotations(tmp_path / "r.atr", [(100, "N")])
+    write_annotations(tmp_path / "r.fine", [(401, "N")], fs=360)
+    recording = open_recording(tmp_path / "r")
+    assert recording.reference().sample.tolist() == [400]
+    assert recording.reference("fine").sample.tolist() == [401]
+    assert recording.reference("none") is None
+
+
+@pytest.mark.parametrize("name", ["my récord", "visit.2024.03", "-x"])
+def test_names_with_spaces_dots_and_accents(tmp_path, name):
+    write_wfdb(tmp_path / name, SIGNAL)
+    for spec in (name, f"{name}.hea", f"{name}.dat"):
+        recording, signal = load(tmp_path / spec)
+        assert recording.name == name
+        assert_same(signal, SIGNAL)
+
+
+def test_a_renamed_pair_and_a_header_saved_on_windows(tmp_path):
+    text = write_wfdb(tmp_path / "100", SIGNAL).read_text()
+    (tmp_path / "100.dat").rename(tmp_path / "new name.dat")
+    (tmp_path / "new name.hea").write_text(text, encoding="utf-16", newline="\r\n")
+    assert_same(load(tmp_path / "new name")[1], SIGNAL)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (" 360 3600", " 360 3601", "cut short"),
+        (" 360 3600", "", "--fs"),
+        (" 360 3600", " 50 3600", "outside 100 to 2000 Hz"),
+        ("r 2 ", "r 3 ", "declares 3 signals and describes 2"),
+        ("r 2 ", "r 99999999 ", "over the limit"),
+        (".dat 16", ".dat 17", "no signal format 17"),
+        (".dat 16", ".dat 16x999999999", "over the limit"),
+        ("200/mV", "nan/mV", "not WFDB"),
+        ("200/mV", "200/mmHg", "no channel looks like ECG"),
+        ("r.dat", "other.sig", "'other.sig' is missing"),
+    ],
+)
+def test_bad_headers_are_refused_on_opening(tmp_path, old, new, message):
+    edit(write_wfdb(tmp_path / "r", SIGNAL), old, new)
+    with pytest.raises(InputError, match=message):
+        open_recording(tmp_path / "r")
+
+
+@pytest.mark.parametrize("gone", ["r.dat", "r.hea"])
+def test_half_a_record_names_the_other_half(tmp_path, gone):
+    write_wfdb(tmp_path / "r", SIGNAL)
+    (tmp_path / gone).unlink()
+    with pytest.raises(InputError, match=f"{gone}'? is missing"):
+        open_recording(tmp_path / "r")
+
+
+def test_a_signal_file_of_another_record_is_noticed(tmp_path):
+    write_wfdb(tmp_path / "r", SIGNAL)
+    (tmp_path / "r.dat").write_bytes(counts(-SIGNAL).tobytes())
+    with pytest.warns(InputWarning, match="fails the checksum"):
+        load(tmp_path / "r")
