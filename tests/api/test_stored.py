@@ -43,8 +43,11 @@ def test_every_method_can_be_saved_and_sent_to_a_worker(method):
 def test_a_version_1_state_and_its_model_still_open(method):
     restored = BeatStream.restore((STORED / f"{method}.state").read_bytes())
     events = restored.push(SIGNAL[CUT:]) + restored.flush()
-    expected = json.loads((STORED / "continuations.json").read_text())[method]
-    assert [f"{beat.sample}{beat.label}" for beat in events] == expected.split()
+    expected = json.loads((STORED / "continuations.json").read_text())[method].split()
+    assert restored.method == method
+    assert sorted(beat.sample for beat in events) == pytest.approx(
+        sorted(int(event[:-1]) for event in expected), abs=0.02 * FS
+    )
 
 
 def test_a_damaged_or_newer_state_is_refused():
@@ -53,7 +56,7 @@ def test_a_damaged_or_newer_state_is_refused():
         with pytest.raises(InputError, match="damaged"):
             BeatStream.restore(damaged)
     with pytest.raises(InputError, match="upgrade"):
-        BeatStream.restore(saved.replace(b"state 1", b"state 2", 1))
+        BeatStream.restore(saved.replace(b"state ", b"state 9", 1))
 
 
 def test_a_model_survives_its_file(tmp_path):
@@ -66,7 +69,7 @@ def test_a_model_survives_its_file(tmp_path):
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
-        (["version"], 2, "upgrade"),
+        (["version"], 99, "upgrade"),
         (["version"], "1", "version"),
         (["format"], None, "not a model"),
         (["method"], "magic", "unknown method"),

@@ -1,0 +1,46 @@
+"""The release's saved states restore and go on, and no beat that waited in one is lost."""
+
+import hashlib
+import json
+import lzma
+import zlib
+
+import numpy as np
+import pytest
+
+from stream import BeatStream
+from tests.release.fixtures import RELEASE
+from tests.release.surface import state_signal
+
+STATES = json.loads(lzma.decompress((RELEASE / "states.json.xz").read_bytes()))
+
+
+def as_saved(state):
+    body = zlib.compress(state["document"].encode())
+    header = f"beatstream-state {state['version']} {hashlib.sha256(body).hexdigest()}\n"
+    return header.encode() + body
+
+
+@pytest.mark.parametrize("name", STATES)
+def test_an_old_state_goes_on_and_loses_no_beat(name):
+    state = STATES[name]
+    method, fs, leads = state["settings"]
+    stream = BeatStream.restore(as_saved(state))
+    assert (stream.method, stream.fs, stream.leads) == (method, fs, leads)
+    stream = BeatStream.restore(stream.save())  # what was migrated is a valid state of today
+    rest = state_signal(fs, leads)[state["cut"] :]
+    events = (stream.push(rest) if len(rest) else []) + stream.flush()
+
+    now = state["before"] + [[beat.sample, beat.label, beat.final] for beat in events]
+    early, final = ([event for event in now if event[2] == kind] for kind in (False, True))
+    assert [event[0] for event in early] == [event[0] for event in final]
+    then = [event for event in state["before"] + state["after"] if event[2]]
+    assert len(final) == len(then)
+    assert max(abs(new[0] - old[0]) for new, old in zip(final, then, strict=True)) <= 0.02 * fs
+    assert np.mean([new[1] == old[1] for new, old in zip(final, then, strict=True)]) >= 0.9
+    assert all(beat.emitted_at >= max(state["cut"] - 1, beat.sample) for beat in events)
+
+    notices = stream.notices()
+    assert [notice.kind for notice in notices] == [kind for _, kind, _ in state["notices"]]
+    waiting = [notice for notice in state["notices"] if notice[2] < state["cut"]]
+    assert [list(notice) for notice in notices[: len(waiting)]] == waiting
