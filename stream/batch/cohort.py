@@ -15,6 +15,7 @@ from stream.batch.results import Results
 from stream.batch.settings import Settings
 from stream.errors import InputError
 from stream.io.failures import blaming, describe_os_error
+from stream.io.plausibility import recordings_judge_units
 from stream.io.sources import STDIN, find_on_disk
 from stream.io.warning import collecting_warnings
 
@@ -97,6 +98,7 @@ def _attempt(name: str, record: str, out: Path, settings: Settings, resume: bool
     try:
         with (
             collecting_warnings() as outcome.warnings,
+            recordings_judge_units(),
             blaming(record),
             settings.open(record) as recording,
         ):

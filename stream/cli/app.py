@@ -14,6 +14,7 @@ from stream.cli import classify, evaluate, firmware, replay, report, score, trai
 from stream.cli.messages import say
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
+from stream.io.plausibility import recordings_judge_units
 
 __all__ = ["app", "main"]
 
@@ -51,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A failure that is not a bug takes one line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an accent need not fit the terminal
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), recordings_judge_units():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:

@@ -1,59 +1,154 @@
 """Warnings for input that can be processed but is probably mislabelled."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from stream.io.source import Frames
 from stream.io.warning import warn
 
-__all__ = ["AmplitudeCheck", "check_heart_rate"]
+__all__ = [
+    "AmplitudeCheck",
+    "StreamUnitsCheck",
+    "check_findings",
+    "check_heart_rate",
+    "recordings_judge_units",
+]
 
 _WINDOW_S = 2  # holds a beat at any likely rate
 _WINDOWS = 5
 _LEAST_MV, _MOST_MV = 0.03, 30.0
 _LEAST_BPM, _MOST_BPM = 38, 170
 _LEAST_INTERVALS = 5
+_MOSTLY = 0.5
+_LONGEST_MEAN_INTERVAL_S = 6
+
+_recordings_judge = ContextVar("recordings_judge", default=False)
 
 
-class AmplitudeCheck:
+class _SwingCheck:
     """Judges the swing of the first ten seconds that are neither flat nor missing."""
 
-    def __init__(self, name: str, fs: float) -> None:
-        self._name = name
-        self._window = round(_WINDOW_S * fs)
-        self._pending: list[Frames] = []
+    def __init__(self, fs: float) -> None:
+        self.done = False
+        """Once true, pushing does nothing, and a caller in a hurry can leave it out."""
+        self._frames = round(_WINDOW_S * fs)
+        self._window = np.empty((0, 0))
+        self._filled = 0
+        self._gain: float | None = None
         self._swings: list[float] = []
-        self._done = False
 
-    def push(self, block: Frames) -> None:
-        if self._done:
+    def push(self, block: NDArray[Any], gain: float | None = None) -> None:
+        """Take (n, leads) samples: in mV, or in counts at `gain` a mV."""
+        if self.done or not block.size:
             return
-        self._pending.append(block)
-        if sum(map(len, self._pending)) < self._window:
-            return
-        signal = np.concatenate(self._pending)
-        whole = len(signal) - len(signal) % self._window
-        self._pending = [signal[whole:]]
-        windows = signal[:whole].astype(float).reshape(-1, self._window, signal.shape[1])
-        by_lead = np.fmax.reduce(windows, axis=1) - np.fmin.reduce(windows, axis=1)
-        swings = np.fmax.reduce(by_lead, axis=1)
-        self._swings += swings[swings > 0][:_WINDOWS].tolist()
-        if len(self._swings) >= _WINDOWS:
-            self.finish()
+        if gain != self._gain or block.shape[1] != self._window.shape[1]:
+            self._window = np.empty((self._frames, block.shape[1]))
+            self._gain, self._filled = gain, 0
+        while len(block) >= (room := self._frames - self._filled):
+            self._window[self._filled :] = block[:room]
+            block, self._filled = block[room:], 0
+            self._measure_window()
+            if self.done:
+                return
+        end = self._filled + len(block)
+        self._window[self._filled : end] = block
+        self._filled = end
 
     def finish(self) -> None:
-        if self._done or not self._swings:
+        """Judge what there is, if the input has ended before the ten seconds."""
+        if self.done or not self._swings:
             return
-        self._done = True
-        swing = float(np.median(self._swings[:_WINDOWS]))
-        if swing < _LEAST_MV:
-            cause = "are probably volts: give --units V"
-        elif swing > _MOST_MV:
-            cause = "are probably microvolts or ADC counts: give --units uV, or --gain"
+        self.done = True
+        swing = float(np.median(self._swings))
+        if not _LEAST_MV <= swing <= _MOST_MV:
+            self._warn(f"swings {swing:.3g} mV, where ECG is about 1 mV", swing < _LEAST_MV)
+
+    def _measure_window(self) -> None:
+        window = np.where(np.isfinite(self._window), self._window, np.nan)
+        with np.errstate(over="ignore"):
+            swing = float(np.fmax.reduce(np.fmax.reduce(window) - np.fmin.reduce(window)))
+        if swing > 0:
+            self._swings.append(swing / (self._gain or 1))
+        if len(self._swings) == _WINDOWS:
+            self.finish()
+
+    def _warn(self, finding: str, too_small: bool) -> None:
+        raise NotImplementedError
+
+
+class AmplitudeCheck(_SwingCheck):
+    """For a recording: names the flags that correct its units."""
+
+    def __init__(self, name: str, fs: float) -> None:
+        super().__init__(fs)
+        self._name = name
+
+    def _warn(self, finding: str, too_small: bool) -> None:
+        cause = "volts: give --units V"
+        if not too_small:
+            cause = "microvolts or ADC counts: give --units uV, or --gain"
+        warn(f"{self._name} {finding}; the values are probably {cause}")
+
+
+class StreamUnitsCheck(_SwingCheck):
+    """For `BeatStream`: names the arguments that correct its units."""
+
+    def __init__(self, fs: float) -> None:
+        super().__init__(fs)
+        self.done = _recordings_judge.get()
+
+    def _warn(self, finding: str, too_small: bool) -> None:
+        if self._gain:
+            remedy = f"gain={self._gain:g} is probably too {'high' if too_small else 'low'}"
+            remedy += ": give the ADC's counts in a millivolt"
+        elif too_small:
+            remedy = "floats are taken as mV, and these are probably volts: multiply them by 1000"
         else:
-            return
-        warn(f"{self._name} swings {swing:.3g} mV, where ECG is about 1 mV; the values {cause}")
+            remedy = (
+                "floats are taken as mV, and these are probably microvolts or ADC counts: "
+                "divide microvolts by 1000, or push counts as integers and give gain="
+            )
+        warn(f"the stream's input {finding}; check its units: {remedy}")
+
+
+@contextmanager
+def recordings_judge_units() -> Iterator[None]:
+    """Streams made in here are fed by recordings, which warn for themselves: they stay silent."""
+    token = _recordings_judge.set(True)
+    try:
+        yield
+    finally:
+        _recordings_judge.reset(token)
+
+
+def check_findings(
+    name: str, seconds: float, beats: int, unusable_s: float, fibrillation_s: float = 0
+) -> None:
+    """Warn if `seconds` of input gave no beats, hardly any, or were mostly unusable.
+
+    Time in ventricular fibrillation is a finding, not a fault: `unusable_s` leaves it out.
+    """
+    if seconds <= 0:
+        return
+    share = min(unusable_s / seconds, 1)
+    readable_s = seconds - unusable_s - fibrillation_s
+    sparse = readable_s > _LONGEST_MEAN_INTERVAL_S * (beats + 1)
+    if beats and share <= _MOSTLY and not sparse:
+        return
+    found = f"{beats or 'no'} beat{'' if beats == 1 else 's'} found in {round(seconds, 1):,g} s"
+    remedy = (
+        "if this is ECG, try another channel (--leads), "
+        "check --units, --gain and --fs, and check the electrodes' contact"
+    )
+    if fibrillation_s > _MOSTLY * seconds:
+        remedy = f"{fibrillation_s / seconds:.0%} looks like ventricular flutter or fibrillation"
+    elif seconds < _WINDOW_S:
+        remedy = "give a longer recording, or check --fs"
+    warn(f"{name}: {found}, and {share:.0%} of the signal is unusable; {remedy}")
 
 
 def check_heart_rate(name: str, fs: float, intervals: Sequence[float]) -> None:
