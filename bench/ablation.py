@@ -11,8 +11,8 @@ from bench.accuracy.labelled import percent
 from bench.crossvalidation import FOLDS, training_records
 from bench.publish import fill, save, table
 from stream.core.arithmetic.decision import LABEL_S, LABEL_V, LABELS
-from stream.core.arithmetic.kernels import Array
-from stream.core.state import EVENT_FINAL
+from stream.core.arithmetic.structs import Array
+from stream.core.events import EVENT_FINAL
 from stream.methods import DEFAULT, get_method
 from stream.methods.template_lda import FINAL_HINGES
 from stream.models import shipped_model

@@ -18,7 +18,7 @@ from firmware_sim.toolchain.sources import PORTED
 from firmware_sim.toolchain.stages import instructions_by_stage
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR, require_tools, run_tool
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.engine import FLUSH_FRAMES
 from stream.core.state import CORE
 from stream.io.datasets import resolve_set

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.io.sources import open_recording
 from stream.training.examples import read_frames
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from stream import snapshot
 from stream.core.arithmetic.decision import CERTAIN, LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE, RATE
-from stream.core.state import EVENT_FINAL, EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE
+from stream.core.events import EVENT_FINAL, EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE
 from stream.errors import InputError
 from stream.events import Beat, Notice
 from stream.io.resampling import HIGHEST_RATE, LOWEST_RATE, MAX_BLOCK, Resampler

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from stream.compiling import compile_entry
-from stream.core.arithmetic.kernels import Array, Struct, struct
+from stream.core.arithmetic.structs import Array, Core, struct
 from stream.core.conditioning.filters import MISSING
 from stream.core.detection.detector import DETECTOR_MODEL
 from stream.core.engine import (
@@ -22,7 +22,8 @@ from stream.core.engine import (
     next_job,
     take_frame,
 )
-from stream.core.state import CORE, MAX_EVENTS, MAX_FEATURES
+from stream.core.events import MAX_EVENTS
+from stream.core.state import CORE, MAX_FEATURES
 from stream.methods import get_method
 from stream.methods.method import Method
 from stream.models import Model
@@ -101,7 +102,7 @@ class Machine:
         self.memory = np.zeros(1, _layout(method))
         self.memory["detector"] = model.detector
         self.memory["parameters"] = model.parameters
-        self.core: Struct = self.memory["core"][0]
+        self.core: Core = self.memory["core"][0]
         self.core["lead_count"] = lead_count
         self.core["tracing"] = tracing
         self.frames = np.zeros((MAX_FRAMES, 2), np.int16)

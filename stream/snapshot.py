@@ -10,7 +10,7 @@ import re
 import zlib
 from typing import Any
 
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.errors import InputError
 from stream.models import Model
 from stream.models.fields import fill, to_plain

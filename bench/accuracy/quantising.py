@@ -5,7 +5,7 @@ import numpy as np
 from bench.crossvalidation import training_records
 from bench.publish import fill, table
 from stream.core.arithmetic.decision import LABELS
-from stream.core.state import EVENT_FINAL
+from stream.core.events import EVENT_FINAL
 from stream.methods import DEFAULT
 from stream.models import shipped_model
 from stream.training.examples import load_example, read_frames

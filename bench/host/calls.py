@@ -11,7 +11,7 @@ from bench.firmware_loads import STRESSES, record_frames
 from bench.publish import fill, table
 from stream import BeatStream
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.methods import DEFAULT, NAMES
 
 

@@ -13,7 +13,7 @@ from bench.accuracy.labelled import figures
 from bench.publish import fill, table
 from stream import BeatStream, open_recording
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.io.annotations import Annotations
 from stream.io.datasets import DS2
 from stream.scoring.ec57 import Score, compare

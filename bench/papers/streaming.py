@@ -13,7 +13,7 @@ from bench.papers.offline import FS, load
 from bench.papers.tables import figures
 from stream.core.arithmetic.decision import CERTAIN, LABEL_V, LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ms
-from stream.core.state import EVENT_EARLY, EVENT_FINAL
+from stream.core.events import EVENT_EARLY, EVENT_FINAL
 from stream.io.annotations import Annotations
 from stream.io.datasets import DS1, DS2
 from stream.io.resampling import to_core_frames

@@ -8,7 +8,7 @@ import numpy as np
 
 from bench.papers.offline import DS1, DS2, Findings, cleaned, load, local_mean, windows
 from bench.papers.tables import figures
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.features.delineator import AFTER, BEFORE, WAVES, delineate
 from stream.scoring.measures import Confusion
 from stream.training.fitting.lda import fit_lda

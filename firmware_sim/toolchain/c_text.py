@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 
 INDENT = "    "
 _WIDTH = 100

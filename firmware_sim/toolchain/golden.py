@@ -8,7 +8,7 @@ import numpy as np
 from firmware_sim.toolchain import c_text
 from firmware_sim.toolchain.taps import Moment, taps_of
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
 from stream.core.engine import FLUSH_FRAMES
 from stream.io.synthetic import synthetic_ecg

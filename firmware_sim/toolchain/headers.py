@@ -3,13 +3,14 @@
 import itertools
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from firmware_sim.toolchain import c_text
 from firmware_sim.toolchain.declarations import Declaration
+from stream.core.arithmetic.structs import Names
 from stream.core.detection.detector import DETECTOR_MODEL
 from stream.core.state import CORE
 from stream.methods.method import Method
@@ -30,7 +31,7 @@ def constants_header(method: Method, declared: Sequence[Declaration], source: st
     for module, group in itertools.groupby(declared, lambda each: each.module):
         prefix = "BS_METHOD_" if module.startswith("stream/methods/") else "BS_"
         section = []
-        for each in (each for each in group if prefix + each.name in used):
+        for each in (each for each in _spelt_out(group) if prefix + each.name in used):
             name, text = prefix + each.name, _constant(each.value)
             if written.setdefault(name, text) != text:
                 raise ValueError(f"{module} and another module disagree on {each.name}")
@@ -38,6 +39,16 @@ def constants_header(method: Method, declared: Sequence[Declaration], source: st
             section.append(f"#define {name} {text}")
         lines += ["", c_text.comment(f"---- {module} ----"), *section] if section else []
     return c_text.header("constants", f"The constants and tables of {method.name}.", lines)
+
+
+def _spelt_out(declared: Iterable[Declaration]) -> Iterator[Declaration]:
+    """With a constant for each place of a named vector."""
+    for each in declared:
+        if isinstance(each.value, Names):
+            for place, name in enumerate(each.value):
+                yield Declaration(each.module, f"{each.name}_{name.upper()}", place, "", {})
+        else:
+            yield each
 
 
 def _constant(value: Any) -> str:

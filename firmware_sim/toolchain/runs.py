@@ -9,7 +9,7 @@ from firmware_sim.toolchain.boards import BOARD_FILES, Board
 from firmware_sim.toolchain.export import library, write_files
 from firmware_sim.toolchain.tools import run_tool
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.engine import FLUSH_FRAMES
 from stream.machine import COLUMNS
 from stream.models import Model

@@ -42,11 +42,13 @@ def program_files() -> dict[str, str]:
 
 
 def twin_modules(files: Iterable[str]) -> list[ModuleType]:
-    """The modules of `stream` that the files are ports of, and the one that declares the state.
+    """The modules of `stream` that the files are ports of, and those that only declare the state.
 
     An export's `core` is flat, so a twin is found by its name in whichever folder it lies.
     """
-    stems = {"core/state"} | {name.rpartition(".")[0] for name in files if "/" in name}
+    stems = {"core/state", "core/queues"} | {
+        name.rpartition(".")[0] for name in files if "/" in name
+    }
     paths = [path for stem in stems for path in _PACKAGE.glob(stem.replace("/", "/**/") + ".py")]
     names = (".".join(path.relative_to(_PACKAGE.parent).with_suffix("").parts) for path in paths)
     return [importlib.import_module(name) for name in sorted(names)]

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from stream.core.detection.evidence import SCREEN_EVIDENCE, SETTLE_EVIDENCE
+from stream.core.detection.evidence import SCREEN, SETTLE
 from stream.core.features.relative import RELATIVE_COUNT
 from stream.methods import template_lda
 
@@ -23,8 +23,8 @@ _DETECTOR = (
     Tap("quality", "core.qualities[].(envelope|floor|recent|clarity|weight)"),
     Tap("peaks", "core.picker.(height|ready)|core.detector.queue[].(anchor|height)"),
     Tap("templates", "core.detector.queue[].(dominant|nearest).*", "screening"),
-    Tap("evidence", "core.features", "screening", slice(len(SCREEN_EVIDENCE))),
-    Tap("evidence", "core.features", "detecting", slice(len(SETTLE_EVIDENCE))),
+    Tap("evidence", "core.features", "screening", slice(len(SCREEN))),
+    Tap("evidence", "core.features", "detecting", slice(len(SETTLE))),
     Tap("decision", "core.scores", "detecting"),
     Tap("detector", "core.(detector.waiting|accepted)"),
     Tap("templates", "core.bank.(templates.*|dominant|mismatch)"),

@@ -5,7 +5,8 @@ job of the detector and the third at most one job of the method.
 """
 
 from stream.core.arithmetic.fixed import elapsed, ms
-from stream.core.arithmetic.kernels import Struct, inline_kernel, kernel
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import Core
 from stream.core.conditioning.filters import condition
 from stream.core.conditioning.quality import (
     PEAK_BLOCK_TICKS,
@@ -14,13 +15,18 @@ from stream.core.conditioning.quality import (
     start_peak_block,
     weigh_leads,
 )
-from stream.core.detection.detector import screen_peak, settle_candidate, settling_is_due
+from stream.core.detection.detector import (
+    DetectorModel,
+    screen_peak,
+    settle_candidate,
+    settling_is_due,
+)
 from stream.core.detection.peaks import pick_peak
+from stream.core.detection.queues import QUEUE_MASK
 from stream.core.detection.rr_tracker import ASSUMED, set_all_means
 from stream.core.detection.signal_watch import CHECK_TICKS, DAY, check_signal
 
-from .events import raise_event
-from .state import EVENT_EARLY, EVENT_FINAL, QUEUE_MASK
+from .events import EVENT_EARLY, EVENT_FINAL, raise_event
 
 FINAL_DEADLINE = ms(2400)
 """After the R peak; leaves room within 2.5 s for a resampler's delay."""
@@ -31,14 +37,14 @@ JOB_NONE, JOB_MEASURE, JOB_EARLY, JOB_FINAL = range(4)
 
 
 @kernel
-def start(core: Struct) -> None:
+def start(core: Core) -> None:
     set_all_means(core.rr, ASSUMED)
     core.detector.last_at = core.now - DAY
     core.watch.last_at = core.now + 1
 
 
 @inline_kernel
-def follow_signal(core: Struct) -> None:
+def follow_signal(core: Core) -> None:
     core.tick += 1
     fused = 0
     for index in range(core.lead_count):
@@ -53,7 +59,7 @@ def follow_signal(core: Struct) -> None:
 
 
 @inline_kernel
-def take_frame(core: Struct, first: int, second: int) -> None:
+def take_frame(core: Core, first: int, second: int) -> None:
     """Condition one int16 sample a lead, and on every third frame follow the envelope."""
     if not core.seen:
         start(core)
@@ -69,7 +75,7 @@ def take_frame(core: Struct, first: int, second: int) -> None:
 
 
 @inline_kernel
-def detect(core: Struct, model: Struct) -> None:
+def detect(core: Core, model: DetectorModel) -> None:
     if core.picker.ready:
         screen_peak(core, model)
     elif settling_is_due(core):
@@ -77,7 +83,7 @@ def detect(core: Struct, model: Struct) -> None:
 
 
 @inline_kernel
-def next_job(core: Struct, measure_delay: int) -> int:
+def next_job(core: Core, measure_delay: int) -> int:
     """A beat's final label follows the next beat's measurement, and precedes its early label."""
     if core.finished != core.announced:
         beat = core.beats[core.finished & QUEUE_MASK]
@@ -100,7 +106,7 @@ def next_job(core: Struct, measure_delay: int) -> int:
 
 
 @kernel
-def job_slot(core: Struct, job: int) -> int:
+def job_slot(core: Core, job: int) -> int:
     """The place in `core.beats` of the beat that the job is for."""
     if job == JOB_MEASURE:
         return core.measured & QUEUE_MASK
@@ -108,7 +114,7 @@ def job_slot(core: Struct, job: int) -> int:
 
 
 @kernel
-def finish_job(core: Struct, job: int) -> None:
+def finish_job(core: Core, job: int) -> None:
     if job == JOB_MEASURE:
         core.measured = (core.measured + 1) & 255
         return

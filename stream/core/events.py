@@ -1,10 +1,30 @@
-"""Raising events."""
+"""What the engine reports."""
 
-from stream.core.arithmetic.kernels import Struct, kernel
+from typing import NewType
+
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Core, Record, struct
+
+MAX_EVENTS = 2
+"""In one call."""
+
+EVENT_EARLY, EVENT_FINAL, EVENT_UNUSABLE, EVENT_USABLE, EVENT_PAUSE = range(5)
+EVENT_SCREENED, EVENT_SETTLED = 5, 6
+"""The detector's two decisions on a candidate; raised only while tracing."""
+
+EVENT = struct(
+    ("age", "i4"),  # samples from what it reports to the frame that raised it
+    ("previous_rr", "i4"),
+    ("confidence", "i2"),  # Q15
+    ("kind", "i1"),
+    ("label", "i1"),
+    ("symbol", "i1"),
+)
+Event = NewType("Event", Record)
 
 
 @kernel
-def raise_event(core: Struct, kind: int, age: int) -> Struct:
+def raise_event(core: Core, kind: int, age: int) -> Event:
     """Append an event about the input `age` samples ago, kept within the input; return it."""
     event = core.events[core.event_count]
     core.event_count += 1

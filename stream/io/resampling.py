@@ -14,7 +14,7 @@ import numpy as np
 
 from stream.compiling import compile_entry
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array, struct
+from stream.core.arithmetic.structs import Array, struct
 from stream.core.conditioning.filters import MISSING
 
 LOWEST_RATE, HIGHEST_RATE = 100, 2000

@@ -6,12 +6,15 @@ distances from those of the patient's on-time beats, all are standardised, and t
 running update of the centroids.
 """
 
+from typing import NewType
+
 import numpy as np
 
 from stream.core.arithmetic.decision import CERTAIN, FEATURE_LIMIT, LABEL_N, LABEL_Q, LABEL_V
 from stream.core.arithmetic.fixed import approach, clamp, log2, top_bit
-from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.neighbours import NEIGHBOURS, find_neighbours, vote
+from stream.core.arithmetic.structs import Array, Core, Record, struct
 from stream.core.conditioning.biquad import SIGNAL_BITS, run_biquads
 from stream.core.conditioning.clean_history import copy_window
 from stream.core.features.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
@@ -63,14 +66,16 @@ STATE = struct(
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT)),
 )
+State = NewType("State", Record)
 PARAMETERS = struct(
     ("scale", "i2", FOLLOWED),  # Q8; takes a feature to standard deviations in Q10
     ("centroids", "i2", (2, FOLLOWED)),  # N and V, standardised
 )
+Parameters = NewType("Parameters", Record)
 
 
 @kernel
-def nearest_centroid(state: Struct, first: int, last: int) -> tuple[int, int]:
+def nearest_centroid(state: State, first: int, last: int) -> tuple[int, int]:
     """Its label and confidence, by the features from `first` up to `last`."""
     query, centroids = state.query[first:last], state.centroids[:, first:last]
     find_neighbours(state.near, query, centroids, CENTROID_LABELS, 2, 2)
@@ -78,7 +83,7 @@ def nearest_centroid(state: Struct, first: int, last: int) -> tuple[int, int]:
 
 
 @kernel
-def describe_shape(state: Struct, mark: int, out: Array) -> None:
+def describe_shape(state: State, mark: int, out: Array) -> None:
     """The AR weights in Q10, and log2 of the error's energy in Q8."""
     copy_window(state.history, mark - BEFORE, WINDOW, state.window)
     error = fit_predictor(state.predictor, state.window, WINDOW, ORDER)
@@ -88,13 +93,13 @@ def describe_shape(state: Struct, mark: int, out: Array) -> None:
 
 
 @hook
-def sample(core: Struct, state: Struct, model: Struct) -> None:
+def sample(core: Core, state: State, model: Parameters) -> None:
     value = run_biquads(state.memory, SECTIONS, core.leads[0].held) >> (SIGNAL_BITS - HISTORY_BITS)
     state.history[(core.now - FILTER_DELAY) & (HISTORY - 1)] = clamp(value, -32768, 32767)
 
 
 @hook
-def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], core.rr.minute >> 8
     state.mean[slot & 1] = mean
     out[PREVIOUS] = log_ratio(beat.previous_rr, mean)
@@ -111,7 +116,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
 
 
 @hook
-def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     beat, features = core.beats[slot], core.features
     for k in range(NEXT):
         features[k] = state.measured[slot & 1, k]

@@ -2,18 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Struct, hook
+from stream.core.arithmetic.kernels import hook
+from stream.core.arithmetic.structs import Core
 
 
 @hook
-def ignore_sample(core: Struct, state: Struct, model: Struct) -> None:
+def ignore_sample(core: Core, state: Any, model: Any) -> None:
     """For a method that reads only the engine's own trace."""
 
 
-def accept_any(parameters: Struct) -> None:
+def accept_any(parameters: Any) -> None:
     """For a method whose kernels are safe with any values of the parameters' types."""
 
 
@@ -35,11 +37,11 @@ class Method:
     measure_delay: int
     """Samples after the R peak before `measure` may run; at most a second. A doubtful beat is
     measured late, up to 1.1 s after its R peak."""
-    measure: Callable[[Struct, Struct, Struct, int], None]
+    measure: Callable[[Core, Any, Any, int], None]
     """(core, state, model, slot): take what is needed from the signal."""
-    decide: Callable[[Struct, Struct, Struct, int, bool], None]
+    decide: Callable[[Core, Any, Any, int, bool], None]
     """(core, state, model, slot, final): set the beat's label, confidence and symbol."""
-    sample: Callable[[Struct, Struct, Struct], None] = ignore_sample
+    sample: Callable[[Core, Any, Any], None] = ignore_sample
     """(core, state, model), on every frame. `core.leads[i].held` is the input, gaps bridged."""
-    check: Callable[[Struct], None] = accept_any
+    check: Callable[[Any], None] = accept_any
     """Raises ValueError for parameters that could overflow or index out of bounds."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from stream.core.arithmetic.decision import FEATURE_LIMIT
-from stream.core.arithmetic.kernels import Array, Struct
 from stream.core.arithmetic.linear import MAX_SHIFT
+from stream.core.arithmetic.structs import Array
 
 
 def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:
@@ -14,12 +14,12 @@ def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:
         raise ValueError("its weights could overflow 32 bits")
 
 
-def check_hinged(model: Struct) -> None:
+def check_hinged(model: Array) -> None:
     check_sums(model["hinge_weights"], model["hinge_bias"], FEATURE_LIMIT)
     check_sums(model["weights"], model["bias"], FEATURE_LIMIT)
 
 
-def check_linear(model: Struct) -> None:
+def check_linear(model: Array) -> None:
     check_sums(model["weights"], model["bias"], FEATURE_LIMIT)
     if np.any((model["shift"] < 0) | (model["shift"] > MAX_SHIFT)):
         raise ValueError(f"its shifts should be from 0 to {MAX_SHIFT}")

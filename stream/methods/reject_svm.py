@@ -6,10 +6,13 @@ withholds exactly the paper's band of +-log((1 - r) / r). Departures from the pa
 window is denoised, RR intervals and band powers are logarithms, and relative features are on offer.
 """
 
-from stream.core.arithmetic.decision import LABEL_N, LABEL_V, LOG2_E
+from typing import NewType
+
+from stream.core.arithmetic.decision import LABEL_N, LABEL_V, LOG2_E, label_by_scores
 from stream.core.arithmetic.fixed import ONE, clamp, exp2, log2, ms
-from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
-from stream.core.arithmetic.linear import label_by_scores, linear_layout, score_features
+from stream.core.arithmetic.kernels import hook, kernel
+from stream.core.arithmetic.linear import linear_layout, score_features
+from stream.core.arithmetic.structs import Array, Core, Record, struct
 from stream.core.conditioning.clean_history import copy_window
 from stream.core.conditioning.denoising import decompose, reconstruct, shrink
 from stream.core.detection.rr_tracker import mean_so_far
@@ -63,11 +66,13 @@ STATE = struct(
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT)),
 )
+State = NewType("State", Record)
 PARAMETERS = struct(
     ("svm", linear_layout(2, 2, COUNT)),  # early and final; not V, and V
     ("centre", "i2", COUNT),
     ("scale", "i2", COUNT),  # Q10; takes a measure to standard deviations in Q8
 )
+Parameters = NewType("Parameters", Record)
 
 
 @kernel
@@ -79,7 +84,7 @@ def tanh(value: int) -> int:
 
 
 @kernel
-def denoise(state: Struct, mark: int) -> None:
+def denoise(state: State, mark: int) -> None:
     """Leave the beat's thresholded transform in `state.bands`, and the beat in `state.clean`."""
     bands = state.bands
     copy_window(state.history, mark - CENTRE, WINDOW, bands)
@@ -107,7 +112,7 @@ def trough(clean: Array, start: int, stop: int) -> int:
 
 
 @kernel
-def detail_power(state: Struct, level: int, q: int, s: int) -> int:
+def detail_power(state: State, level: int, q: int, s: int) -> int:
     """Q8 log2 of the variance from `q` to `s` of one level's part of the beat. Sums are int64."""
     for k in range(WINDOW):
         state.work[k] = state.bands[k] if WINDOW >> level <= k < WINDOW >> (level - 1) else 0
@@ -120,12 +125,12 @@ def detail_power(state: Struct, level: int, q: int, s: int) -> int:
 
 
 @hook
-def sample(core: Struct, state: Struct, model: Struct) -> None:
+def sample(core: Core, state: State, model: Parameters) -> None:
     state.history[core.now & (HISTORY - 1)] = core.leads[0].held
 
 
 @hook
-def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
     state.mean[slot & 1] = mean
     describe_relative(core, state.usual, beat, out)
@@ -143,7 +148,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
 
 
 @hook
-def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     beat, features = core.beats[slot], core.features
     for k in range(NEXT):
         features[COUNT + k] = state.measured[slot & 1, k]
@@ -158,7 +163,7 @@ def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -
     beat.label = LABEL_V if beat.label else LABEL_N
 
 
-def check(parameters: Struct) -> None:
+def check(parameters: Parameters) -> None:
     check_linear(parameters["svm"])
 
 

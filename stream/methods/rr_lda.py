@@ -4,10 +4,13 @@ Every feature is always measured; a model chooses among them by its weights. Dep
 paper: RR is normalised by the mean so far, and logarithms and relative features are on offer.
 """
 
-from stream.core.arithmetic.decision import FEATURE_LIMIT
+from typing import NewType
+
+from stream.core.arithmetic.decision import FEATURE_LIMIT, label_by_scores
 from stream.core.arithmetic.fixed import clamp, ms
-from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
-from stream.core.arithmetic.linear import label_by_scores, linear_layout, score_features
+from stream.core.arithmetic.kernels import hook, kernel
+from stream.core.arithmetic.linear import Linear, linear_layout, score_features
+from stream.core.arithmetic.structs import Array, Core, Record, struct
 from stream.core.conditioning.clean_history import (
     LEVELLED,
     LEVELLED_DELAY,
@@ -59,6 +62,7 @@ STATE = struct(
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT_START)),
 )
+State = NewType("State", Record)
 # Early and final for one lead, then for two.
 PARAMETERS = linear_layout(4, CLASSES, len(FEATURES))
 
@@ -72,7 +76,7 @@ def describe_interval(interval: int, mean: int, out: Array, at: int) -> None:
 
 
 @kernel
-def describe_lead(state: Struct, history: Array, mark: int, out: Array, at: int) -> None:
+def describe_lead(state: State, history: Array, mark: int, out: Array, at: int) -> None:
     copy_window(history, mark - BEFORE - MARGIN, WINDOW + SPAN, state.work)
     count = spline_transform(state.work, WINDOW + SPAN, SCALE)
     crossing, extreme = autocorrelation_shape(state.work, count)
@@ -88,12 +92,12 @@ def describe_lead(state: Struct, history: Array, mark: int, out: Array, at: int)
 
 
 @hook
-def sample(core: Struct, state: Struct, model: Struct) -> None:
+def sample(core: Core, state: State, model: Linear) -> None:
     level_leads(core, state.leads)
 
 
 @hook
-def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+def measure(core: Core, state: State, model: Linear, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
     state.mean[slot & 1] = mean
     describe_relative(core, state.usual, beat, out)
@@ -106,7 +110,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
 
 
 @hook
-def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+def decide(core: Core, state: State, model: Linear, slot: int, final: bool) -> None:
     """Without a next interval, at a gap or the end of the input, the early label stands."""
     beat = core.beats[slot]
     for k in range(NEXT_START):

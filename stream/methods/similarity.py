@@ -6,12 +6,15 @@ only details, which this reduction discards. Departures from the paper: clusters
 and one that holds many of the patient's on-time beats is not V.
 """
 
+from typing import NewType
+
 import numpy as np
 
 from stream.core.arithmetic.decision import CERTAIN, LABEL_N, LABEL_Q, LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import ONE, dot, exp2, sqrt, top_bit
-from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
+from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
+from stream.core.arithmetic.structs import Array, Core, Record, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
 from stream.core.detection.rr_tracker import LONGEST
 from stream.core.features.relative import known_interval
@@ -46,6 +49,7 @@ CLUSTER = struct(
     ("confidence", "i2"),
     ("type", "i2"),
 )
+Cluster = NewType("Cluster", Record)
 STATE = struct(
     ("near", NEIGHBOURS),
     ("sums", "i4", POINTS),
@@ -56,6 +60,7 @@ STATE = struct(
     ("confidence", "i2", 2),
     ("measured", "i2", (2, NEXT)),
 )
+State = NewType("State", Record)
 PARAMETERS = struct(
     ("count", "i2"),  # of the library's rows that are in use, oldest first
     ("neighbours", "i2"),
@@ -64,6 +69,7 @@ PARAMETERS = struct(
     ("library", "i2", (CAPACITY, POINTS)),
     ("types", "u1", CAPACITY),
 )
+Parameters = NewType("Parameters", Record)
 
 
 @kernel
@@ -87,7 +93,7 @@ def reduce_beat(trace: Array, mark: int, sums: Array, shape: Array) -> None:
 
 
 @kernel
-def join_cluster(state: Struct, shape: Array, on_time: bool) -> int:
+def join_cluster(state: State, shape: Array, on_time: bool) -> int:
     """Add the beat to the nearest cluster, or let it replace the smallest; return which."""
     find_neighbours(state.near, shape, state.centres, CLUSTER_NUMBERS, CLUSTERS, 1)
     smallest = 0
@@ -110,7 +116,7 @@ def join_cluster(state: Struct, shape: Array, on_time: bool) -> int:
 
 
 @kernel
-def is_usual(state: Struct, cluster: Struct) -> bool:
+def is_usual(state: State, cluster: Cluster) -> bool:
     """Whether it has at least half as many on-time beats as any other cluster."""
     most = 1
     for k in range(CLUSTERS):
@@ -119,14 +125,14 @@ def is_usual(state: Struct, cluster: Struct) -> bool:
 
 
 @kernel
-def is_premature(model: Struct, previous: int, following: int, usual: int) -> bool:
+def is_premature(model: Parameters, previous: int, following: int, usual: int) -> bool:
     if previous * ONE < following * (ONE - model.ratio_margin):
         return True
     return (previous + following) * ONE < usual * (2 * ONE - model.sum_margin)
 
 
 @hook
-def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, out = core.beats[slot], state.measured[slot & 1]
     reduce_beat(core.leads[0].trace, beat.mark, state.sums, out)
     out[USUAL] = min(exp2(beat.sinus), LONGEST)
@@ -144,7 +150,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
 
 
 @hook
-def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     """Until the next interval is known, the usual one stands in for it."""
     beat, features, kind = core.beats[slot], core.features, state.type[slot & 1]
     for k in range(NEXT):
@@ -156,7 +162,7 @@ def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -
     beat.confidence = state.confidence[slot & 1]
 
 
-def check(parameters: Struct) -> None:
+def check(parameters: Parameters) -> None:
     limits = {
         "count": (1, CAPACITY),
         "neighbours": (1, MAX_NEIGHBOURS),

@@ -1,30 +1,32 @@
 """The default method: each beat against the patient's own dominant beat and sinus rhythm."""
 
+from typing import NewType
+
 from stream.core.arithmetic.decision import (
     LABEL_V,
     LABELS,
-    best_class,
     discriminate_hinged,
     hinged_layout,
-    posterior,
+    label_by_scores,
 )
 from stream.core.arithmetic.fixed import ONE, ms
-from stream.core.arithmetic.kernels import Struct, hook, struct
-from stream.core.features.shape import IS_DOMINANT, MORPHOLOGY, SHAPE_FEATURES, measure_shape
+from stream.core.arithmetic.kernels import hook
+from stream.core.arithmetic.structs import Core, Record, struct
+from stream.core.features.shape import MORPHOLOGY, SHAPE, measure_shape
 from stream.core.features.timing import (
-    NEXT_FEATURES,
-    RHYTHM,
-    RHYTHM_FEATURES,
+    AFTER,
+    CADENCE,
+    TIMING,
     describe_next,
-    measure_rhythm,
+    measure_timing,
 )
 
 from .method import Method
 from .overflow import check_hinged
 
-EARLY_FEATURES = (*SHAPE_FEATURES, *RHYTHM_FEATURES, "continues_v_run")
-FINAL_FEATURES = EARLY_FEATURES + NEXT_FEATURES
-SHAPE_COUNT = len(SHAPE_FEATURES)
+EARLY_FEATURES = (*SHAPE, *TIMING, "continues_v_run")
+FINAL_FEATURES = (*EARLY_FEATURES, *AFTER)
+SHAPE_COUNT = len(SHAPE)
 EARLY_COUNT = len(EARLY_FEATURES)
 CONTINUES_V_RUN = EARLY_COUNT - 1
 CLASSES = len(LABELS)
@@ -33,26 +35,30 @@ FINAL_HINGES = 16
 
 STATE = struct(
     ("morphology", MORPHOLOGY),
-    ("rhythm", RHYTHM),
+    ("rhythm", CADENCE),
     ("measured", "i2", (2, EARLY_COUNT)),  # the features of the last two beats, by slot parity
     ("v_template", "i2"),  # 1 + the template of the last beat if that was a V, else 0
 )
+State = NewType("State", Record)
 PARAMETERS = struct(
     ("early", hinged_layout(EARLY_COUNT, EARLY_HINGES, CLASSES)),
     ("final", hinged_layout(len(FINAL_FEATURES), FINAL_HINGES, CLASSES)),
 )
+Parameters = NewType("Parameters", Record)
 
 
 @hook
-def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, features = core.beats[slot], state.measured[slot & 1]
     measure_shape(core, state.morphology, beat, features)
-    measure_rhythm(core, state.rhythm, beat, features, SHAPE_COUNT)
-    features[CONTINUES_V_RUN] = ONE * (state.rhythm.run_length > 0 and not features[IS_DOMINANT])
+    measure_timing(core, state.rhythm, beat, features, features[SHAPE_COUNT:])
+    features[CONTINUES_V_RUN] = ONE * (
+        state.rhythm.run_length > 0 and not features[SHAPE.is_dominant]
+    )
 
 
 @hook
-def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     """Without a next interval, at a gap or the end of the input, the early label stands."""
     beat, own = core.beats[slot], state.measured[slot & 1]
     for k in range(EARLY_COUNT):
@@ -61,19 +67,17 @@ def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -
     if final:
         followed = core.measured != core.announced
         following = state.measured[(slot + followed) & 1]
-        describe_next(beat, following, core.features, EARLY_COUNT)
+        describe_next(beat, own[SHAPE_COUNT:], following, core.features[EARLY_COUNT:])
     if final and beat.next_rr:
         discriminate_hinged(model.final, core.features, core.scores)
     else:
         discriminate_hinged(model.early, core.features, core.scores)
-    label = best_class(core.scores, CLASSES)
-    beat.label = label
-    beat.confidence = posterior(core.scores, CLASSES, label)
+    label_by_scores(core, beat, CLASSES)
     if final:
-        state.v_template = beat.found.slot + 1 if label == LABEL_V else 0
+        state.v_template = beat.found.slot + 1 if beat.label == LABEL_V else 0
 
 
-def check(parameters: Struct) -> None:
+def check(parameters: Parameters) -> None:
     check_hinged(parameters["early"])
     check_hinged(parameters["final"])
 

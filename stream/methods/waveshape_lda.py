@@ -5,10 +5,13 @@ are multiplied. Departures from the paper: RR intervals are log ratios to the me
 mean looks back, and relative features are on offer.
 """
 
-from stream.core.arithmetic.decision import FEATURE_LIMIT, LABELS
+from typing import NewType
+
+from stream.core.arithmetic.decision import FEATURE_LIMIT, LABELS, label_by_scores
 from stream.core.arithmetic.fixed import ONE, clamp, elapsed, exp2, ms
-from stream.core.arithmetic.kernels import Array, Struct, hook, kernel, struct
-from stream.core.arithmetic.linear import label_by_scores, linear_layout, score_features
+from stream.core.arithmetic.kernels import hook, kernel
+from stream.core.arithmetic.linear import Linear, linear_layout, score_features
+from stream.core.arithmetic.structs import Array, Core, Record, struct
 from stream.core.conditioning.clean_history import (
     LEVELLED,
     LEVELLED_DELAY,
@@ -64,6 +67,7 @@ STATE = struct(
     ("mean", "i2", 2),
     ("measured", "i2", (2, NEXT)),
 )
+State = NewType("State", Record)
 # Early and final, for each mode, for each lead.
 PARAMETERS = linear_layout(2 * MODES * 2, CLASSES, len(FEATURES))
 
@@ -78,7 +82,7 @@ def sample_span(window: Array, first: int, last: int, points: int, out: Array, a
 
 
 @kernel
-def describe_lead(state: Struct, rr: int, out: Array, at: int) -> int:
+def describe_lead(state: State, rr: int, out: Array, at: int) -> int:
     """Write LEAD_FEATURES, from the second on, for `state.window`; return the mode."""
     window, waves = state.window, state.waves
     at = sample_span(window, -FIXED_BEFORE, FIXED_AFTER, FIXED_POINTS, out, at + 1)
@@ -95,7 +99,7 @@ def describe_lead(state: Struct, rr: int, out: Array, at: int) -> int:
 
 
 @hook
-def sample(core: Struct, state: Struct, model: Struct) -> None:
+def sample(core: Core, state: State, model: Linear) -> None:
     level_leads(core, state.leads)
     for index in range(core.lead_count):
         lost = core.leads[index].lost > BRIDGED
@@ -103,7 +107,7 @@ def sample(core: Struct, state: Struct, model: Struct) -> None:
 
 
 @hook
-def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
+def measure(core: Core, state: State, model: Linear, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
     state.mean[slot & 1] = mean
     for k in range(NEXT):
@@ -118,7 +122,7 @@ def measure(core: Struct, state: Struct, model: Struct, slot: int) -> None:
 
 
 @hook
-def decide(core: Struct, state: Struct, model: Struct, slot: int, final: bool) -> None:
+def decide(core: Core, state: State, model: Linear, slot: int, final: bool) -> None:
     beat, features = core.beats[slot], core.features
     for k in range(NEXT):
         features[k] = state.measured[slot & 1, k]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.detection.detector import DETECTOR_MODEL
 from stream.errors import InputError
 from stream.methods import DEFAULT, get_method, module_name

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_N, LABEL_Q, LABEL_V
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.methods.ar_centroid import (
     FOLLOWED,
     METHOD,

@@ -10,10 +10,10 @@ import numpy as np
 
 from stream.core.arithmetic.decision import WEIGHT_BITS
 from stream.core.arithmetic.fixed import ONE, RATE, ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.detection.detector import DETECTOR_MODEL, SCREEN_HINGES, SETTLE_HINGES
-from stream.core.detection.evidence import SCREEN_EVIDENCE, SETTLE_EVIDENCE
-from stream.core.state import EVENT_SCREENED, EVENT_SETTLED
+from stream.core.detection.evidence import SCREEN, SETTLE
+from stream.core.events import EVENT_SCREENED, EVENT_SETTLED
 from stream.methods import DEFAULT
 from stream.training.fitting.hinged import fit_hinged, softmax
 from stream.training.variations.faults import add_fault, raise_t_waves, retime
@@ -25,8 +25,8 @@ from .trace import Trace, blank_model, match_marks, trace
 
 WINDOW = ms(130)
 STAGES = {
-    "screen": (EVENT_SCREENED, len(SCREEN_EVIDENCE), SCREEN_HINGES),
-    "settle": (EVENT_SETTLED, len(SETTLE_EVIDENCE), SETTLE_HINGES),
+    "screen": (EVENT_SCREENED, len(SCREEN), SCREEN_HINGES),
+    "settle": (EVENT_SETTLED, len(SETTLE), SETTLE_HINGES),
 }
 ROUNDS = (("screen",), ("screen",), ("settle",), ("screen",), ("screen",), (), ("settle",))
 PIECES = 12
@@ -48,9 +48,9 @@ def first_guess() -> Array:
     """A plain threshold at about a third of the recent peaks, to start the rounds from."""
     model = np.zeros((), DETECTOR_MODEL)
     unit = 1 << WEIGHT_BITS
-    model["screen"]["weights"][0, SCREEN_EVIDENCE.index("better_over_recent")] = 3 * unit
+    model["screen"]["weights"][0, SCREEN.better_over_recent] = 3 * unit
     model["screen"]["bias"] = 4 * ONE * unit
-    model["settle"]["weights"][0, SETTLE_EVIDENCE.index("score")] = unit
+    model["settle"]["weights"][0, SETTLE.score] = unit
     return model
 
 

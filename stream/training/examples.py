@@ -7,7 +7,7 @@ import numpy as np
 
 from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.errors import InputError
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.recording import Recording

@@ -8,8 +8,8 @@ import numpy as np
 
 from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
-from stream.core.arithmetic.kernels import Array
-from stream.core.state import EVENT_FINAL
+from stream.core.arithmetic.structs import Array
+from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.resampling import to_core_frames

@@ -7,7 +7,7 @@ import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_N, LABEL_V
 from stream.core.arithmetic.fixed import ONE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.features.relative import RELATIVE_COUNT
 from stream.methods.reject_svm import COUNT, FOLLOWED, METHOD, NEXT, SCALE_BITS, TANH_BITS
 from stream.training.fitting.double_hinge import DoubleHinge, fit_double_hinge

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.features.relative import RELATIVE_FEATURES
 from stream.methods.rr_lda import CLASSES, FEATURES, METHOD, NEXT_START
 from stream.training.fitting.linear import Linear, quantise_linear

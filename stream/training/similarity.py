@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from stream.core.arithmetic.decision import LABEL_S
 from stream.core.arithmetic.fixed import ONE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.methods import similarity as method
 from stream.methods.similarity import CAPACITY, METHOD, POINTS, TYPE_A, TYPE_R, TYPE_V, UNIT
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_Q, LABEL_S, LABEL_V, LABELS
 from stream.core.arithmetic.fixed import ms
-from stream.core.arithmetic.kernels import Array
-from stream.core.state import EVENT_FINAL
+from stream.core.arithmetic.structs import Array
+from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
 from stream.methods.template_lda import (
     CONTINUES_V_RUN,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.machine import AGE, CONFIDENCE, FRAME, KIND, LABEL, MAX_FRAMES, PREVIOUS_RR, Machine
 from stream.methods import get_method
 from stream.models import Model

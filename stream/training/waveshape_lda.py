@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.core.features.relative import RELATIVE_COUNT, RELATIVE_FEATURES
 from stream.methods.waveshape_lda import (
     FEATURES,

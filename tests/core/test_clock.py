@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stream.core.state import EVENT_EARLY
+from stream.core.events import EVENT_EARLY
 from stream.io.synthetic import synthetic_ecg
 from stream.machine import KIND, MAX_FRAMES, PREVIOUS_RR, Machine
 from stream.methods import NAMES

@@ -4,7 +4,7 @@ from hypothesis import given
 from scipy.signal import lfilter, medfilt, sosfilt
 
 from bench.papers.ar_centroid import butterworth_sections
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.conditioning.biquad import SIGNAL_BITS, run_biquads
 from stream.core.conditioning.clean_history import HISTORY, LEVELLED_DELAY, level_leads
 from stream.core.features.spectrum import (

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from stream import BeatStream
-from stream.core.state import EVENT_FINAL
+from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
 from stream.io.synthetic import synthetic_ecg
 from stream.machine import Machine

@@ -8,7 +8,7 @@ import pytest
 
 from stream import BeatStream
 from stream.cli.app import main
-from stream.core.state import EVENT_FINAL
+from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
 from stream.io.annotations import Annotations
 from stream.io.sources import open_recording

@@ -15,7 +15,7 @@ from firmware_sim.toolchain.stages import instructions_by_stage
 from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.engine import FLUSH_FRAMES
-from stream.core.state import EVENT_FINAL
+from stream.core.events import EVENT_FINAL
 from stream.machine import AGE, FRAME, KIND
 from stream.methods import DEFAULT
 from tests.port.hostile import gauntlet, piece

@@ -10,7 +10,7 @@ from firmware_sim.toolchain.sources import PORTED
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.conditioning.filters import MISSING
 from stream.core.detection.signal_watch import DAY
-from stream.core.state import EVENT_FINAL, EVENT_PAUSE
+from stream.core.events import EVENT_FINAL, EVENT_PAUSE
 from stream.io.datasets import DS1, DS2, PACED
 from stream.machine import FRAME, KIND
 from stream.methods import DEFAULT

@@ -48,7 +48,9 @@ def test_every_file_of_the_port_is_used_and_has_its_python_twin():
     present = {path.relative_to(PORT).as_posix() for path in PORT.glob("[cm]*/*.[ch]")}
     assert present <= used
     package = PORT.parent.parent / "stream"
-    orphans = [name for name in present if not (package / name).with_suffix(".py").exists()]
+    orphans = [
+        name for name in present if not list(package.glob(name[:-2].replace("/", "/**/") + ".py"))
+    ]
     assert orphans == ["core/target.h"]
 
 
@@ -100,7 +102,7 @@ def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
         (DEFAULT, "decision", "*bias++", "*bias"),
         (DEFAULT, "events", "event->kind = kind", "event->kind = kind ^ 1"),
         ("rr-lda", "medians", "return ordered[size >> 1]", "return ordered[size >> 2]"),
-        ("rr-lda", "wavelet", "+= 3 *", "+= 2 *"),
+        ("rr-lda", "spline_wavelet", "+= 3 *", "+= 2 *"),
         ("ar-centroid", "biquad", "c[1] * x[0]", "c[1] * x[1]"),
         ("ar-centroid", "levinson", "low - times", "low + times"),
         ("similarity", "neighbours", "first[i] - second[i]", "first[i] + second[i]"),

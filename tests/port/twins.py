@@ -6,7 +6,7 @@ import numpy as np
 
 from firmware_sim.toolchain.golden import integer_fields
 from firmware_sim.toolchain.runs import Run
-from stream.core.arithmetic.kernels import struct
+from stream.core.arithmetic.structs import struct
 from stream.core.state import CORE
 from stream.machine import MAX_FRAMES, Machine
 from stream.methods import get_method

@@ -47,3 +47,9 @@ int16_t bs_posterior(const int32_t *scores, int count, int chosen)
         total += odds(top - scores[k]);
     return bs_i16(bs_min((odds(top - scores[chosen]) << 15) / total, BS_CERTAIN));
 }
+
+void bs_label_by_scores(const bs_core_t *core, bs_beat_t *beat, int classes)
+{
+    beat->label = (int8_t)bs_best_class(core->scores, classes);
+    beat->confidence = bs_posterior(core->scores, classes, beat->label);
+}

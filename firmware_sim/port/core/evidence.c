@@ -13,10 +13,10 @@ BS_SMALL int32_t bs_log_interval(int32_t samples)
     return bs_log2(bs_clamp(samples, BS_SHORTEST, BS_LONGEST));
 }
 
-/* Q8 log2 of how far a log interval is from the expected one, which stresses near misses. */
-static BS_SMALL int16_t distance_from(int32_t interval, int32_t expected)
+BS_SMALL int16_t bs_log_distance(int32_t interval, int32_t expected, int32_t grain)
 {
-    return bs_i16(bs_log2(bs_min(bs_abs(interval - expected), BS_ONE) + 8) - 6 * BS_ONE);
+    int32_t distance = bs_min(bs_abs(interval - expected), BS_ONE);
+    return bs_i16(bs_log2(distance + (1 << grain)) - (grain + 3) * BS_ONE);
 }
 
 static BS_SMALL int16_t time_unsure(const bs_core_t *core)
@@ -49,10 +49,11 @@ static BS_FAST void describe_bends(const bs_core_t *core, const bs_candidate_t *
     int32_t length = bs_sqrt(energy), usual_length = bs_sqrt(usual_energy);
     int32_t size = bs_log2(length) - bs_log2(usual_length) + 13 * BS_ONE;
     int32_t inner_size = bs_log2(inner);
-    out[0] = bs_i16(2 * (inner_size - bs_log2(travel) + 2 * BS_ONE));
-    out[1] = bs_i16(inner_size - bs_log2(outer));
-    out[2] = bs_i16(bs_mismatch(bs_cosine(product, length, usual_length)));
-    out[3] = ratio(size - dominant->size[index]);
+    out[BS_LEAD_EVIDENCE_SHARPNESS] = bs_i16(2 * (inner_size - bs_log2(travel) + 2 * BS_ONE));
+    out[BS_LEAD_EVIDENCE_BEND_CONTRAST] = bs_i16(inner_size - bs_log2(outer));
+    out[BS_LEAD_EVIDENCE_BEND_MISMATCH] =
+        bs_i16(bs_mismatch(bs_cosine(product, length, usual_length)));
+    out[BS_LEAD_EVIDENCE_BEND_SIZE] = ratio(size - dominant->size[index]);
 }
 
 static void describe_lead(const bs_core_t *core, const bs_candidate_t *found, int index,
@@ -65,19 +66,23 @@ static void describe_lead(const bs_core_t *core, const bs_candidate_t *found, in
     int32_t after = (bs_activity_between(core, index, 11, 26) * 43) >> 6;
     int32_t shoulders =
         bs_activity_between(core, index, -10, -5) + bs_activity_between(core, index, 6, 11);
-    out[0] = ratio(height - quality->level);
-    out[1] = ratio(height - bs_log2((quality->floor >> 4) + BS_LEAST_NOISE) - 2 * BS_ONE);
-    out[2] = ratio(height - quality->recent);
-    out[3] = ratio(height - previous);
-    out[4] = ratio(height - bs_log2(before + BS_LEAST_NOISE));
-    out[5] = ratio(height - bs_log2(after + BS_LEAST_NOISE));
-    out[6] = ratio(height - bs_log2(shoulders + BS_LEAST_NOISE));
-    out[7] = quality->clarity;
-    out[8] = bs_i16(bs_mismatch(found->dominant.correlation[index]));
-    out[9] = ratio(found->dominant.size[index] - templates[found->dominant.slot].size[index]);
-    out[10] = bs_i16(bs_mismatch(found->nearest.correlation[index]));
-    out[11] = ratio(found->nearest.size[index] - templates[found->nearest.slot].size[index]);
-    describe_bends(core, found, index, &out[12]);
+    out[BS_LEAD_EVIDENCE_OVER_LEVEL] = ratio(height - quality->level);
+    out[BS_LEAD_EVIDENCE_OVER_FLOOR] =
+        ratio(height - bs_log2((quality->floor >> 4) + BS_LEAST_NOISE) - 2 * BS_ONE);
+    out[BS_LEAD_EVIDENCE_OVER_RECENT] = ratio(height - quality->recent);
+    out[BS_LEAD_EVIDENCE_OVER_PREVIOUS] = ratio(height - previous);
+    out[BS_LEAD_EVIDENCE_OVER_BEFORE] = ratio(height - bs_log2(before + BS_LEAST_NOISE));
+    out[BS_LEAD_EVIDENCE_OVER_AFTER] = ratio(height - bs_log2(after + BS_LEAST_NOISE));
+    out[BS_LEAD_EVIDENCE_OVER_SHOULDERS] = ratio(height - bs_log2(shoulders + BS_LEAST_NOISE));
+    out[BS_LEAD_EVIDENCE_CLARITY] = quality->clarity;
+    out[BS_LEAD_EVIDENCE_DOMINANT_MISMATCH] =
+        bs_i16(bs_mismatch(found->dominant.correlation[index]));
+    out[BS_LEAD_EVIDENCE_DOMINANT_SIZE] =
+        ratio(found->dominant.size[index] - templates[found->dominant.slot].size[index]);
+    out[BS_LEAD_EVIDENCE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.correlation[index]));
+    out[BS_LEAD_EVIDENCE_NEAREST_SIZE] =
+        ratio(found->nearest.size[index] - templates[found->nearest.slot].size[index]);
+    describe_bends(core, found, index, out);
 }
 
 void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
@@ -99,26 +104,30 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
     int better = core->qualities[last].weight > core->qualities[0].weight ? last : 0;
     int other = core->qualities[last - better].clarity == BS_FAILED ? better : last - better;
     describe_lead(core, found, better, previous_height[better], core->features);
-    describe_lead(core, found, other, previous_height[other], &core->features[BS_PER_LEAD]);
+    describe_lead(core, found, other, previous_height[other],
+                  &core->features[BS_SCREEN_OTHER_OVER_LEVEL]);
 
     int32_t interval = bs_log_interval(bs_elapsed(found->anchor, previous_at));
-    int16_t *out = &core->features[2 * BS_PER_LEAD];
-    out[0] = bs_i16(other == better ? 0 : 4 * core->qualities[other].weight);
-    out[1] = bs_i16(bs_min(found->height[better] - 10 * BS_ONE, 0));
-    out[2] = bs_i16(bs_log2(bs_abs(bs_elapsed(found->dominant.at, found->anchor)) + 1));
-    out[3] = bs_i16(bs_log2(templates[found->dominant.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
-    out[4] = bs_i16(bs_log2(templates[found->nearest.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
-    out[5] = templates[found->nearest.slot].trust >> 1;
-    out[6] = bs_i16(bs_mismatch(BS_UNIT - core->bank.mismatch));
-    out[7] = detector->usual_score >> 1;
-    out[8] = bs_i16(previous_score >> 1);
-    out[9] = bs_i16(interval - BS_LOG_SECOND);
-    out[10] = bs_i16(interval - core->rr.median);
-    out[11] = distance_from(interval, core->rr.median);
-    out[12] = distance_from(interval, core->rr.sinus);
-    out[13] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
-    out[14] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
-    out[15] = time_unsure(core);
+    int16_t *out = core->features;
+    out[BS_SCREEN_OTHER_WEIGHT] = bs_i16(other == better ? 0 : 4 * core->qualities[other].weight);
+    out[BS_SCREEN_FAINTNESS] = bs_i16(bs_min(found->height[better] - 10 * BS_ONE, 0));
+    out[BS_SCREEN_SHIFT] =
+        bs_i16(bs_log2(bs_abs(bs_elapsed(found->dominant.at, found->anchor)) + 1));
+    out[BS_SCREEN_DOMINANT_COUNT] =
+        bs_i16(bs_log2(templates[found->dominant.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
+    out[BS_SCREEN_NEAREST_COUNT] =
+        bs_i16(bs_log2(templates[found->nearest.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
+    out[BS_SCREEN_NEAREST_TRUST] = templates[found->nearest.slot].trust >> 1;
+    out[BS_SCREEN_USUAL_MISMATCH] = bs_i16(bs_mismatch(BS_UNIT - core->bank.mismatch));
+    out[BS_SCREEN_USUAL_SCORE] = detector->usual_score >> 1;
+    out[BS_SCREEN_PREVIOUS_SCORE] = bs_i16(previous_score >> 1);
+    out[BS_SCREEN_INTERVAL] = bs_i16(interval - BS_LOG_SECOND);
+    out[BS_SCREEN_INTERVAL_OVER_MEDIAN] = bs_i16(interval - core->rr.median);
+    out[BS_SCREEN_OFF_MEDIAN] = bs_log_distance(interval, core->rr.median, BS_COARSE);
+    out[BS_SCREEN_OFF_SINUS] = bs_log_distance(interval, core->rr.sinus, BS_COARSE);
+    out[BS_SCREEN_RR_SCATTER] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
+    out[BS_SCREEN_EXPERIENCE] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
+    out[BS_SCREEN_TIME_UNSURE] = time_unsure(core);
 }
 
 static int16_t height_over(const bs_core_t *core, const bs_candidate_t *one,
@@ -160,28 +169,28 @@ void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found)
     int32_t interval = bs_log_interval(since), after = bs_log_interval(gap);
     int32_t span = bs_log_interval(since + gap);
     int16_t *out = core->features;
-    out[0] = found->score;
-    out[1] = ratio(over_recent >> 8);
-    out[2] = bs_i16(bs_mismatch(found->dominant.overall));
-    out[3] = bs_i16(bs_mismatch(found->nearest.overall));
-    out[4] = detector->last_score >> 1;
-    out[5] = bs_i16(interval - BS_LOG_SECOND);
-    out[6] = bs_i16(interval - median);
-    out[7] = distance_from(interval, median);
-    out[8] = rival_score >> 1;
-    out[9] = rival_height;
-    out[10] = next_score >> 1;
-    out[11] = next_height;
-    out[12] = bs_i16(after - BS_LOG_SECOND);
-    out[13] = bs_i16(after - median);
-    out[14] = distance_from(after, median);
-    out[15] = bs_i16(span - median);
-    out[16] = distance_from(span, median);
-    out[17] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
-    out[18] = detector->usual_score >> 1;
-    out[19] = bs_i16(bs_mismatch(BS_UNIT - core->bank.mismatch));
-    out[20] = bs_i16(clarity >> 8);
-    out[21] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
-    out[22] = time_unsure(core);
-    out[23] = bs_i16(bs_log_interval(waited) - BS_LOG_SECOND);
+    out[BS_SETTLE_SCORE] = found->score;
+    out[BS_SETTLE_OVER_RECENT] = ratio(over_recent >> 8);
+    out[BS_SETTLE_DOMINANT_MISMATCH] = bs_i16(bs_mismatch(found->dominant.overall));
+    out[BS_SETTLE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.overall));
+    out[BS_SETTLE_PREVIOUS_SCORE] = detector->last_score >> 1;
+    out[BS_SETTLE_INTERVAL] = bs_i16(interval - BS_LOG_SECOND);
+    out[BS_SETTLE_INTERVAL_OVER_MEDIAN] = bs_i16(interval - median);
+    out[BS_SETTLE_OFF_MEDIAN] = bs_log_distance(interval, median, BS_COARSE);
+    out[BS_SETTLE_RIVAL_SCORE] = rival_score >> 1;
+    out[BS_SETTLE_RIVAL_HEIGHT] = rival_height;
+    out[BS_SETTLE_NEXT_SCORE] = next_score >> 1;
+    out[BS_SETTLE_NEXT_HEIGHT] = next_height;
+    out[BS_SETTLE_NEXT_INTERVAL] = bs_i16(after - BS_LOG_SECOND);
+    out[BS_SETTLE_NEXT_OVER_MEDIAN] = bs_i16(after - median);
+    out[BS_SETTLE_NEXT_OFF_MEDIAN] = bs_log_distance(after, median, BS_COARSE);
+    out[BS_SETTLE_SPAN_OVER_MEDIAN] = bs_i16(span - median);
+    out[BS_SETTLE_SPAN_OFF_MEDIAN] = bs_log_distance(span, median, BS_COARSE);
+    out[BS_SETTLE_RR_SCATTER] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
+    out[BS_SETTLE_USUAL_SCORE] = detector->usual_score >> 1;
+    out[BS_SETTLE_USUAL_MISMATCH] = bs_i16(bs_mismatch(BS_UNIT - core->bank.mismatch));
+    out[BS_SETTLE_CLARITY] = bs_i16(clarity >> 8);
+    out[BS_SETTLE_EXPERIENCE] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
+    out[BS_SETTLE_TIME_UNSURE] = time_unsure(core);
+    out[BS_SETTLE_WAITED] = bs_i16(bs_log_interval(waited) - BS_LOG_SECOND);
 }

@@ -15,10 +15,13 @@ static inline bs_candidate_t *bs_queued(bs_detector_t *detector, int k)
 
 int32_t bs_log_interval(int32_t samples);
 
-/* Fills `core->features` with SCREEN_EVIDENCE. One lead stands in for a failed second. */
+/* Q8 log2 of how far a log interval is from the expected one; below 2^grain, all look alike. */
+int16_t bs_log_distance(int32_t interval, int32_t expected, int32_t grain);
+
+/* Fills `core->features` with SCREEN. One lead stands in for a failed second. */
 void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found);
 
-/* Fills `core->features` with SETTLE_EVIDENCE: the oldest candidate among those that followed. */
+/* Fills `core->features` with SETTLE: the oldest candidate among those that followed. */
 void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found);
 
 #endif

@@ -10,9 +10,3 @@ void bs_score_features(bs_core_t *core, const bs_parameters_t *model, int which)
             bs_i16(bs_clamp(core->features[k], -BS_FEATURE_LIMIT, BS_FEATURE_LIMIT));
     bs_discriminate(&layer, model->shift[which], core->features, core->scores);
 }
-
-void bs_label_by_scores(const bs_core_t *core, bs_beat_t *beat, int classes)
-{
-    beat->label = (int8_t)bs_best_class(core->scores, classes);
-    beat->confidence = bs_posterior(core->scores, classes, beat->label);
-}

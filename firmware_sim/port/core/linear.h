@@ -7,6 +7,4 @@
 /* Saturates `core->features`, and leaves one discriminant's scores in `core->scores`. */
 void bs_score_features(bs_core_t *core, const bs_parameters_t *model, int which);
 
-void bs_label_by_scores(const bs_core_t *core, bs_beat_t *beat, int classes);
-
 #endif

@@ -48,10 +48,10 @@ void bs_describe_relative(const bs_core_t *core, int16_t *usual, const bs_beat_t
         unusual += weight * bs_max(less_usual(unlike, &usual[index], on_time), 0);
         size_change += weight * bs_min(bs_abs(fit->size[index] - normal->size[index]), 2 * BS_ONE);
     }
-    out[0] = bs_i16(unusual >> 8);
-    out[1] =
+    out[BS_RELATIVE_MISMATCH] = bs_i16(unusual >> 8);
+    out[BS_RELATIVE_WIDTH_CHANGE] =
         less_usual(4 * bs_clamp(found->width - normal->width, -BS_ONE, BS_ONE), &usual[2], on_time);
-    out[2] = less_usual(size_change >> 7, &usual[3], on_time);
-    out[3] = bs_i16(4 * core->bank.templates[found->slot].timing);
-    out[4] = bs_i16(4 * timing);
+    out[BS_RELATIVE_SIZE_CHANGE] = less_usual(size_change >> 7, &usual[3], on_time);
+    out[BS_RELATIVE_TEMPLATE_TIMING] = bs_i16(4 * core->bank.templates[found->slot].timing);
+    out[BS_RELATIVE_PREMATURITY] = bs_i16(4 * timing);
 }

@@ -1,7 +1,7 @@
 #include "shape.h"
 
-#include "templates.h"
 #include "segments.h"
+#include "templates.h"
 
 /* Fills `state->distances` and `state->values` for one lead, from `state->wave`. */
 static BS_SMALL void compare_lead(const bs_core_t *core, bs_morphology_t *state,
@@ -9,37 +9,39 @@ static BS_SMALL void compare_lead(const bs_core_t *core, bs_morphology_t *state,
 {
     const bs_lead_morphology_t *lead = &state->leads[index];
     const int16_t *wave = state->wave;
-    int16_t *distances = state->distances, *out = &state->values[BS_RAW_COUNT + BS_DISTANCE_COUNT];
+    int16_t *distances = state->distances, *out = state->values;
     bs_comparison_t *result = &state->comparison;
     bs_compare(wave, lead->sinus, BS_QRS_FIRST, BS_QRS_LAST, result);
-    distances[0] = bs_i16(result->residual - result->usual_size);
-    out[0] = bs_i16(result->size - result->usual_size);
+    distances[BS_DISTANCE_QRS_RESIDUAL] = bs_i16(result->residual - result->usual_size);
+    out[BS_SHAPE_QRS_SIZE] = bs_i16(result->size - result->usual_size);
     bs_compare(wave, lead->sinus, BS_T_FIRST, BS_T_LAST, result);
-    distances[1] = bs_i16(result->residual - 9 * BS_ONE);
-    out[1] = result->mismatch;
+    distances[BS_DISTANCE_T_RESIDUAL] = bs_i16(result->residual - 9 * BS_ONE);
+    out[BS_SHAPE_T_MISMATCH] = result->mismatch;
     bs_compare(wave, lead->sinus, BS_P_FIRST, BS_P_LAST, result);
-    distances[2] = result->mismatch;
-    distances[5] = bs_i16(result->residual - 8 * BS_ONE);
-    out[2] = bs_i16(result->size - result->usual_size);
+    distances[BS_DISTANCE_P_MISMATCH] = result->mismatch;
+    distances[BS_DISTANCE_P_RESIDUAL] = bs_i16(result->residual - 8 * BS_ONE);
+    out[BS_SHAPE_P_SIZE] = bs_i16(result->size - result->usual_size);
     bs_compare(wave, lead->sinus, BS_PQ_FIRST, BS_P_LAST, result);
-    distances[3] = result->mismatch;
-    distances[4] = bs_i16(result->residual - 8 * BS_ONE);
-    out[3] = bs_i16(result->size - result->usual_size);
-    distances[6] = bs_i16(bs_mismatch(found->dominant.correlation[index]));
+    distances[BS_DISTANCE_PQ_MISMATCH] = result->mismatch;
+    distances[BS_DISTANCE_PQ_RESIDUAL] = bs_i16(result->residual - 8 * BS_ONE);
+    out[BS_SHAPE_PQ_SIZE] = bs_i16(result->size - result->usual_size);
+    distances[BS_DISTANCE_SLOPE_MISMATCH] = bs_i16(bs_mismatch(found->dominant.correlation[index]));
     bs_compare(wave, lead->ectopic, BS_P_FIRST, BS_P_LAST, result);
-    out[4] = bs_i16(state->ectopic_beats ? distances[5] + 8 * BS_ONE - result->residual : 0);
+    out[BS_SHAPE_P_LIKE_ECTOPIC] = bs_i16(state->ectopic_beats ? distances[BS_DISTANCE_P_RESIDUAL] +
+                                                                     8 * BS_ONE - result->residual
+                                                               : 0);
     bs_compare(wave, lead->previous, BS_P_FIRST, BS_P_LAST, result);
-    out[5] = result->mismatch;
+    out[BS_SHAPE_P_LIKE_PREVIOUS] = result->mismatch;
     bs_compare(wave, lead->previous, BS_QRS_FIRST, BS_QRS_LAST, result);
-    out[6] = bs_i16(result->residual - result->size);
+    out[BS_SHAPE_QRS_LIKE_PREVIOUS] = bs_i16(result->residual - result->size);
     int32_t size =
         found->dominant.size[index] - core->bank.templates[found->dominant.slot].size[index];
-    out[7] = bs_i16(bs_clamp(size, -2 * BS_ONE, 2 * BS_ONE));
-    out[8] = core->qualities[index].clarity;
+    out[BS_SHAPE_SLOPE_SIZE] = bs_i16(bs_clamp(size, -2 * BS_ONE, 2 * BS_ONE));
+    out[BS_SHAPE_CLARITY] = core->qualities[index].clarity;
     for (int k = 0; k < BS_DISTANCE_COUNT; k++) {
         if (k < BS_RAW_COUNT)
-            state->values[k] = distances[k];
-        state->values[BS_RAW_COUNT + k] =
+            out[k] = distances[k];
+        out[BS_SHAPE_UNUSUAL_QRS_RESIDUAL + k] =
             bs_i16(state->usual_beats ? distances[k] - lead->usual[k] : 0);
     }
 }
@@ -57,7 +59,7 @@ static BS_FAST int32_t sharpness(const int16_t *shape)
 
 /* What the beat's template, which has less noise than the beat, says of it. */
 static void describe_template(const bs_core_t *core, bs_morphology_t *state,
-                              const bs_candidate_t *found, int16_t *features)
+                              const bs_candidate_t *found, int16_t *out)
 {
     const bs_template_t *own = &core->bank.templates[found->slot];
     const bs_template_t *dominant = &core->bank.templates[found->dominant.slot];
@@ -75,19 +77,18 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
     }
     int16_t *p_mismatch = &state->p_mismatch[found->slot];
     *p_mismatch =
-        bs_approach(*p_mismatch, features[BS_P_MISMATCH], bs_min(bs_top_bit(own->beats), 3));
-    int16_t *out = &features[BS_LEAD_COUNT + 1];
-    out[0] = bs_i16(2 * found->width);
-    out[1] = bs_i16(sharp >> 6);
-    out[2] = bs_i16((sharp - usual_sharp) >> 6);
-    out[3] = bs_i16(bs_mismatch(likeness >> 8));
-    out[4] = bs_i16(bs_mismatch(least));
-    out[5] = bs_i16(4 * own->timing);
-    out[6] = *p_mismatch;
-    out[7] = own == dominant ? BS_ONE : 0;
-    out[8] = bs_i16(bs_mismatch(found->nearest.overall));
-    out[9] = found->score >> 1;
-    out[10] = bs_i16(bs_log2(bs_min(state->sinus_beats, 15) + 1));
+        bs_approach(*p_mismatch, out[BS_SHAPE_P_MISMATCH], bs_min(bs_top_bit(own->beats), 3));
+    out[BS_SHAPE_WIDTH] = bs_i16(2 * found->width);
+    out[BS_SHAPE_SHARPNESS] = bs_i16(sharp >> 6);
+    out[BS_SHAPE_SHARPNESS_CHANGE] = bs_i16((sharp - usual_sharp) >> 6);
+    out[BS_SHAPE_TEMPLATE_MISMATCH] = bs_i16(bs_mismatch(likeness >> 8));
+    out[BS_SHAPE_WORST_TEMPLATE_MISMATCH] = bs_i16(bs_mismatch(least));
+    out[BS_SHAPE_TEMPLATE_TIMING] = bs_i16(4 * own->timing);
+    out[BS_SHAPE_TEMPLATE_P_MISMATCH] = *p_mismatch;
+    out[BS_SHAPE_IS_DOMINANT] = own == dominant ? BS_ONE : 0;
+    out[BS_SHAPE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.overall));
+    out[BS_SHAPE_DETECTOR_SCORE] = found->score >> 1;
+    out[BS_SHAPE_EXPERIENCE] = bs_i16(bs_log2(bs_min(state->sinus_beats, 15) + 1));
 }
 
 /* Blends `wave` into a mean of `beats` others, of which about the last 2^slowest count. */
@@ -111,7 +112,7 @@ void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_be
     bool is_sinus = is_dominant && !premature, is_ectopic = is_dominant && premature;
     bool is_usual = is_sinus && state->sinus_beats > 0;
     uint32_t at = found->dominant.overall > BS_UNIT / 2 ? found->dominant.at : found->at;
-    for (int k = 0; k < BS_LEAD_COUNT; k++)
+    for (int k = 0; k < BS_PER_LEAD; k++)
         state->sums[k] = 0;
     int32_t most_unusual = -16 * BS_ONE;
     for (int index = 0; index < core->lead_count; index++) {
@@ -122,10 +123,10 @@ void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_be
         if (!state->sinus_beats)
             bs_blend_wave(lead->sinus, state->wave, BS_WAVE_POINTS, 0);
         compare_lead(core, state, found, index);
-        for (int k = 0; k < BS_LEAD_COUNT; k++)
+        for (int k = 0; k < BS_PER_LEAD; k++)
             state->sums[k] += weight * state->values[k];
         if (weight >= BS_HEEDED)
-            most_unusual = bs_max(most_unusual, state->values[BS_UNUSUAL_SLOPE]);
+            most_unusual = bs_max(most_unusual, state->values[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH]);
         if (is_sinus)
             learn_wave(lead->sinus, state->wave, BS_WAVE_POINTS, state->sinus_beats, 4);
         if (is_usual)
@@ -135,9 +136,9 @@ void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_be
                        3);
         bs_blend_wave(lead->previous, state->wave, BS_LENGTH(lead->previous), 0);
     }
-    for (int k = 0; k < BS_LEAD_COUNT; k++)
+    for (int k = 0; k < BS_PER_LEAD; k++)
         out[k] = bs_i16(state->sums[k] >> 8);
-    out[BS_LEAD_COUNT] = bs_i16(most_unusual);
+    out[BS_SHAPE_MOST_UNUSUAL_SLOPE] = bs_i16(most_unusual);
     describe_template(core, state, found, out);
     state->sinus_beats = bs_i16(bs_min(state->sinus_beats + is_sinus, 255));
     state->usual_beats = bs_i16(bs_min(state->usual_beats + is_usual, 255));

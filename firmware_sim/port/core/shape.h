@@ -4,7 +4,7 @@
 
 #include "fixed.h"
 
-/* Writes SHAPE_FEATURES to `out`, and learns the patient's sinus and ectopic waves. */
+/* Writes SHAPE to `out`, and learns the patient's sinus and ectopic waves. */
 void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat_t *beat,
                       int16_t *out);
 

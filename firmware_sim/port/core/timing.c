@@ -14,11 +14,6 @@ static BS_SMALL int16_t shortfall(int32_t interval, int32_t reference)
     return bs_i16(8 * bs_clamp(reference - interval, 0, BS_ONE / 2));
 }
 
-static BS_SMALL int16_t log_distance(int32_t interval, int32_t reference)
-{
-    return bs_i16(bs_log2(bs_min(bs_abs(interval - reference), BS_ONE) + 4) - 5 * BS_ONE);
-}
-
 /* A change of log interval as the signed logarithm of its multiple of the usual change. */
 static int16_t in_jitters(int32_t change, int32_t jitter)
 {
@@ -27,12 +22,13 @@ static int16_t in_jitters(int32_t change, int32_t jitter)
 }
 
 /* The irregular-rhythm state: intervals with no pattern, and no steady P wave. */
-static void follow_irregularity(bs_rhythm_t *state, const bs_rr_t *rr, int32_t interval,
+static void follow_irregularity(bs_cadence_t *state, const bs_rr_t *rr, int32_t interval,
                                 const int16_t *shape)
 {
-    state->dominant_run = bs_i16(shape[BS_IS_DOMINANT] ? bs_min(state->dominant_run + 1, 3) : 0);
+    state->dominant_run =
+        bs_i16(shape[BS_SHAPE_IS_DOMINANT] ? bs_min(state->dominant_run + 1, 3) : 0);
     if (state->dominant_run >= 1)
-        state->p_absence = bs_approach(state->p_absence, shape[BS_P_LIKE_PREVIOUS], 4);
+        state->p_absence = bs_approach(state->p_absence, shape[BS_SHAPE_P_LIKE_PREVIOUS], 4);
     if (state->dominant_run >= 2 || bs_abs(interval - rr->sinus) <= BS_SINUS_BAND)
         state->slow = bs_approach(state->slow, interval, interval > state->slow ? 2 : 5);
     if (state->dominant_run >= 2) {
@@ -49,26 +45,28 @@ static void follow_irregularity(bs_rhythm_t *state, const bs_rr_t *rr, int32_t i
     }
 }
 
-static void follow_runs(bs_rhythm_t *state, int32_t interval, bool premature, const int16_t *shape)
+static void follow_runs(bs_cadence_t *state, int32_t interval, bool premature, const int16_t *shape)
 {
-    if (shape[BS_IS_DOMINANT]) {
+    if (shape[BS_SHAPE_IS_DOMINANT]) {
         state->premature_share = bs_approach(state->premature_share, 4096 * premature, 5);
         if (!premature)
-            state->sinus_p_absence = bs_approach(state->sinus_p_absence, shape[BS_P_MISMATCH], 3);
+            state->sinus_p_absence =
+                bs_approach(state->sinus_p_absence, shape[BS_SHAPE_P_MISMATCH], 3);
     }
     if (!premature) {
         state->run_length = state->run_onset = state->run_unusual_p = 0;
     } else if (!state->run_length) {
         state->run_length = 1;
-        state->run_unusual_p = shape[BS_UNUSUAL_P];
+        state->run_unusual_p = shape[BS_SHAPE_UNUSUAL_P_RESIDUAL];
         state->run_onset = relative(interval, state->previous);
     } else {
         state->run_length = bs_i16(bs_min(state->run_length + 1, 15));
-        state->run_unusual_p = bs_approach(state->run_unusual_p, shape[BS_UNUSUAL_P], 2);
+        state->run_unusual_p =
+            bs_approach(state->run_unusual_p, shape[BS_SHAPE_UNUSUAL_P_RESIDUAL], 2);
     }
 }
 
-BS_SMALL void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const bs_beat_t *beat,
+BS_SMALL void bs_measure_timing(const bs_core_t *core, bs_cadence_t *state, const bs_beat_t *beat,
                                 const int16_t *shape, int16_t *out)
 {
     int32_t sinus = beat->sinus, median = beat->median;
@@ -77,36 +75,36 @@ BS_SMALL void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const
         sinus = median = state->previous = bs_i16(interval);
     if (!beat->previous_rr || core->rr.count <= BS_RECENT)
         state->slow = bs_i16(sinus);
-    out[10] = in_jitters(interval - sinus, state->jitter);
-    out[11] = state->jitter;
+    out[BS_TIMING_PREMATURITY_IN_JITTERS] = in_jitters(interval - sinus, state->jitter);
+    out[BS_TIMING_JITTER] = state->jitter;
     follow_irregularity(state, &core->rr, interval, shape);
     follow_runs(state, interval, interval - sinus < BS_PREMATURE, shape);
-    out[0] = bs_i16(2 * (interval - BS_LOG_SECOND));
-    out[1] = relative(interval, sinus);
-    out[2] = relative(interval, state->slow);
-    out[3] = relative(interval, median);
-    out[4] = relative(interval, state->previous);
-    out[5] = shortfall(interval, sinus);
-    out[6] = shortfall(interval, state->slow);
-    out[7] = shortfall(interval, state->previous);
-    out[8] = log_distance(interval, state->previous);
-    out[9] = relative(state->previous, sinus);
-    out[12] = state->short_irregularity;
-    out[13] = state->long_irregularity;
-    out[14] = state->p_absence;
-    out[15] = state->sinus_p_absence;
-    out[16] = state->premature_share >> 2;
-    out[17] = bs_i16(bs_log2(state->run_length + 1));
-    out[18] = state->run_onset;
-    out[19] = state->run_unusual_p;
-    out[20] = state->previous_unusual_slope;
-    out[21] = state->previous_unusual_p;
+    out[BS_TIMING_INTERVAL] = bs_i16(2 * (interval - BS_LOG_SECOND));
+    out[BS_TIMING_OVER_SINUS] = relative(interval, sinus);
+    out[BS_TIMING_OVER_SLOW] = relative(interval, state->slow);
+    out[BS_TIMING_OVER_MEDIAN] = relative(interval, median);
+    out[BS_TIMING_OVER_PREVIOUS] = relative(interval, state->previous);
+    out[BS_TIMING_EARLY_FOR_SINUS] = shortfall(interval, sinus);
+    out[BS_TIMING_EARLY_FOR_SLOW] = shortfall(interval, state->slow);
+    out[BS_TIMING_EARLY_FOR_PREVIOUS] = shortfall(interval, state->previous);
+    out[BS_TIMING_OFF_PREVIOUS] = bs_log_distance(interval, state->previous, BS_FINE);
+    out[BS_TIMING_PREVIOUS_OVER_SINUS] = relative(state->previous, sinus);
+    out[BS_TIMING_SHORT_IRREGULARITY] = state->short_irregularity;
+    out[BS_TIMING_LONG_IRREGULARITY] = state->long_irregularity;
+    out[BS_TIMING_P_ABSENCE] = state->p_absence;
+    out[BS_TIMING_SINUS_P_ABSENCE] = state->sinus_p_absence;
+    out[BS_TIMING_PREMATURE_SHARE] = state->premature_share >> 2;
+    out[BS_TIMING_RUN_LENGTH] = bs_i16(bs_log2(state->run_length + 1));
+    out[BS_TIMING_RUN_ONSET] = state->run_onset;
+    out[BS_TIMING_RUN_UNUSUAL_P] = state->run_unusual_p;
+    out[BS_TIMING_PREVIOUS_UNUSUAL_SLOPE] = state->previous_unusual_slope;
+    out[BS_TIMING_PREVIOUS_UNUSUAL_P] = state->previous_unusual_p;
     /* A run of beats unlike the dominant says V, where one of beats like it says S. */
-    int32_t unlike = bs_clamp(shape[BS_TEMPLATE_MISMATCH] + 5 * BS_ONE, 0, 2 * BS_ONE);
-    out[22] = bs_i16((out[17] * unlike) >> 9);
+    int32_t unlike = bs_clamp(shape[BS_SHAPE_TEMPLATE_MISMATCH] + 5 * BS_ONE, 0, 2 * BS_ONE);
+    out[BS_TIMING_UNLIKE_RUN_LENGTH] = bs_i16((out[BS_TIMING_RUN_LENGTH] * unlike) >> 9);
     state->previous = bs_i16(interval);
-    state->previous_unusual_slope = shape[BS_UNUSUAL_SLOPE];
-    state->previous_unusual_p = shape[BS_UNUSUAL_P];
+    state->previous_unusual_slope = shape[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
+    state->previous_unusual_p = shape[BS_SHAPE_UNUSUAL_P_RESIDUAL];
 }
 
 BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const int16_t *following,
@@ -115,20 +113,20 @@ BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const 
     /* A beat with no interval of its own was taken to be on time, so the next one is as well. */
     int32_t after = bs_log_interval(beat->next_rr), interval = after, sinus = after, span = after;
     if (beat->previous_rr) {
-        interval = (own[BS_INTERVAL] >> 1) + BS_LOG_SECOND;
+        interval = (own[BS_TIMING_INTERVAL] >> 1) + BS_LOG_SECOND;
         sinus = beat->sinus;
         span = bs_log2(bs_min(beat->previous_rr + beat->next_rr, INT16_MAX)) - BS_ONE;
     }
-    out[0] = relative(after, sinus);
-    out[1] = relative(after, interval);
-    out[2] = shortfall(interval, after);
-    out[3] = log_distance(after, interval);
-    out[4] = in_jitters(after - interval, own[BS_JITTER]);
-    out[5] = log_distance(span, sinus);
-    out[6] = following[BS_UNUSUAL_SLOPE];
-    out[7] = following[BS_UNUSUAL_P];
-    out[8] = following[BS_P_MISMATCH];
-    out[9] = following[BS_P_LIKE_PREVIOUS];
-    out[10] = following[BS_QRS_LIKE_PREVIOUS];
-    out[11] = following[BS_DETECTOR_SCORE];
+    out[BS_AFTER_NEXT_OVER_SINUS] = relative(after, sinus);
+    out[BS_AFTER_NEXT_OVER_INTERVAL] = relative(after, interval);
+    out[BS_AFTER_NEXT_LATE] = shortfall(interval, after);
+    out[BS_AFTER_NEXT_OFF_INTERVAL] = bs_log_distance(after, interval, BS_FINE);
+    out[BS_AFTER_NEXT_CHANGE_IN_JITTERS] = in_jitters(after - interval, own[BS_TIMING_JITTER]);
+    out[BS_AFTER_COMPENSATION] = bs_log_distance(span, sinus, BS_FINE);
+    out[BS_AFTER_NEXT_UNUSUAL_SLOPE] = following[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
+    out[BS_AFTER_NEXT_UNUSUAL_P] = following[BS_SHAPE_UNUSUAL_P_RESIDUAL];
+    out[BS_AFTER_NEXT_P_MISMATCH] = following[BS_SHAPE_P_MISMATCH];
+    out[BS_AFTER_NEXT_P_LIKE_THIS] = following[BS_SHAPE_P_LIKE_PREVIOUS];
+    out[BS_AFTER_NEXT_QRS_LIKE_THIS] = following[BS_SHAPE_QRS_LIKE_PREVIOUS];
+    out[BS_AFTER_NEXT_DETECTOR_SCORE] = following[BS_SHAPE_DETECTOR_SCORE];
 }

@@ -4,12 +4,12 @@
 
 #include "fixed.h"
 
-/* Writes RHYTHM_FEATURES to `out`, given the beat's SHAPE_FEATURES. An unknown interval is on time.
+/* Writes TIMING to `out`, given the beat's SHAPE. An unknown interval is on time.
  */
-void bs_measure_rhythm(const bs_core_t *core, bs_rhythm_t *state, const bs_beat_t *beat,
+void bs_measure_timing(const bs_core_t *core, bs_cadence_t *state, const bs_beat_t *beat,
                        const int16_t *shape, int16_t *out);
 
-/* Writes NEXT_FEATURES to `out`, given the beat's own features and the following beat's. */
+/* Writes AFTER to `out`, given the beat's own TIMING and the following beat's SHAPE. */
 void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const int16_t *following,
                       int16_t *out);
 

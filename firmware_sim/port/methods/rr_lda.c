@@ -3,10 +3,11 @@
 
 #include <string.h>
 
-#include "../core/relative.h"
 #include "../core/clean_history.h"
+#include "../core/decision.h"
 #include "../core/levinson.h"
 #include "../core/linear.h"
+#include "../core/relative.h"
 #include "../core/rr_tracker.h"
 #include "../core/spline_wavelet.h"
 

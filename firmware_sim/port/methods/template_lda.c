@@ -16,8 +16,8 @@ BS_SMALL void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters
     const bs_beat_t *beat = &core->beats[slot];
     int16_t *features = state->measured[slot & 1];
     bs_measure_shape(core, &state->morphology, beat, features);
-    bs_measure_rhythm(core, &state->rhythm, beat, features, &features[BS_METHOD_SHAPE_COUNT]);
-    bool in_unlike_run = state->rhythm.run_length > 0 && !features[BS_IS_DOMINANT];
+    bs_measure_timing(core, &state->rhythm, beat, features, &features[BS_METHOD_SHAPE_COUNT]);
+    bool in_unlike_run = state->rhythm.run_length > 0 && !features[BS_SHAPE_IS_DOMINANT];
     features[BS_METHOD_CONTINUES_V_RUN] = in_unlike_run ? BS_ONE : 0;
 }
 
@@ -33,15 +33,14 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
         core->features[BS_METHOD_CONTINUES_V_RUN] = 0;
     if (final) {
         bool followed = core->measured != core->announced;
-        bs_describe_next(beat, own, state->measured[(slot + followed) & 1],
+        bs_describe_next(beat, &own[BS_METHOD_SHAPE_COUNT], state->measured[(slot + followed) & 1],
                          &core->features[BS_METHOD_EARLY_COUNT]);
     }
     if (final && beat->next_rr)
         BS_DISCRIMINATE_HINGED(model->final, core->features, core->scores);
     else
         BS_DISCRIMINATE_HINGED(model->early, core->features, core->scores);
-    beat->label = (int8_t)bs_best_class(core->scores, BS_METHOD_CLASSES);
-    beat->confidence = bs_posterior(core->scores, BS_METHOD_CLASSES, beat->label);
+    bs_label_by_scores(core, beat, BS_METHOD_CLASSES);
     if (final)
         state->v_template = bs_i16(beat->label == BS_LABEL_V ? beat->found.slot + 1 : 0);
 }

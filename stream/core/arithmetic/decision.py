@@ -1,7 +1,10 @@
 """Fixed-point linear discriminants, and the confidence of their verdict."""
 
+from typing import Any, NewType
+
 from .fixed import ONE, clamp, dot, exp2
-from .kernels import Array, Struct, inline_kernel, kernel, struct
+from .kernels import inline_kernel, kernel
+from .structs import Array, Core, QueuedBeat, Record, struct
 
 LABELS = "NSVFQ"
 LABEL_N, LABEL_S, LABEL_V, LABEL_F, LABEL_Q = range(5)
@@ -15,7 +18,10 @@ LOG2_E = 369
 """Q8."""
 
 
-def hinged_layout(features: int, hinges: int, outputs: int) -> Struct:
+Hinged = NewType("Hinged", Record)
+
+
+def hinged_layout(features: int, hinges: int, outputs: int) -> Any:
     """A linear discriminant over `features` inputs and `hinges` rectified mixtures of them.
 
     Weights are Q11 and biases Q19. Loading a model checks that no sum can leave int32.
@@ -37,7 +43,7 @@ def discriminate(weights: Array, bias: Array, shift: int, features: Array, score
 
 
 @kernel
-def discriminate_hinged(model: Struct, features: Array, scores: Array) -> None:
+def discriminate_hinged(model: Hinged, features: Array, scores: Array) -> None:
     """Saturate the Q8 features, append the hinges to them, and score the whole vector."""
     hinges, count = model.hinge_weights.shape
     for k in range(count):
@@ -67,3 +73,9 @@ def posterior(scores: Array, count: int, chosen: int) -> int:
         total += exp2(15 * ONE - (((top - scores[k]) * LOG2_E) >> 8))
     own = exp2(15 * ONE - (((top - scores[chosen]) * LOG2_E) >> 8))
     return min((own << 15) // total, CERTAIN)
+
+
+@kernel
+def label_by_scores(core: Core, beat: QueuedBeat, classes: int) -> None:
+    beat.label = best_class(core.scores, classes)
+    beat.confidence = posterior(core.scores, classes, beat.label)

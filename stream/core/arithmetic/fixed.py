@@ -7,7 +7,8 @@ non-negative values are divided, since Python and C round a negative quotient di
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from .kernels import Array, inline_kernel, kernel
+from .kernels import inline_kernel, kernel
+from .structs import Array
 
 RATE = 360
 """Samples a second."""

@@ -1,16 +1,11 @@
-"""How kernels are compiled, and how their state is declared."""
+"""How kernels are compiled."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
-
-Struct = Any
-"""A NumPy record. Kernels receive it by reference, as C receives a pointer to a struct."""
-Array = Any
-"""A one- or two-dimensional integer array, often a field of a `Struct`."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -18,18 +13,46 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _LinkOnly(Compiler):
+    """Stops at LLVM's intermediate code, for a kernel that only other kernels will call.
+
+    Numba would optimise and assemble it again at each level of the calls above it, which more
+    than doubles the time of a first start.
+    """
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        context = self.state.targetctx = self.state.targetctx.subtarget()
+        library = self.state.library = context.codegen().create_library(function.__qualname__)
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+
+        def finalise(*details: Any) -> Any:
+            library.finalize()
+            return object().__sizeof__  # Numba only needs a distinct built-in function as a key
+
+        context.get_executable = finalise
+        return super().compile_extra(function)
+
+
+_LINKED: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _LinkOnly}
+
+
 def kernel(function: _Function, inline: bool = False) -> _Function:
     """Compile an integer kernel on first use."""
-    dispatcher: Any = numba.njit(**OPTIONS, forceinline=inline)(function)
-    resolve = dispatcher.get_call_template
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    from_python: Any = numba.njit(**OPTIONS)(function)
+    from_kernels: Any = numba.njit(**_LINKED, forceinline=inline)(function)
 
     def resolve_widened(arguments: Any, keywords: Any) -> Any:
         # Otherwise each mix of integer widths and literals among its callers compiles it anew.
         integer, wide = numba.types.Integer, numba.types.int64
-        return resolve(tuple(wide if isinstance(a, integer) else a for a in arguments), keywords)
+        widened = tuple(wide if isinstance(each, integer) else each for each in arguments)
+        return from_kernels.get_call_template(widened, keywords)
 
-    dispatcher.get_call_template = resolve_widened
-    return cast(_Function, dispatcher)
+    from_python.get_call_template = resolve_widened
+    from_python.get_overload = from_kernels.get_overload
+    return cast(_Function, from_python)
 
 
 def inline_kernel(function: _Function) -> _Function:
@@ -42,14 +65,4 @@ def hook(function: _Function) -> _Function:
 
     It stays a plain function so that the loop, a closure over it, has a stable cache key.
     """
-    return cast(_Function, register_jitable(**OPTIONS)(function))
-
-
-def struct(*fields: tuple[Any, ...]) -> np.dtype[np.void]:
-    """Declare state as (name, type[, shape]) fields, laid out as a C compiler would."""
-    return np.dtype(list(fields), align=True)
-
-
-def zeroed(layout: np.dtype[np.void]) -> Struct:
-    """Allocate one struct. All-zero is the initial state of every stage."""
-    return np.zeros(1, layout).view(np.recarray)[0]
+    return cast(_Function, register_jitable(**_LINKED)(function))

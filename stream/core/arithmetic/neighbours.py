@@ -1,6 +1,9 @@
 """The k-nearest-neighbour decision, with a confidence."""
 
-from .kernels import Array, Struct, kernel, struct
+from typing import NewType
+
+from .kernels import kernel
+from .structs import Array, Record, struct
 
 MAX_NEIGHBOURS = 8
 VOTE_BITS = 15
@@ -10,6 +13,7 @@ NEIGHBOURS = struct(
     ("label", "u1", MAX_NEIGHBOURS),
     ("found", "u1"),
 )
+Neighbours = NewType("Neighbours", Record)
 
 
 @kernel
@@ -24,7 +28,7 @@ def squared_distance(first: Array, second: Array) -> int:
 
 @kernel
 def find_neighbours(
-    near: Struct, query: Array, library: Array, labels: Array, count: int, k: int
+    near: Neighbours, query: Array, library: Array, labels: Array, count: int, k: int
 ) -> None:
     """Keep the `k` of the first `count` rows nearest to `query`; earlier rows win ties."""
     found = 0
@@ -44,7 +48,7 @@ def find_neighbours(
 
 
 @kernel
-def vote(near: Struct) -> tuple[int, int]:
+def vote(near: Neighbours) -> tuple[int, int]:
     """Return the winning label and its share of the votes in Q15; (0, 0) with no neighbours.
 
     A neighbour's vote is inversely proportional to its squared distance plus one. So with k = 2

@@ -1,7 +1,8 @@
 """A cascade of second-order filter sections, in direct form I."""
 
 from stream.core.arithmetic.fixed import clamp
-from stream.core.arithmetic.kernels import Array, kernel
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array
 
 COEFFICIENT_BITS = 29
 SIGNAL_BITS = 12  # fraction bits between sections; an int16 input then has 3 bits of headroom

@@ -1,7 +1,8 @@
 """A lead's recent past as two of the papers clean it: low-passed, and less its median baseline."""
 
 from stream.core.arithmetic.fixed import clamp
-from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Core, struct
 
 from .filters import LOW_PASS, LOW_PASS_DELAY, LOW_PASS_GAIN, low_pass
 from .medians import MEDIANS, MEDIANS_DELAY, remove_baseline
@@ -18,7 +19,7 @@ LEVELLED = struct(
 
 
 @kernel
-def level_leads(core: Struct, leads: Array) -> None:
+def level_leads(core: Core, leads: Array) -> None:
     """Take the frame that the engine has just taken."""
     for index in range(core.lead_count):
         lead = leads[index]

@@ -6,7 +6,8 @@ level adds at most one bit. Transformed, it reads: approximation, then details, 
 
 import numpy as np
 
-from stream.core.arithmetic.kernels import Array, kernel
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array
 
 TAP_BITS = 20
 TAPS = np.array([241569, 749571, 661526, -29343, -196120, 32340, 34480, -11112], np.int32)

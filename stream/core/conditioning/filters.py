@@ -1,7 +1,10 @@
 """Per-sample filters: the papers' low-pass, and the conditioner that feeds the detector."""
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, ms
-from stream.core.arithmetic.kernels import Struct, inline_kernel, kernel, struct
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import FLAG, Record, struct
 
 MISSING = -32768
 """The input value that stands for a lost sample."""
@@ -23,22 +26,24 @@ RAIL_TIME = ms(250)
 RAIL_LEVEL = (3 * COUNTS_PER_MV) << 8
 
 LOW_PASS = struct(("y1", "i4"), ("y2", "i4"), ("x", "i2", 16))
+LowPass = NewType("LowPass", Record)
 
 CONDITIONER = struct(
     ("drift_free", "i4"),  # Q8 counts
     ("offset", "i4"),  # what joined the trace up after a gap; fades away
     ("smoother", LOW_PASS),
     ("held", "i2"),  # the last sample that was not missing
-    ("primed", "i2"),
+    ("primed", FLAG),
     ("lost", "i2"),  # samples for which the lead has been missing or railed; saturates
     ("pinned", "i2"),  # samples for which it has stood still, far from its baseline
     ("settling", "i2"),
     ("trace", "i2", TRACE_LENGTH),  # indexed by the clock
 )
+Conditioner = NewType("Conditioner", Record)
 
 
 @inline_kernel
-def double_boxcar(state: Struct, now: int, sample: int, first: int, second: int) -> int:
+def double_boxcar(state: LowPass, now: int, sample: int, first: int, second: int) -> int:
     """Two running sums in series, as one exact recursion. int16 in, int32 out, not rescaled."""
     state.x[now & 15] = sample
     y = 2 * state.y1 - state.y2 + sample - state.x[(now - first) & 15]
@@ -49,7 +54,7 @@ def double_boxcar(state: Struct, now: int, sample: int, first: int, second: int)
 
 
 @kernel
-def low_pass(state: Struct, now: int, sample: int) -> int:
+def low_pass(state: LowPass, now: int, sample: int) -> int:
     """H(z) = (1 - z^-6)^2 / (1 - z^-1)^2. int16 in; int32 out, LOW_PASS_GAIN times too large.
 
     The caller rescales: rounding inside the recursion would drift without bound.
@@ -58,7 +63,7 @@ def low_pass(state: Struct, now: int, sample: int) -> int:
 
 
 @inline_kernel
-def input_step(lead: Struct, sample: int) -> int:
+def input_step(lead: Conditioner, sample: int) -> int:
     """The change since the last sample (17 bits), or 0 where that change is not the heart's."""
     if sample == MISSING:
         lead.lost = min(lead.lost + 1, 32767)
@@ -78,7 +83,7 @@ def input_step(lead: Struct, sample: int) -> int:
 
 
 @inline_kernel
-def condition(lead: Struct, now: int, sample: int) -> None:
+def condition(lead: Conditioner, now: int, sample: int) -> None:
     """Append one int16 sample to the trace: 0.45 Hz high-pass, then sums of 6 and 7 samples.
 
     Those sums are H(z) with one of its 60 Hz zeros moved to 51 Hz, so that either mains

@@ -3,8 +3,11 @@
 The first median removes the QRS and P waves, the second the T wave; what is left is the baseline.
 """
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import clamp
-from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Record, below, struct
 
 SHORT = 73
 LONG = 217
@@ -16,10 +19,11 @@ MEDIANS = struct(
     ("long_ring", "i2", LONG),
     ("long_sorted", "i2", LONG),
     ("delayed", "i2", MEDIANS_DELAY),
-    ("short_at", "u1"),
-    ("long_at", "u1"),
-    ("delayed_at", "u1"),
+    ("short_at", below(SHORT, "u1")),
+    ("long_at", below(LONG, "u1")),
+    ("delayed_at", below(MEDIANS_DELAY, "u1")),
 )
+Medians = NewType("Medians", Record)
 
 
 @kernel
@@ -48,7 +52,7 @@ def slide_median(ring: Array, ordered: Array, oldest: int, sample: int) -> int:
 
 
 @kernel
-def remove_baseline(state: Struct, sample: int) -> int:
+def remove_baseline(state: Medians, sample: int) -> int:
     """Take one int16 sample; return the one MEDIANS_DELAY ago less its baseline, saturated."""
     short = slide_median(state.short_ring, state.short_sorted, state.short_at, sample)
     baseline = slide_median(state.long_ring, state.long_sorted, state.long_at, short)

@@ -3,10 +3,13 @@
 This stage runs on every third sample: one tick.
 """
 
-from stream.core.arithmetic.fixed import ONE, approach, clamp, exp2, log2, ms
-from stream.core.arithmetic.kernels import Array, Struct, inline_kernel, kernel, struct
+from typing import NewType
 
-from .filters import TRACE_MASK
+from stream.core.arithmetic.fixed import ONE, approach, clamp, exp2, log2, ms
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import Array, Record, struct
+
+from .filters import TRACE_MASK, Conditioner
 
 TICK = 3
 ACTIVITY_LENGTH = 64
@@ -41,10 +44,11 @@ QUALITY = struct(
     ("weight", "i2"),  # Q8; the leads' weights add up to 1
     ("activity", "i2", ACTIVITY_LENGTH),  # |slope| + |curvature|, indexed by the tick
 )
+Quality = NewType("Quality", Record)
 
 
 @inline_kernel
-def follow_envelope(quality: Struct, lead: Struct, now: int, tick: int) -> int:
+def follow_envelope(quality: Quality, lead: Conditioner, now: int, tick: int) -> int:
     """Take one tick of the trace; return the lead's part of the fused envelope (below 2**21)."""
     trace = lead.trace
     slope = trace[(now - 3) & TRACE_MASK] - trace[(now - 9) & TRACE_MASK]
@@ -63,13 +67,13 @@ def follow_envelope(quality: Struct, lead: Struct, now: int, tick: int) -> int:
 
 
 @inline_kernel
-def weighted(quality: Struct, envelope: int) -> int:
+def weighted(quality: Quality, envelope: int) -> int:
     """Scale a lead's envelope (below 2**19) by its gain, saturating at 2**21."""
     return min((envelope * quality.gain) >> 10, 1 << 21)  # a 64-bit product
 
 
 @kernel
-def start_peak_block(quality: Struct) -> None:
+def start_peak_block(quality: Quality) -> None:
     for block in range(PEAK_BLOCKS - 1, 0, -1):
         quality.peaks[block] = quality.peaks[block - 1]
     quality.peaks[0] = 0
@@ -107,7 +111,7 @@ def weigh_leads(qualities: Array, leads: Array, count: int, beats_seen: int) -> 
 
 
 @kernel
-def learn_level(quality: Struct, height: int, correlation: int, beats_seen: int) -> None:
+def learn_level(quality: Quality, height: int, correlation: int, beats_seen: int) -> None:
     """Follow a beat's height (Q8 log2) and its Q12 correlation with the nearest template."""
     quality.erratic = approach(quality.erratic, min((4096 - correlation) >> 1, 4 * ONE), 3)
     target = clamp(height, quality.level - 2 * ONE, quality.level + 2 * ONE)

@@ -10,22 +10,25 @@ rejection, search-back) and departs from it in these ways:
   LONGEST_WAIT, and a second discriminant then settles it in the light of what came after.
 """
 
+from typing import NewType
+
 from stream.core.arithmetic.decision import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, log2, ms
-from stream.core.arithmetic.kernels import Struct, inline_kernel, kernel, struct
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import Core, Record, struct
 from stream.core.conditioning.filters import RAIL_TIME, TRACE_DELAY
 from stream.core.conditioning.quality import LEAST_NOISE, learn_level
-from stream.core.events import raise_event
-from stream.core.state import EVENT_SCREENED, EVENT_SETTLED, QUEUE, QUEUE_MASK
+from stream.core.events import EVENT_SCREENED, EVENT_SETTLED, raise_event
 
 from .evidence import (
     HOPELESS,
-    SCREEN_EVIDENCE,
-    SETTLE_EVIDENCE,
+    SCREEN,
+    SETTLE,
     describe_for_screening,
     describe_for_settling,
 )
 from .peaks import activity_between, find_anchor, find_mark
+from .queues import QUEUE, QUEUE_MASK, Candidate, Detector
 from .rr_tracker import add_interval, follow_sinus
 from .signal_watch import BLIND_TIME, SURE, admit_beat
 from .templates import UNIT, elect_dominant, learn, load_window, match
@@ -38,13 +41,14 @@ SCREEN_HINGES = 24
 SETTLE_HINGES = 16
 
 DETECTOR_MODEL = struct(
-    ("screen", hinged_layout(len(SCREEN_EVIDENCE), SCREEN_HINGES, 1)),
-    ("settle", hinged_layout(len(SETTLE_EVIDENCE), SETTLE_HINGES, 1)),
+    ("screen", hinged_layout(len(SCREEN), SCREEN_HINGES, 1)),
+    ("settle", hinged_layout(len(SETTLE), SETTLE_HINGES, 1)),
 )
+DetectorModel = NewType("DetectorModel", Record)
 
 
 @kernel
-def screen_peak(core: Struct, model: Struct) -> None:
+def screen_peak(core: Core, model: DetectorModel) -> None:
     """Score the ready peak, and queue it unless it is hopeless."""
     detector = core.detector
     anchor = find_anchor(core)
@@ -70,7 +74,7 @@ def screen_peak(core: Struct, model: Struct) -> None:
 
 
 @inline_kernel
-def settling_is_due(core: Struct) -> bool:
+def settling_is_due(core: Core) -> bool:
     detector = core.detector
     if not detector.waiting or (core.accepted - core.finished) & 255 == QUEUE:
         return False
@@ -84,7 +88,7 @@ def settling_is_due(core: Struct) -> bool:
 
 
 @kernel
-def accept(core: Struct, candidate: Struct) -> None:
+def accept(core: Core, candidate: Candidate) -> None:
     """Make a beat of the candidate: learn from it, time it and queue it for the method.
 
     In unusable signal it is learnt from but not queued; that is how a way out is found.
@@ -130,7 +134,7 @@ def accept(core: Struct, candidate: Struct) -> None:
 
 
 @kernel
-def is_outscored(detector: Struct, found: Struct) -> bool:
+def is_outscored(detector: Detector, found: Candidate) -> bool:
     """Whether a far better candidate lies within the refractory period after this one."""
     for k in range(1, detector.waiting):
         later = detector.queue[(detector.first + k) & QUEUE_MASK]
@@ -140,7 +144,7 @@ def is_outscored(detector: Struct, found: Struct) -> bool:
 
 
 @kernel
-def settle_candidate(core: Struct, model: Struct) -> None:
+def settle_candidate(core: Core, model: DetectorModel) -> None:
     """Accept or drop the oldest candidate."""
     detector = core.detector
     found = detector.queue[detector.first]

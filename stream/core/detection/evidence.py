@@ -4,15 +4,16 @@ Sizes and times are base-2 logarithms of ratios, so that neither gain nor patien
 """
 
 from stream.core.arithmetic.fixed import ONE, RATE, clamp, cosine, elapsed, log2, ms, sqrt
-from stream.core.arithmetic.kernels import Struct, kernel
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Core, Names
 from stream.core.conditioning.quality import FAILED, LEAST_NOISE
-from stream.core.state import QUEUE_MASK
 
 from .peaks import activity_between
+from .queues import QUEUE_MASK, Candidate
 from .rr_tracker import LONGEST
 from .templates import BEAT_WEIGHT, POINTS, POINTS_BEFORE, UNIT, mismatch, window_start
 
-LEAD_EVIDENCE = (
+LEAD_EVIDENCE = Names(
     "over_level",
     "over_floor",
     "over_recent",
@@ -30,8 +31,7 @@ LEAD_EVIDENCE = (
     "bend_mismatch",
     "bend_size",
 )
-PER_LEAD = len(LEAD_EVIDENCE)
-SCREEN_EVIDENCE = (
+SCREEN = Names(
     *(f"{lead}_{name}" for lead in ("better", "other") for name in LEAD_EVIDENCE),
     "other_weight",
     "faintness",
@@ -50,7 +50,7 @@ SCREEN_EVIDENCE = (
     "experience",
     "time_unsure",
 )
-SETTLE_EVIDENCE = (
+SETTLE = Names(
     "score",
     "over_recent",
     "dominant_mismatch",
@@ -80,6 +80,8 @@ LOG_SECOND = 2174
 """Q8 log2 of the samples in a second."""
 SHORTEST = ms(100)
 LEAST_BEND = 8
+COARSE = 3
+"""The grain of `log_distance` here."""
 RIVAL_TIME = ms(260)
 HOPELESS = -4 * ONE
 """A candidate that screens below this is dropped at once."""
@@ -96,20 +98,23 @@ def log_interval(samples: int) -> int:
 
 
 @kernel
-def distance_from(interval: int, expected: int) -> int:
-    """Q8 log2 of how far a log interval is from the expected one, which stresses near misses."""
-    return log2(min(abs(interval - expected), ONE) + 8) - 6 * ONE
+def log_distance(interval: int, expected: int, grain: int) -> int:
+    """Q8 log2 of how far a log interval is from the expected one, which stresses near misses.
+
+    Distances below 2**grain (Q8) look alike. The result runs from -3.
+    """
+    return log2(min(abs(interval - expected), ONE) + (1 << grain)) - (grain + 3) * ONE
 
 
 @kernel
-def time_unsure(core: Struct) -> int:
+def time_unsure(core: Core) -> int:
     return log2(clamp(core.watch.unsure, 2 * RATE, 16 * RATE)) - LOG_SECOND
 
 
 @kernel
-def describe_bends(core: Struct, found: Struct, index: int, start: int) -> None:
+def describe_bends(core: Core, found: Candidate, index: int, out: Array) -> None:
     """Features of the signal's curvature, in which a QRS stands clear of T waves and motion."""
-    window, out = core.bank.window[index], core.features
+    window = core.bank.window[index]
     shape = core.bank.templates[found.dominant.slot].shape[index]
     first = window_start(elapsed(found.dominant.at, found.anchor))
     inner, outer, travel = LEAST_BEND, LEAST_BEND, LEAST_BEND
@@ -127,37 +132,45 @@ def describe_bends(core: Struct, found: Struct, index: int, start: int) -> None:
             outer += abs(bend)
     length, usual_length = sqrt(energy), sqrt(usual_energy)
     size = log2(length) - log2(usual_length) + 13 * ONE
-    out[start] = 2 * (log2(inner) - log2(travel) + 2 * ONE)
-    out[start + 1] = log2(inner) - log2(outer)
-    out[start + 2] = mismatch(cosine(product, length, usual_length))
-    out[start + 3] = ratio(size - core.bank.templates[found.dominant.slot].size[index])
+    out[LEAD_EVIDENCE.sharpness] = 2 * (log2(inner) - log2(travel) + 2 * ONE)
+    out[LEAD_EVIDENCE.bend_contrast] = log2(inner) - log2(outer)
+    out[LEAD_EVIDENCE.bend_mismatch] = mismatch(cosine(product, length, usual_length))
+    out[LEAD_EVIDENCE.bend_size] = ratio(
+        size - core.bank.templates[found.dominant.slot].size[index]
+    )
 
 
 @kernel
-def describe_lead(core: Struct, found: Struct, index: int, previous: int, start: int) -> None:
-    quality, out, templates = core.qualities[index], core.features, core.bank.templates
+def describe_lead(core: Core, found: Candidate, index: int, previous: int, out: Array) -> None:
+    quality, templates = core.qualities[index], core.bank.templates
     height = found.height[index]
     before = activity_between(core, index, -30, -10) >> 1
     after = (activity_between(core, index, 11, 26) * 43) >> 6
     shoulders = activity_between(core, index, -10, -5) + activity_between(core, index, 6, 11)
-    out[start] = ratio(height - quality.level)
-    out[start + 1] = ratio(height - log2((quality.floor >> 4) + LEAST_NOISE) - 2 * ONE)
-    out[start + 2] = ratio(height - quality.recent)
-    out[start + 3] = ratio(height - previous)
-    out[start + 4] = ratio(height - log2(before + LEAST_NOISE))
-    out[start + 5] = ratio(height - log2(after + LEAST_NOISE))
-    out[start + 6] = ratio(height - log2(shoulders + LEAST_NOISE))
-    out[start + 7] = quality.clarity
-    out[start + 8] = mismatch(found.dominant.correlation[index])
-    out[start + 9] = ratio(found.dominant.size[index] - templates[found.dominant.slot].size[index])
-    out[start + 10] = mismatch(found.nearest.correlation[index])
-    out[start + 11] = ratio(found.nearest.size[index] - templates[found.nearest.slot].size[index])
-    describe_bends(core, found, index, start + 12)
+    out[LEAD_EVIDENCE.over_level] = ratio(height - quality.level)
+    out[LEAD_EVIDENCE.over_floor] = ratio(
+        height - log2((quality.floor >> 4) + LEAST_NOISE) - 2 * ONE
+    )
+    out[LEAD_EVIDENCE.over_recent] = ratio(height - quality.recent)
+    out[LEAD_EVIDENCE.over_previous] = ratio(height - previous)
+    out[LEAD_EVIDENCE.over_before] = ratio(height - log2(before + LEAST_NOISE))
+    out[LEAD_EVIDENCE.over_after] = ratio(height - log2(after + LEAST_NOISE))
+    out[LEAD_EVIDENCE.over_shoulders] = ratio(height - log2(shoulders + LEAST_NOISE))
+    out[LEAD_EVIDENCE.clarity] = quality.clarity
+    out[LEAD_EVIDENCE.dominant_mismatch] = mismatch(found.dominant.correlation[index])
+    out[LEAD_EVIDENCE.dominant_size] = ratio(
+        found.dominant.size[index] - templates[found.dominant.slot].size[index]
+    )
+    out[LEAD_EVIDENCE.nearest_mismatch] = mismatch(found.nearest.correlation[index])
+    out[LEAD_EVIDENCE.nearest_size] = ratio(
+        found.nearest.size[index] - templates[found.nearest.slot].size[index]
+    )
+    describe_bends(core, found, index, out)
 
 
 @kernel
-def describe_for_screening(core: Struct, found: Struct) -> None:
-    """Fill `core.features` with SCREEN_EVIDENCE. One lead stands in for a failed second."""
+def describe_for_screening(core: Core, found: Candidate) -> None:
+    """Fill `core.features` with SCREEN. One lead stands in for a failed second."""
     detector, out, templates = core.detector, core.features, core.bank.templates
     previous_at, previous_score = detector.last_at, detector.last_score
     previous_height = detector.last_height
@@ -169,31 +182,30 @@ def describe_for_screening(core: Struct, found: Struct) -> None:
     last = core.lead_count - 1
     better = last if core.qualities[last].weight > core.qualities[0].weight else 0
     other = better if core.qualities[last - better].clarity == FAILED else last - better
-    describe_lead(core, found, better, previous_height[better], 0)
-    describe_lead(core, found, other, previous_height[other], PER_LEAD)
+    describe_lead(core, found, better, previous_height[better], out)
+    describe_lead(core, found, other, previous_height[other], out[SCREEN.other_over_level :])
 
     interval = log_interval(elapsed(found.anchor, previous_at))
-    k = 2 * PER_LEAD
-    out[k] = core.qualities[other].weight * 4 * (other != better)
-    out[k + 1] = min(found.height[better] - 10 * ONE, 0)
-    out[k + 2] = log2(abs(elapsed(found.dominant.at, found.anchor)) + 1)
-    out[k + 3] = log2(templates[found.dominant.slot].count + BEAT_WEIGHT) - 10 * ONE
-    out[k + 4] = log2(templates[found.nearest.slot].count + BEAT_WEIGHT) - 10 * ONE
-    out[k + 5] = templates[found.nearest.slot].trust >> 1
-    out[k + 6] = mismatch(UNIT - core.bank.mismatch)
-    out[k + 7] = detector.usual_score >> 1
-    out[k + 8] = previous_score >> 1
-    out[k + 9] = interval - LOG_SECOND
-    out[k + 10] = interval - core.rr.median
-    out[k + 11] = distance_from(interval, core.rr.median)
-    out[k + 12] = distance_from(interval, core.rr.sinus)
-    out[k + 13] = log2(core.rr.scatter + 4) - 5 * ONE
-    out[k + 14] = log2(min(detector.beats_seen, 15) + 1)
-    out[k + 15] = time_unsure(core)
+    out[SCREEN.other_weight] = core.qualities[other].weight * 4 * (other != better)
+    out[SCREEN.faintness] = min(found.height[better] - 10 * ONE, 0)
+    out[SCREEN.shift] = log2(abs(elapsed(found.dominant.at, found.anchor)) + 1)
+    out[SCREEN.dominant_count] = log2(templates[found.dominant.slot].count + BEAT_WEIGHT) - 10 * ONE
+    out[SCREEN.nearest_count] = log2(templates[found.nearest.slot].count + BEAT_WEIGHT) - 10 * ONE
+    out[SCREEN.nearest_trust] = templates[found.nearest.slot].trust >> 1
+    out[SCREEN.usual_mismatch] = mismatch(UNIT - core.bank.mismatch)
+    out[SCREEN.usual_score] = detector.usual_score >> 1
+    out[SCREEN.previous_score] = previous_score >> 1
+    out[SCREEN.interval] = interval - LOG_SECOND
+    out[SCREEN.interval_over_median] = interval - core.rr.median
+    out[SCREEN.off_median] = log_distance(interval, core.rr.median, COARSE)
+    out[SCREEN.off_sinus] = log_distance(interval, core.rr.sinus, COARSE)
+    out[SCREEN.rr_scatter] = log2(core.rr.scatter + 4) - 5 * ONE
+    out[SCREEN.experience] = log2(min(detector.beats_seen, 15) + 1)
+    out[SCREEN.time_unsure] = time_unsure(core)
 
 
 @kernel
-def height_over(core: Struct, one: Struct, other: Struct) -> int:
+def height_over(core: Core, one: Candidate, other: Candidate) -> int:
     total = 0
     for index in range(core.lead_count):
         total += core.qualities[index].weight * (one.height[index] - other.height[index])
@@ -201,8 +213,8 @@ def height_over(core: Struct, one: Struct, other: Struct) -> int:
 
 
 @kernel
-def describe_for_settling(core: Struct, found: Struct) -> None:
-    """Fill `core.features` with SETTLE_EVIDENCE: the oldest candidate among those that followed."""
+def describe_for_settling(core: Core, found: Candidate) -> None:
+    """Fill `core.features` with SETTLE: the oldest candidate among those that followed."""
     detector, out, median = core.detector, core.features, core.rr.median
     waited = elapsed(core.now, found.anchor)
     rival_score, rival_height = HOPELESS, -2 * ONE
@@ -221,27 +233,27 @@ def describe_for_settling(core: Struct, found: Struct) -> None:
         clarity += quality.weight * quality.clarity
     since = elapsed(found.anchor, detector.last_at)
     interval, after, span = log_interval(since), log_interval(gap), log_interval(since + gap)
-    out[0] = found.score
-    out[1] = ratio(over_recent >> 8)
-    out[2] = mismatch(found.dominant.overall)
-    out[3] = mismatch(found.nearest.overall)
-    out[4] = detector.last_score >> 1
-    out[5] = interval - LOG_SECOND
-    out[6] = interval - median
-    out[7] = distance_from(interval, median)
-    out[8] = rival_score >> 1
-    out[9] = rival_height
-    out[10] = next_score >> 1
-    out[11] = next_height
-    out[12] = after - LOG_SECOND
-    out[13] = after - median
-    out[14] = distance_from(after, median)
-    out[15] = span - median
-    out[16] = distance_from(span, median)
-    out[17] = log2(core.rr.scatter + 4) - 5 * ONE
-    out[18] = detector.usual_score >> 1
-    out[19] = mismatch(UNIT - core.bank.mismatch)
-    out[20] = clarity >> 8
-    out[21] = log2(min(detector.beats_seen, 15) + 1)
-    out[22] = time_unsure(core)
-    out[23] = log_interval(waited) - LOG_SECOND
+    out[SETTLE.score] = found.score
+    out[SETTLE.over_recent] = ratio(over_recent >> 8)
+    out[SETTLE.dominant_mismatch] = mismatch(found.dominant.overall)
+    out[SETTLE.nearest_mismatch] = mismatch(found.nearest.overall)
+    out[SETTLE.previous_score] = detector.last_score >> 1
+    out[SETTLE.interval] = interval - LOG_SECOND
+    out[SETTLE.interval_over_median] = interval - median
+    out[SETTLE.off_median] = log_distance(interval, median, COARSE)
+    out[SETTLE.rival_score] = rival_score >> 1
+    out[SETTLE.rival_height] = rival_height
+    out[SETTLE.next_score] = next_score >> 1
+    out[SETTLE.next_height] = next_height
+    out[SETTLE.next_interval] = after - LOG_SECOND
+    out[SETTLE.next_over_median] = after - median
+    out[SETTLE.next_off_median] = log_distance(after, median, COARSE)
+    out[SETTLE.span_over_median] = span - median
+    out[SETTLE.span_off_median] = log_distance(span, median, COARSE)
+    out[SETTLE.rr_scatter] = log2(core.rr.scatter + 4) - 5 * ONE
+    out[SETTLE.usual_score] = detector.usual_score >> 1
+    out[SETTLE.usual_mismatch] = mismatch(UNIT - core.bank.mismatch)
+    out[SETTLE.clarity] = clarity >> 8
+    out[SETTLE.experience] = log2(min(detector.beats_seen, 15) + 1)
+    out[SETTLE.time_unsure] = time_unsure(core)
+    out[SETTLE.waited] = log_interval(waited) - LOG_SECOND

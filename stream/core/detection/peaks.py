@@ -1,7 +1,8 @@
 """Peaks of the fused envelope: the places where the detector looks for a beat."""
 
 from stream.core.arithmetic.fixed import ONE, exp2, log2
-from stream.core.arithmetic.kernels import Struct, inline_kernel, kernel
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import FLAG, Core, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
 from stream.core.conditioning.quality import (
     ACTIVITY_DELAY,
@@ -12,6 +13,7 @@ from stream.core.conditioning.quality import (
     weighted,
 )
 
+from .queues import Candidate
 from .templates import POINTS, POINTS_BEFORE
 
 HOLD_TICKS = 12
@@ -29,9 +31,19 @@ DEEPEST_SHADOW = (1 << (FUSED_LEVEL // ONE)) * 2 // 5
 """So that an artefact does not hide the beat after it."""
 MARK_REACH = 5
 
+PEAK_PICKER = struct(
+    ("last", "i4"),  # the fused envelope a tick ago
+    ("height", "i4"),  # of the peak being held; 0 for none
+    ("shadow", "i4"),  # the least height of a peak soon after the last
+    ("shadow_ticks", "i2"),
+    ("age", "i2"),  # of the held peak, in ticks
+    ("due", "i2"),  # ticks until a confirmed peak can be screened; 0 for none
+    ("ready", FLAG),
+)
+
 
 @kernel
-def stands_out(core: Struct, height: int) -> bool:
+def stands_out(core: Core, height: int) -> bool:
     """The adaptive threshold: a share of the beats' level, and a multiple of the noise floor."""
     floor, recent, least = 0, 0, 0
     for index in range(core.lead_count):
@@ -44,7 +56,7 @@ def stands_out(core: Struct, height: int) -> bool:
 
 
 @inline_kernel
-def pick_peak(core: Struct, fused: int) -> None:
+def pick_peak(core: Core, fused: int) -> None:
     """Take one tick of the fused envelope; set `ready` on the tick to screen a peak."""
     picker = core.picker
     picker.ready = picker.due == 1
@@ -66,7 +78,7 @@ def pick_peak(core: Struct, fused: int) -> None:
 
 
 @kernel
-def activity_between(core: Struct, index: int, first: int, last: int) -> int:
+def activity_between(core: Core, index: int, first: int, last: int) -> int:
     """A lead's summed activity over ticks counted from the ready peak, `last` not included."""
     total = 0
     for k in range(first, last):
@@ -75,7 +87,7 @@ def activity_between(core: Struct, index: int, first: int, last: int) -> int:
 
 
 @kernel
-def find_anchor(core: Struct) -> int:
+def find_anchor(core: Core) -> int:
     """The centroid of the ready peak's squared activity, on the trace's clock.
 
     Unlike an extreme, it does not jump between the lobes of a biphasic complex.
@@ -100,7 +112,7 @@ def find_anchor(core: Struct) -> int:
 
 
 @kernel
-def find_mark(core: Struct, found: Struct) -> int:
+def find_mark(core: Core, found: Candidate) -> int:
     """The R peak on the input's clock: the main deflection, up or down, of the first usable lead.
 
     The template picks the deflection, so marks do not alternate between an R and an S of like size.

@@ -1,7 +1,10 @@
 """The RR tracker: intervals in samples, their running means, and the sinus reference."""
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import ONE, RATE, approach, clamp, log2, ms
-from stream.core.arithmetic.kernels import Struct, kernel, struct
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Record, between, struct
 
 LONGEST = ms(3000)
 """Longer intervals count as this long in every mean."""
@@ -18,17 +21,18 @@ RR = struct(
     ("minute", "i4"),  # Q8; mean over about the last minute
     ("twenty_minutes", "i4"),  # Q16
     ("total", "i4"),  # with `count`, the mean so far; both halve every 17 days
-    ("count", "i4"),
+    ("count", between(0, 1 << 30, "i4")),
     ("recent", "i2", RECENT),  # Q8 log2, newest first
     ("median", "i2"),  # Q8 log2, of `recent`
     ("scatter", "i2"),  # Q8 log2; mean distance of an interval from the median
     ("sinus", "i2"),  # Q8 log2; the interval between on-time beats of the dominant shape
     ("off_time", "i2"),  # intervals between such beats since one was on time
 )
+Tracker = NewType("Tracker", Record)
 
 
 @kernel
-def set_all_means(rr: Struct, interval: int) -> None:
+def set_all_means(rr: Tracker, interval: int) -> None:
     rr.minute = interval << 8
     rr.twenty_minutes = interval << 16
     rr.median = log2(interval)
@@ -44,7 +48,7 @@ def toward(mean: int, target: int, divisor: int) -> int:
 
 
 @kernel
-def add_interval(rr: Struct, interval: int) -> None:
+def add_interval(rr: Tracker, interval: int) -> None:
     """Take a positive interval into the means.
 
     The 1- and 20-minute means are plain averages until that much time has passed, and then
@@ -84,7 +88,7 @@ def add_interval(rr: Struct, interval: int) -> None:
 
 
 @kernel
-def follow_sinus(rr: Struct, dominant: bool) -> None:
+def follow_sinus(rr: Tracker, dominant: bool) -> None:
     """Take the newest interval; `dominant` if it lay between two beats of the dominant shape.
 
     Ectopic runs are faster than the sinus node, so the reference rises readily, but falls to an
@@ -106,6 +110,6 @@ def follow_sinus(rr: Struct, dominant: bool) -> None:
 
 
 @kernel
-def mean_so_far(rr: Struct) -> int:
+def mean_so_far(rr: Tracker) -> int:
     """In samples: the causal stand-in for a whole record's mean interval."""
     return rr.total // rr.count if rr.count else ASSUMED

@@ -1,10 +1,10 @@
 """Why there are no beats: a pause in readable signal, or signal that cannot be read."""
 
 from stream.core.arithmetic.fixed import ONE, RATE, elapsed, log2, ms
-from stream.core.arithmetic.kernels import Struct, kernel
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import FLAG, Core, struct
 from stream.core.conditioning.quality import TICK
-from stream.core.events import raise_event
-from stream.core.state import EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE
+from stream.core.events import EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE, raise_event
 
 CHECK_TICKS = 8
 CHECK_TIME = CHECK_TICKS * TICK
@@ -25,15 +25,25 @@ NOISY_SHARE = -3 * ONE
 """Q8 log2 of the mean envelope over the beats' level, from which noise could hide a beat."""
 DAY = 86400 * RATE
 
+WATCH = struct(
+    ("last_at", "i4"),  # the last beat or change of usability; trails by at most a day
+    ("unsure", "i4"),  # samples since the last beat that left no doubt
+    ("unusable", FLAG),
+    ("blind", FLAG),  # unusable because of a gap or a rail
+    ("paused", FLAG),
+    ("calm", "i2"),  # checks in a row that found no noise
+    ("restless", "i2"),  # checks that found noise since the last calm
+)
+
 
 @kernel
-def blind_time(core: Struct) -> int:
+def blind_time(core: Core) -> int:
     """Samples for which every lead has been missing or railed."""
     return min(core.leads[0].lost, core.leads[core.lead_count - 1].lost)
 
 
 @kernel
-def is_noisy(core: Struct) -> bool:
+def is_noisy(core: Core) -> bool:
     """Whether the lead that counts most is too restless for silence to mean a pause."""
     last = core.lead_count - 1
     quality = core.qualities[last if core.qualities[last].weight > core.qualities[0].weight else 0]
@@ -44,27 +54,27 @@ def is_noisy(core: Struct) -> bool:
 
 
 @kernel
-def is_guessing(core: Struct) -> bool:
+def is_guessing(core: Core) -> bool:
     """Whether the detector has long been accepting only beats that it doubts."""
     unsure, usual = core.watch.unsure, core.detector.usual_score
     return (unsure >= SHORT_DOUBT and usual < ONE // 4) or (unsure >= LONG_DOUBT and usual < ONE)
 
 
 @kernel
-def set_usable(core: Struct, age: int) -> None:
+def set_usable(core: Core, age: int) -> None:
     watch = core.watch
     watch.unusable, watch.blind, watch.paused, watch.last_at = 0, 0, 0, core.now - age
     raise_event(core, EVENT_USABLE, age)
 
 
 @kernel
-def set_unusable(core: Struct, age: int) -> None:
+def set_unusable(core: Core, age: int) -> None:
     core.watch.unusable, core.watch.last_at = 1, core.now - age
     raise_event(core, EVENT_UNUSABLE, age)
 
 
 @kernel
-def admit_beat(core: Struct, age: int, score: int) -> bool:
+def admit_beat(core: Core, age: int, score: int) -> bool:
     """Whether to report an accepted beat. A convincing one ends a noisy stretch."""
     watch, detector = core.watch, core.detector
     silent = elapsed(core.now, watch.last_at)
@@ -81,7 +91,7 @@ def admit_beat(core: Struct, age: int, score: int) -> bool:
 
 
 @kernel
-def check_signal(core: Struct) -> None:
+def check_signal(core: Core) -> None:
     """Runs every CHECK_TICKS. Raises at most one event."""
     watch, detector = core.watch, core.detector
     if elapsed(core.now, detector.last_at) > DAY:

@@ -4,12 +4,16 @@ A shape is the trace's slope at 24 ticks (200 ms) around the beat, scaled to uni
 neither baseline nor gain enters a match.
 """
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import ONE, approach, clamp, cosine, dot, log2, sqrt, top_bit
-from stream.core.arithmetic.kernels import Array, Struct, inline_kernel, kernel, struct
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import Array, Record, below, struct
 from stream.core.conditioning.filters import TRACE_MASK
 from stream.core.conditioning.quality import TICK
 
-SLOTS = 8
+from .queues import SLOTS, Candidate, Fit
+
 POINTS = 24
 POINTS_BEFORE = 11
 REACH = 4
@@ -31,29 +35,22 @@ TEMPLATE = struct(
     ("shape", "i2", (2, POINTS)),  # Q12
     ("size", "i2", 2),  # Q8 log2 of the slopes' length
     ("count", "i2"),  # BEAT_WEIGHT a beat, fading
-    ("beats", "i2"),  # saturates at 255; 0 marks a free slot
+    ("beats", below(256)),  # saturates at 255; 0 marks a free slot
     ("width", "i2"),  # Q8 log2
     ("timing", "i2"),  # Q8 log2 of its beats' interval over the sinus reference
     ("trust", "i2"),  # Q8; the detector's usual score for its beats
-)
-
-FIT = struct(
-    ("at", "i4"),  # where the template lines up, on the trace's clock
-    ("slot", "i2"),
-    ("overall", "i2"),  # Q12 correlation, weighted over the leads
-    ("correlation", "i2", 2),  # Q12
-    ("size", "i2", 2),  # Q8 log2 of the beat's slopes' length
 )
 
 BANK = struct(
     ("templates", TEMPLATE, SLOTS),
     ("window", "i2", (2, TICK * WINDOW_POINTS)),  # slopes around a beat, phase after phase
     ("window_norm", "i4", 2),
-    ("dominant", "i2"),
+    ("dominant", below(SLOTS)),
     ("absence", "i2"),  # beats since the last dominant one
     ("mismatch", "i2"),  # Q12; the usual 1 - correlation of a beat with its nearest template
     ("revision", "i2"),  # changes when a slot or the dominant is replaced
 )
+Bank = NewType("Bank", Record)
 
 
 @kernel
@@ -72,7 +69,7 @@ def window_length(window: Array, start: int) -> int:
 
 
 @kernel
-def load_window(bank: Struct, leads: Array, count: int, at: int) -> None:
+def load_window(bank: Bank, leads: Array, count: int, at: int) -> None:
     for index in range(count):
         trace, window = leads[index].trace, bank.window[index]
         for phase in range(TICK):
@@ -88,7 +85,7 @@ def load_window(bank: Struct, leads: Array, count: int, at: int) -> None:
 
 
 @inline_kernel
-def agreement(bank: Struct, qualities: Array, count: int, slot: int, shift: int) -> int:
+def agreement(bank: Bank, qualities: Array, count: int, slot: int, shift: int) -> int:
     """A cheap stand-in for the weighted correlation, good for ranking shifts and templates."""
     total = 0
     for index in range(count):
@@ -99,7 +96,7 @@ def agreement(bank: Struct, qualities: Array, count: int, slot: int, shift: int)
 
 
 @kernel
-def line_up(bank: Struct, qualities: Array, count: int, slot: int, at: int, fit: Struct) -> None:
+def line_up(bank: Bank, qualities: Array, count: int, slot: int, at: int, fit: Fit) -> None:
     """Slide a template over the loaded window, tick by tick and then to the sample."""
     best, best_score, centre = 0, -(1 << 30), 0
     for trial in range(2 * REACH + 3):
@@ -126,7 +123,7 @@ def line_up(bank: Struct, qualities: Array, count: int, slot: int, at: int, fit:
 
 
 @kernel
-def match(bank: Struct, qualities: Array, count: int, beat: Struct) -> None:
+def match(bank: Bank, qualities: Array, count: int, beat: Candidate) -> None:
     """Fit the dominant template and the nearest one to the loaded window."""
     beat.revision = bank.revision
     line_up(bank, qualities, count, bank.dominant, beat.anchor, beat.dominant)
@@ -176,7 +173,7 @@ def blend_shape(shape: Array, window: Array, start: int, shift: int) -> None:
 
 
 @kernel
-def free_slot(bank: Struct) -> int:
+def free_slot(bank: Bank) -> int:
     """Empty the least used slot, sparing the dominant."""
     least = bank.dominant
     if bank.templates[least].beats:
@@ -191,7 +188,7 @@ def free_slot(bank: Struct) -> int:
 
 
 @kernel
-def learn(bank: Struct, qualities: Array, count: int, beat: Struct, timing: int) -> None:
+def learn(bank: Bank, qualities: Array, count: int, beat: Candidate, timing: int) -> None:
     """Add the loaded beat to its nearest template, or start one. Sets its slot, time and width."""
     distance = UNIT - beat.nearest.overall
     if distance <= clamp(3 * bank.mismatch, TIGHTEST, LOOSEST):
@@ -221,7 +218,7 @@ def learn(bank: Struct, qualities: Array, count: int, beat: Struct, timing: int)
 
 
 @kernel
-def elect_dominant(bank: Struct, slot: int) -> None:
+def elect_dominant(bank: Bank, slot: int) -> None:
     """Let a template challenge the dominant on its count, narrowness and lack of prematurity."""
     challenger, holder = bank.templates[slot], bank.templates[bank.dominant]
     bank.absence = 0 if slot == bank.dominant else min(bank.absence + 1, 16)

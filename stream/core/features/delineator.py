@@ -4,7 +4,10 @@ A wave is a pair of opposite slopes, and it ends where the outer one has died aw
 read at scale 2**3, and the slower P and T waves at 2**4.
 """
 
-from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
+from typing import NewType
+
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Record, struct
 
 from .spline_wavelet import spline_span, spline_transform
 
@@ -30,6 +33,7 @@ WAVES = struct(
     ("qrs_offset", "i2"),
     ("t_offset", "i2"),
 )
+Waves = NewType("Waves", Record)
 
 
 @kernel
@@ -63,7 +67,7 @@ def _transform(window: Array, slopes: Array, scale: int) -> int:
 
 
 @kernel
-def _find_qrs(waves: Struct, slopes: Array) -> bool:
+def _find_qrs(waves: Waves, slopes: Array) -> bool:
     steepest = _steepest(slopes, QRS_PEAK - QRS_CORE, QRS_PEAK + QRS_CORE, 0)
     level = abs(slopes[steepest]) >> 3
     onset = _fade(slopes, min(steepest, QRS_PEAK), QRS_PEAK - QRS_REACH, level, QUIET)
@@ -73,7 +77,7 @@ def _find_qrs(waves: Struct, slopes: Array) -> bool:
 
 
 @kernel
-def _find_t(waves: Struct, slopes: Array, count: int, rr: int) -> bool:
+def _find_t(waves: Waves, slopes: Array, count: int, rr: int) -> bool:
     start = SLOW_PEAK + waves.qrs_offset + ST_GAP
     stop = min(count, SLOW_PEAK + (rr * 5 >> 3))  # short of the next P wave
     if start >= stop:
@@ -89,7 +93,7 @@ def _find_t(waves: Struct, slopes: Array, count: int, rr: int) -> bool:
 
 
 @kernel
-def _find_p(waves: Struct, slopes: Array) -> None:
+def _find_p(waves: Waves, slopes: Array) -> None:
     waves.p_onset = waves.p_offset = 0
     qrs_onset = SLOW_PEAK + waves.qrs_onset
     start, stop = max(qrs_onset - P_REACH, 1), qrs_onset - PR_GAP
@@ -106,7 +110,7 @@ def _find_p(waves: Struct, slopes: Array) -> None:
 
 
 @kernel
-def delineate(waves: Struct, window: Array, slopes: Array, rr: int) -> bool:
+def delineate(waves: Waves, window: Array, slopes: Array, rr: int) -> bool:
     """Fill `waves` for the beat in `window`; return whether its QRS and T boundaries were found.
 
     `window` holds BEFORE + AFTER int16 values without baseline, `slopes` is int32 scratch of that

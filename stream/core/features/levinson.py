@@ -1,6 +1,9 @@
 """Linear prediction of a window by Levinson's recursion."""
 
-from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
+from typing import NewType
+
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Record, struct
 
 MAX_ORDER = 8  # a stable predictor's coefficients are then under 70, and sum to under 256
 PREDICTOR_BITS = 24
@@ -10,6 +13,7 @@ PREDICTOR = struct(
     ("lags", "i4", MAX_ORDER + 1),  # the autocorrelation, with lag 0 scaled to LAG_BITS
     ("weights", "i4", MAX_ORDER),  # Q24: x[n] is predicted as sum(weights[k] * x[n - 1 - k])
 )
+Predictor = NewType("Predictor", Record)
 
 
 @kernel
@@ -27,7 +31,7 @@ def _times(first: int, second: int) -> int:
 
 
 @kernel
-def fit_predictor(predictor: Struct, window: Array, count: int, order: int) -> int:
+def fit_predictor(predictor: Predictor, window: Array, count: int, order: int) -> int:
     """Fit `predictor.weights[:order]` to at most 255 int16 values by the Yule-Walker equations.
 
     Returns the energy of the prediction error (int64, squared counts in Q8). The recursion stops

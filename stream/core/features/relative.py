@@ -2,12 +2,15 @@
 patient's dominant beat. The second is in none of the papers."""
 
 from stream.core.arithmetic.fixed import ONE, clamp, log2
-from stream.core.arithmetic.kernels import Array, Struct, kernel
-from stream.core.detection.rr_tracker import LONGEST, RECENT
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat
+from stream.core.detection.queues import Candidate
+from stream.core.detection.rr_tracker import LONGEST, RECENT, Tracker
 from stream.core.detection.templates import BEAT_WEIGHT, mismatch
 
-RELATIVE_FEATURES = ("mismatch", "width_change", "size_change", "template_timing", "prematurity")
-RELATIVE_COUNT = len(RELATIVE_FEATURES)
+RELATIVE = Names("mismatch", "width_change", "size_change", "template_timing", "prematurity")
+RELATIVE_FEATURES = tuple(RELATIVE)
+RELATIVE_COUNT = len(RELATIVE)
 TRACKED = 4
 """Usual values on on-time beats: each lead's mismatch, then the changes of width and size."""
 RISE, FALL = 16, 32  # of a usual value in one beat; it settles at the lower third
@@ -29,7 +32,7 @@ def log_ratio(interval: int, usual: int) -> int:
 
 
 @kernel
-def local_ratio(rr: Struct, usual: int) -> int:
+def local_ratio(rr: Tracker, usual: int) -> int:
     """As `log_ratio`, for the geometric mean of the latest intervals."""
     total = 0
     for k in range(RECENT):
@@ -38,7 +41,7 @@ def local_ratio(rr: Struct, usual: int) -> int:
 
 
 @kernel
-def is_second_normal(core: Struct, found: Struct) -> bool:
+def is_second_normal(core: Core, found: Candidate) -> bool:
     """Whether the beat matched a template that is common and on time, though not the dominant."""
     own, dominant = core.bank.templates[found.slot], core.bank.templates[found.dominant.slot]
     is_common = own.count >= max(FAMILIAR, dominant.count >> 2)
@@ -54,7 +57,7 @@ def less_usual(value: int, usual: Array, which: int, on_time: bool) -> int:
 
 
 @kernel
-def describe_relative(core: Struct, usual: Array, beat: Struct, out: Array) -> None:
+def describe_relative(core: Core, usual: Array, beat: QueuedBeat, out: Array) -> None:
     """Write RELATIVE_FEATURES, in Q8, to the start of `out`. `usual` holds TRACKED int16."""
     found = beat.found
     fit = found.nearest if is_second_normal(core, found) else found.dominant
@@ -69,7 +72,12 @@ def describe_relative(core: Struct, usual: Array, beat: Struct, out: Array) -> N
         unlike = 0 if is_first else mismatch(fit.correlation[index]) + 6 * ONE
         unusual += weight * max(less_usual(unlike, usual, index, on_time), 0)
         size_change += weight * min(abs(fit.size[index] - normal.size[index]), 2 * ONE)
-    out[0] = unusual >> 8
-    out[1] = less_usual(4 * clamp(found.width - normal.width, -ONE, ONE), usual, 2, on_time)
-    out[2] = less_usual(size_change >> 7, usual, 3, on_time)
-    out[3], out[4] = 4 * core.bank.templates[found.slot].timing, 4 * timing
+    out[RELATIVE.mismatch] = unusual >> 8
+    out[RELATIVE.width_change] = less_usual(
+        4 * clamp(found.width - normal.width, -ONE, ONE), usual, 2, on_time
+    )
+    out[RELATIVE.size_change] = less_usual(size_change >> 7, usual, 3, on_time)
+    out[RELATIVE.template_timing], out[RELATIVE.prematurity] = (
+        4 * core.bank.templates[found.slot].timing,
+        4 * timing,
+    )

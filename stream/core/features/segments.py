@@ -4,9 +4,12 @@ A wave is the trace at 60 Hz from 300 ms before the beat to 350 ms after, scaled
 dominant template. Segments are compared with their offset and tilt removed.
 """
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import ONE, approach, clamp, cosine, exp2, log2, sqrt
-from stream.core.arithmetic.kernels import Array, Struct, inline_kernel, kernel, struct
-from stream.core.conditioning.filters import TRACE_MASK
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import Array, Record, struct
+from stream.core.conditioning.filters import TRACE_MASK, Conditioner
 from stream.core.detection.templates import mismatch
 
 WAVE_STEP = 6
@@ -23,10 +26,11 @@ COMPARISON = struct(
     ("size", "i2"),  # Q8 log2 of the segment's length
     ("usual_size", "i2"),  # and of the reference's
 )
+Comparison = NewType("Comparison", Record)
 
 
 @kernel
-def sample_wave(lead: Struct, at: int, size: int, wave: Array) -> None:
+def sample_wave(lead: Conditioner, at: int, size: int, wave: Array) -> None:
     """Read a wave, relative to the level just before the QRS, saturating at WAVE_LIMIT."""
     gain = exp2(clamp(WAVE_SIZE - size, -6 * ONE, 5 * ONE) + 9 * ONE)  # Q9
     level = lead.trace[(at - 5 * WAVE_STEP) & TRACE_MASK]
@@ -42,7 +46,7 @@ def blend_wave(usual: Array, wave: Array, shift: int) -> None:
 
 
 @kernel
-def compare(wave: Array, usual: Array, first: int, last: int, out: Struct) -> None:
+def compare(wave: Array, usual: Array, first: int, last: int, out: Comparison) -> None:
     """Compare points `first` to `last`, at most 16 of them, so that the sums fit int32."""
     count = last - first + 1
     share = (1 << 14) // count

@@ -1,15 +1,19 @@
 """A beat's shape against the patient's dominant beat, as Q8 features averaged over the leads."""
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import ONE, approach, clamp, dot, log2, top_bit
-from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat, Record, struct
+from stream.core.detection.queues import SLOTS, Candidate
 from stream.core.detection.rr_tracker import PREMATURE
-from stream.core.detection.templates import POINTS, SLOTS, UNIT, mismatch
+from stream.core.detection.templates import POINTS, UNIT, mismatch
 
 from .segments import COMPARISON, WAVE_POINTS, blend_wave, compare, sample_wave
 
 # Distances from the sinus beat. Each is given less its usual value on sinus beats, which takes
 # out the lead's noise; the first five are also given as they are.
-DISTANCES = (
+DISTANCE = Names(
     "qrs_residual",
     "t_residual",
     "p_mismatch",
@@ -20,8 +24,8 @@ DISTANCES = (
 )
 RAW_COUNT = 5
 LEAD_FEATURES = (
-    *DISTANCES[:RAW_COUNT],
-    *(f"unusual_{name}" for name in DISTANCES),
+    *list(DISTANCE)[:RAW_COUNT],
+    *(f"unusual_{name}" for name in DISTANCE),
     "qrs_size",
     "t_mismatch",
     "p_size",
@@ -32,7 +36,7 @@ LEAD_FEATURES = (
     "slope_size",
     "clarity",
 )
-SHAPE_FEATURES = (
+SHAPE = Names(
     *LEAD_FEATURES,
     "most_unusual_slope",
     "width",
@@ -47,16 +51,8 @@ SHAPE_FEATURES = (
     "detector_score",
     "experience",
 )
-DISTANCE_COUNT = len(DISTANCES)
-LEAD_COUNT = len(LEAD_FEATURES)
-P_MISMATCH = SHAPE_FEATURES.index("p_mismatch")
-UNUSUAL_SLOPE = SHAPE_FEATURES.index("unusual_slope_mismatch")
-UNUSUAL_P = SHAPE_FEATURES.index("unusual_p_residual")
-P_LIKE_PREVIOUS = SHAPE_FEATURES.index("p_like_previous")
-QRS_LIKE_PREVIOUS = SHAPE_FEATURES.index("qrs_like_previous")
-TEMPLATE_MISMATCH = SHAPE_FEATURES.index("template_mismatch")
-IS_DOMINANT = SHAPE_FEATURES.index("is_dominant")
-DETECTOR_SCORE = SHAPE_FEATURES.index("detector_score")
+DISTANCE_COUNT = len(DISTANCE)
+PER_LEAD = len(LEAD_FEATURES)
 
 # Segments of a wave, first and last point.
 P_FIRST, PQ_FIRST, P_LAST = 2, 7, 14
@@ -72,11 +68,11 @@ LEAD_MORPHOLOGY = struct(
     ("usual", "i2", DISTANCE_COUNT),
 )
 MORPHOLOGY = struct(
-    ("sums", "i4", LEAD_COUNT),
+    ("sums", "i4", PER_LEAD),
     ("leads", LEAD_MORPHOLOGY, 2),
     ("wave", "i2", WAVE_POINTS),
     ("distances", "i2", DISTANCE_COUNT),
-    ("values", "i2", LEAD_COUNT),
+    ("values", "i2", PER_LEAD),
     ("comparison", COMPARISON),
     ("p_mismatch", "i2", SLOTS),  # each template's usual value
     ("dominant", "i2"),
@@ -84,37 +80,54 @@ MORPHOLOGY = struct(
     ("ectopic_beats", "i2"),
     ("usual_beats", "i2"),  # the usual distances outlast a change of dominant
 )
+Morphology = NewType("Morphology", Record)
 
 
 @kernel
-def compare_lead(core: Struct, state: Struct, found: Struct, index: int) -> None:
+def compare_lead(core: Core, state: Morphology, found: Candidate, index: int) -> None:
     """Fill `state.distances` and `state.values` for one lead, from `state.wave`."""
     lead, wave, result = state.leads[index], state.wave, state.comparison
-    distances, out, k = state.distances, state.values, RAW_COUNT + DISTANCE_COUNT
+    distances, out = state.distances, state.values
     compare(wave, lead.sinus, QRS_FIRST, QRS_LAST, result)
-    distances[0], out[k] = result.residual - result.usual_size, result.size - result.usual_size
+    distances[DISTANCE.qrs_residual], out[SHAPE.qrs_size] = (
+        result.residual - result.usual_size,
+        result.size - result.usual_size,
+    )
     compare(wave, lead.sinus, T_FIRST, T_LAST, result)
-    distances[1], out[k + 1] = result.residual - 9 * ONE, result.mismatch
+    distances[DISTANCE.t_residual], out[SHAPE.t_mismatch] = (
+        result.residual - 9 * ONE,
+        result.mismatch,
+    )
     compare(wave, lead.sinus, P_FIRST, P_LAST, result)
-    distances[2], distances[5] = result.mismatch, result.residual - 8 * ONE
-    out[k + 2] = result.size - result.usual_size
+    distances[DISTANCE.p_mismatch], distances[DISTANCE.p_residual] = (
+        result.mismatch,
+        result.residual - 8 * ONE,
+    )
+    out[SHAPE.p_size] = result.size - result.usual_size
     compare(wave, lead.sinus, PQ_FIRST, P_LAST, result)
-    distances[3], distances[4] = result.mismatch, result.residual - 8 * ONE
-    out[k + 3] = result.size - result.usual_size
-    distances[6] = mismatch(found.dominant.correlation[index])
+    distances[DISTANCE.pq_mismatch], distances[DISTANCE.pq_residual] = (
+        result.mismatch,
+        result.residual - 8 * ONE,
+    )
+    out[SHAPE.pq_size] = result.size - result.usual_size
+    distances[DISTANCE.slope_mismatch] = mismatch(found.dominant.correlation[index])
     compare(wave, lead.ectopic, P_FIRST, P_LAST, result)
-    out[k + 4] = distances[5] + 8 * ONE - result.residual if state.ectopic_beats else 0
+    out[SHAPE.p_like_ectopic] = (
+        distances[DISTANCE.p_residual] + 8 * ONE - result.residual if state.ectopic_beats else 0
+    )
     compare(wave, lead.previous, P_FIRST, P_LAST, result)
-    out[k + 5] = result.mismatch
+    out[SHAPE.p_like_previous] = result.mismatch
     compare(wave, lead.previous, QRS_FIRST, QRS_LAST, result)
-    out[k + 6] = result.residual - result.size
+    out[SHAPE.qrs_like_previous] = result.residual - result.size
     size = found.dominant.size[index] - core.bank.templates[found.dominant.slot].size[index]
-    out[k + 7] = clamp(size, -2 * ONE, 2 * ONE)
-    out[k + 8] = core.qualities[index].clarity
+    out[SHAPE.slope_size] = clamp(size, -2 * ONE, 2 * ONE)
+    out[SHAPE.clarity] = core.qualities[index].clarity
     for j in range(DISTANCE_COUNT):
         if j < RAW_COUNT:
             out[j] = distances[j]
-        out[RAW_COUNT + j] = distances[j] - lead.usual[j] if state.usual_beats else 0
+        out[SHAPE.unusual_qrs_residual + j] = (
+            distances[j] - lead.usual[j] if state.usual_beats else 0
+        )
 
 
 @kernel
@@ -128,7 +141,7 @@ def sharpness(shape: Array) -> int:
 
 
 @kernel
-def describe_template(core: Struct, state: Struct, found: Struct, out: Array) -> None:
+def describe_template(core: Core, state: Morphology, found: Candidate, out: Array) -> None:
     """What the beat's template, which has less noise than the beat, says of it."""
     own, dominant = core.bank.templates[found.slot], core.bank.templates[found.dominant.slot]
     likeness, least, sharp, usual_sharp = 0, UNIT, 0, 0
@@ -141,24 +154,25 @@ def describe_template(core: Struct, state: Struct, found: Struct, out: Array) ->
         sharp += weight * sharpness(own.shape[index])
         usual_sharp += weight * sharpness(dominant.shape[index])
     pace = min(top_bit(own.beats), 3)
-    state.p_mismatch[found.slot] = approach(state.p_mismatch[found.slot], out[P_MISMATCH], pace)
-    k = LEAD_COUNT + 1
-    out[k] = 2 * found.width
-    out[k + 1] = sharp >> 6
-    out[k + 2] = (sharp - usual_sharp) >> 6
-    out[k + 3] = mismatch(likeness >> 8)
-    out[k + 4] = mismatch(least)
-    out[k + 5] = 4 * own.timing
-    out[k + 6] = state.p_mismatch[found.slot]
-    out[k + 7] = ONE * (found.slot == found.dominant.slot)
-    out[k + 8] = mismatch(found.nearest.overall)
-    out[k + 9] = found.score >> 1
-    out[k + 10] = log2(min(state.sinus_beats, 15) + 1)
+    state.p_mismatch[found.slot] = approach(
+        state.p_mismatch[found.slot], out[SHAPE.p_mismatch], pace
+    )
+    out[SHAPE.width] = 2 * found.width
+    out[SHAPE.sharpness] = sharp >> 6
+    out[SHAPE.sharpness_change] = (sharp - usual_sharp) >> 6
+    out[SHAPE.template_mismatch] = mismatch(likeness >> 8)
+    out[SHAPE.worst_template_mismatch] = mismatch(least)
+    out[SHAPE.template_timing] = 4 * own.timing
+    out[SHAPE.template_p_mismatch] = state.p_mismatch[found.slot]
+    out[SHAPE.is_dominant] = ONE * (found.slot == found.dominant.slot)
+    out[SHAPE.nearest_mismatch] = mismatch(found.nearest.overall)
+    out[SHAPE.detector_score] = found.score >> 1
+    out[SHAPE.experience] = log2(min(state.sinus_beats, 15) + 1)
 
 
 @kernel
-def measure_shape(core: Struct, state: Struct, beat: Struct, out: Array) -> None:
-    """Write SHAPE_FEATURES to `out`, and learn the patient's sinus and ectopic waves."""
+def measure_shape(core: Core, state: Morphology, beat: QueuedBeat, out: Array) -> None:
+    """Write SHAPE to `out`, and learn the patient's sinus and ectopic waves."""
     found = beat.found
     if found.dominant.slot != state.dominant:
         state.dominant, state.sinus_beats, state.ectopic_beats = found.dominant.slot, 0, 0
@@ -167,9 +181,9 @@ def measure_shape(core: Struct, state: Struct, beat: Struct, out: Array) -> None
     is_sinus, is_ectopic = is_dominant and not premature, is_dominant and premature
     is_usual = is_sinus and state.sinus_beats > 0
     at = found.dominant.at if found.dominant.overall > UNIT // 2 else found.at
-    for k in range(LEAD_COUNT):
+    for k in range(PER_LEAD):
         state.sums[k] = 0
-    out[LEAD_COUNT] = -16 * ONE
+    out[SHAPE.most_unusual_slope] = -16 * ONE
     for index in range(core.lead_count):
         lead, weight = state.leads[index], core.qualities[index].weight
         size = core.bank.templates[found.dominant.slot].size[index]
@@ -177,10 +191,12 @@ def measure_shape(core: Struct, state: Struct, beat: Struct, out: Array) -> None
         if not state.sinus_beats:
             blend_wave(lead.sinus, state.wave, 0)
         compare_lead(core, state, found, index)
-        for k in range(LEAD_COUNT):
+        for k in range(PER_LEAD):
             state.sums[k] += weight * state.values[k]
         if weight >= HEEDED:
-            out[LEAD_COUNT] = max(out[LEAD_COUNT], state.values[UNUSUAL_SLOPE])
+            out[SHAPE.most_unusual_slope] = max(
+                out[SHAPE.most_unusual_slope], state.values[SHAPE.unusual_slope_mismatch]
+            )
         if is_sinus:
             blend_wave(lead.sinus, state.wave, min(top_bit(state.sinus_beats + 1), 4))
         if is_usual:
@@ -188,7 +204,7 @@ def measure_shape(core: Struct, state: Struct, beat: Struct, out: Array) -> None
         if is_ectopic:
             blend_wave(lead.ectopic, state.wave, min(top_bit(state.ectopic_beats + 1), 3))
         blend_wave(lead.previous, state.wave, 0)
-    for k in range(LEAD_COUNT):
+    for k in range(PER_LEAD):
         out[k] = state.sums[k] >> 8
     describe_template(core, state, found, out)
     state.sinus_beats = min(state.sinus_beats + is_sinus, 255)

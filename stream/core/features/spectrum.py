@@ -3,7 +3,8 @@
 import numpy as np
 
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array, kernel
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array
 
 PERIOD = int(RATE / 2.5)  # the bins are 2.5 Hz apart
 FIRST_BIN, BINS = 3, 6

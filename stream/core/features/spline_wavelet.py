@@ -1,6 +1,7 @@
 """The quadratic-spline wavelet transform of a window, and the shape of its autocorrelation."""
 
-from stream.core.arithmetic.kernels import Array, kernel
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array
 
 CORRELATED_BITS = 12  # 127 products of two such magnitudes fit an int32
 

@@ -1,23 +1,16 @@
 """A beat's timing against the patient's rhythm, and the state of that rhythm, as Q8 features."""
 
+from typing import NewType
+
 from stream.core.arithmetic.fixed import ONE, approach, clamp, log2
-from stream.core.arithmetic.kernels import Array, Struct, kernel, struct
-from stream.core.detection.evidence import LOG_SECOND, log_interval
-from stream.core.detection.rr_tracker import PREMATURE, RECENT, SINUS_BAND
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat, Record, struct
+from stream.core.detection.evidence import LOG_SECOND, log_distance, log_interval
+from stream.core.detection.rr_tracker import PREMATURE, RECENT, SINUS_BAND, Tracker
 
-from .shape import (
-    DETECTOR_SCORE,
-    IS_DOMINANT,
-    P_LIKE_PREVIOUS,
-    P_MISMATCH,
-    QRS_LIKE_PREVIOUS,
-    SHAPE_FEATURES,
-    TEMPLATE_MISMATCH,
-    UNUSUAL_P,
-    UNUSUAL_SLOPE,
-)
+from .shape import SHAPE
 
-RHYTHM_FEATURES = (
+TIMING = Names(
     "interval",
     "over_sinus",
     "over_slow",
@@ -42,7 +35,7 @@ RHYTHM_FEATURES = (
     "previous_unusual_p",
     "unlike_run_length",
 )
-NEXT_FEATURES = (
+AFTER = Names(
     "next_over_sinus",
     "next_over_interval",
     "next_late",
@@ -56,12 +49,12 @@ NEXT_FEATURES = (
     "next_qrs_like_this",
     "next_detector_score",
 )
-INTERVAL = len(SHAPE_FEATURES)
-JITTER = INTERVAL + RHYTHM_FEATURES.index("jitter")
+FINE = 2
+"""The grain of `log_distance` here."""
 ECHO_REACH = 5
 """Earlier intervals among which one of a patterned rhythm, such as trigeminy, finds its like."""
 
-RHYTHM = struct(
+CADENCE = struct(
     ("previous", "i2"),  # Q8 log2 interval
     ("slow", "i2"),  # Q8 log2; leans to the longer intervals between dominant beats
     ("jitter", "i2"),  # Q8 log2 of the usual change between such intervals
@@ -77,6 +70,7 @@ RHYTHM = struct(
     ("previous_unusual_p", "i2"),
     ("dominant_run", "i2"),
 )
+Cadence = NewType("Cadence", Record)
 
 
 @kernel
@@ -92,11 +86,6 @@ def shortfall(interval: int, reference: int) -> int:
 
 
 @kernel
-def log_distance(interval: int, reference: int) -> int:
-    return log2(min(abs(interval - reference), ONE) + 4) - 5 * ONE
-
-
-@kernel
 def in_jitters(change: int, jitter: int) -> int:
     """A change of log interval as the signed logarithm of its multiple of the usual change."""
     size = max(log2(abs(change) + 2) - 3 * ONE - jitter, 0)
@@ -104,11 +93,11 @@ def in_jitters(change: int, jitter: int) -> int:
 
 
 @kernel
-def follow_irregularity(state: Struct, rr: Struct, interval: int, shape: Array) -> None:
+def follow_irregularity(state: Cadence, rr: Tracker, interval: int, shape: Array) -> None:
     """The irregular-rhythm state: intervals with no pattern, and no steady P wave."""
-    state.dominant_run = min(state.dominant_run + 1, 3) if shape[IS_DOMINANT] else 0
+    state.dominant_run = min(state.dominant_run + 1, 3) if shape[SHAPE.is_dominant] else 0
     if state.dominant_run >= 1:
-        state.p_absence = approach(state.p_absence, shape[P_LIKE_PREVIOUS], 4)
+        state.p_absence = approach(state.p_absence, shape[SHAPE.p_like_previous], 4)
     if state.dominant_run >= 2 or abs(interval - rr.sinus) <= SINUS_BAND:
         state.slow = approach(state.slow, interval, 2 if interval > state.slow else 5)
     if state.dominant_run >= 2:
@@ -123,78 +112,83 @@ def follow_irregularity(state: Struct, rr: Struct, interval: int, shape: Array) 
 
 
 @kernel
-def follow_runs(state: Struct, interval: int, premature: bool, shape: Array) -> None:
-    if shape[IS_DOMINANT]:
+def follow_runs(state: Cadence, interval: int, premature: bool, shape: Array) -> None:
+    if shape[SHAPE.is_dominant]:
         state.premature_share = approach(state.premature_share, 4096 * premature, 5)
         if not premature:
-            state.sinus_p_absence = approach(state.sinus_p_absence, shape[P_MISMATCH], 3)
+            state.sinus_p_absence = approach(state.sinus_p_absence, shape[SHAPE.p_mismatch], 3)
     if not premature:
         state.run_length, state.run_onset, state.run_unusual_p = 0, 0, 0
     elif not state.run_length:
-        state.run_length, state.run_unusual_p = 1, shape[UNUSUAL_P]
+        state.run_length, state.run_unusual_p = 1, shape[SHAPE.unusual_p_residual]
         state.run_onset = relative(interval, state.previous)
     else:
         state.run_length = min(state.run_length + 1, 15)
-        state.run_unusual_p = approach(state.run_unusual_p, shape[UNUSUAL_P], 2)
+        state.run_unusual_p = approach(state.run_unusual_p, shape[SHAPE.unusual_p_residual], 2)
 
 
 @kernel
-def measure_rhythm(core: Struct, state: Struct, beat: Struct, out: Array, k: int) -> None:
-    """Write RHYTHM_FEATURES from `out[k]`, after the shape's. An unknown interval is on time."""
+def measure_timing(core: Core, state: Cadence, beat: QueuedBeat, shape: Array, out: Array) -> None:
+    """Write TIMING to `out`, given the beat's SHAPE. An unknown interval is on time."""
     sinus, median = beat.sinus, beat.median
     interval = log_interval(beat.previous_rr) if beat.previous_rr else sinus
     if not beat.previous_rr or core.rr.count <= 1:
         sinus, median, state.previous = interval, interval, interval
     if not beat.previous_rr or core.rr.count <= RECENT:
         state.slow = sinus
-    out[k + 10] = in_jitters(interval - sinus, state.jitter)
-    out[k + 11] = state.jitter
-    follow_irregularity(state, core.rr, interval, out)
-    follow_runs(state, interval, interval - sinus < PREMATURE, out)
-    out[k] = 2 * (interval - LOG_SECOND)
-    out[k + 1] = relative(interval, sinus)
-    out[k + 2] = relative(interval, state.slow)
-    out[k + 3] = relative(interval, median)
-    out[k + 4] = relative(interval, state.previous)
-    out[k + 5] = shortfall(interval, sinus)
-    out[k + 6] = shortfall(interval, state.slow)
-    out[k + 7] = shortfall(interval, state.previous)
-    out[k + 8] = log_distance(interval, state.previous)
-    out[k + 9] = relative(state.previous, sinus)
-    out[k + 12] = state.short_irregularity
-    out[k + 13] = state.long_irregularity
-    out[k + 14] = state.p_absence
-    out[k + 15] = state.sinus_p_absence
-    out[k + 16] = state.premature_share >> 2
-    out[k + 17] = log2(state.run_length + 1)
-    out[k + 18] = state.run_onset
-    out[k + 19] = state.run_unusual_p
-    out[k + 20] = state.previous_unusual_slope
-    out[k + 21] = state.previous_unusual_p
+    out[TIMING.prematurity_in_jitters] = in_jitters(interval - sinus, state.jitter)
+    out[TIMING.jitter] = state.jitter
+    follow_irregularity(state, core.rr, interval, shape)
+    follow_runs(state, interval, interval - sinus < PREMATURE, shape)
+    out[TIMING.interval] = 2 * (interval - LOG_SECOND)
+    out[TIMING.over_sinus] = relative(interval, sinus)
+    out[TIMING.over_slow] = relative(interval, state.slow)
+    out[TIMING.over_median] = relative(interval, median)
+    out[TIMING.over_previous] = relative(interval, state.previous)
+    out[TIMING.early_for_sinus] = shortfall(interval, sinus)
+    out[TIMING.early_for_slow] = shortfall(interval, state.slow)
+    out[TIMING.early_for_previous] = shortfall(interval, state.previous)
+    out[TIMING.off_previous] = log_distance(interval, state.previous, FINE)
+    out[TIMING.previous_over_sinus] = relative(state.previous, sinus)
+    out[TIMING.short_irregularity] = state.short_irregularity
+    out[TIMING.long_irregularity] = state.long_irregularity
+    out[TIMING.p_absence] = state.p_absence
+    out[TIMING.sinus_p_absence] = state.sinus_p_absence
+    out[TIMING.premature_share] = state.premature_share >> 2
+    out[TIMING.run_length] = log2(state.run_length + 1)
+    out[TIMING.run_onset] = state.run_onset
+    out[TIMING.run_unusual_p] = state.run_unusual_p
+    out[TIMING.previous_unusual_slope] = state.previous_unusual_slope
+    out[TIMING.previous_unusual_p] = state.previous_unusual_p
     # A run of beats unlike the dominant says V, where one of beats like it says S.
-    out[k + 22] = (out[k + 17] * clamp(out[TEMPLATE_MISMATCH] + 5 * ONE, 0, 2 * ONE)) >> 9
+    out[TIMING.unlike_run_length] = (
+        out[TIMING.run_length] * clamp(shape[SHAPE.template_mismatch] + 5 * ONE, 0, 2 * ONE)
+    ) >> 9
     state.previous = interval
-    state.previous_unusual_slope, state.previous_unusual_p = out[UNUSUAL_SLOPE], out[UNUSUAL_P]
+    state.previous_unusual_slope, state.previous_unusual_p = (
+        shape[SHAPE.unusual_slope_mismatch],
+        shape[SHAPE.unusual_p_residual],
+    )
 
 
 @kernel
-def describe_next(beat: Struct, following: Array, out: Array, k: int) -> None:
-    """Write NEXT_FEATURES from `out[k]`, after the beat's own, given the following beat's."""
-    interval = (out[INTERVAL] >> 1) + LOG_SECOND
+def describe_next(beat: QueuedBeat, own: Array, following: Array, out: Array) -> None:
+    """Write AFTER to `out`, given the beat's own TIMING and the following beat's SHAPE."""
+    interval = (own[TIMING.interval] >> 1) + LOG_SECOND
     after = log_interval(beat.next_rr)
     span = log2(min(beat.previous_rr + beat.next_rr, 32767)) - ONE if beat.previous_rr else after
     # A beat with no interval of its own was taken to be on time, so the next one is as well.
     sinus = beat.sinus if beat.previous_rr else after
     interval = interval if beat.previous_rr else after
-    out[k] = relative(after, sinus)
-    out[k + 1] = relative(after, interval)
-    out[k + 2] = shortfall(interval, after)
-    out[k + 3] = log_distance(after, interval)
-    out[k + 4] = in_jitters(after - interval, out[JITTER])
-    out[k + 5] = log_distance(span, sinus)
-    out[k + 6] = following[UNUSUAL_SLOPE]
-    out[k + 7] = following[UNUSUAL_P]
-    out[k + 8] = following[P_MISMATCH]
-    out[k + 9] = following[P_LIKE_PREVIOUS]
-    out[k + 10] = following[QRS_LIKE_PREVIOUS]
-    out[k + 11] = following[DETECTOR_SCORE]
+    out[AFTER.next_over_sinus] = relative(after, sinus)
+    out[AFTER.next_over_interval] = relative(after, interval)
+    out[AFTER.next_late] = shortfall(interval, after)
+    out[AFTER.next_off_interval] = log_distance(after, interval, FINE)
+    out[AFTER.next_change_in_jitters] = in_jitters(after - interval, own[TIMING.jitter])
+    out[AFTER.compensation] = log_distance(span, sinus, FINE)
+    out[AFTER.next_unusual_slope] = following[SHAPE.unusual_slope_mismatch]
+    out[AFTER.next_unusual_p] = following[SHAPE.unusual_p_residual]
+    out[AFTER.next_p_mismatch] = following[SHAPE.p_mismatch]
+    out[AFTER.next_p_like_this] = following[SHAPE.p_like_previous]
+    out[AFTER.next_qrs_like_this] = following[SHAPE.qrs_like_previous]
+    out[AFTER.next_detector_score] = following[SHAPE.detector_score]

@@ -6,7 +6,7 @@ import numpy as np
 
 from stream.core.arithmetic.decision import FEATURE_LIMIT, WEIGHT_BITS
 from stream.core.arithmetic.fixed import ONE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.methods.overflow import check_hinged
 
 _BATCH = 512

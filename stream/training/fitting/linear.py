@@ -7,8 +7,8 @@ import numpy as np
 
 from stream.core.arithmetic.decision import FEATURE_LIMIT
 from stream.core.arithmetic.fixed import ONE
-from stream.core.arithmetic.kernels import Array
 from stream.core.arithmetic.linear import MAX_SHIFT
+from stream.core.arithmetic.structs import Array
 
 from .lda import fit_lda
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_N
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example
 
 from .noise import NoiseSource

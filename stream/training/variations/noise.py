@@ -3,7 +3,7 @@
 import numpy as np
 
 from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.training.examples import read_frames
 
 MINUTE = 60 * RATE

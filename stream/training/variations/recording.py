@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example
 
 from .noise import NoiseSource, stretch

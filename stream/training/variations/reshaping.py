@@ -8,7 +8,7 @@ from scipy.ndimage import uniform_filter1d
 
 from stream.core.arithmetic.decision import LABEL_V
 from stream.core.arithmetic.fixed import ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example
 
 from .recording import Random, log_uniform, qrs_sizes, with_signal

@@ -9,7 +9,7 @@ import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_N, LABEL_S
 from stream.core.arithmetic.fixed import ms
-from stream.core.arithmetic.kernels import Array
+from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example
 
 from .noise import stretch

@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.special import softmax
 
 from stream.core.arithmetic import decision
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.methods.overflow import check_hinged
 from stream.training.fitting.hinged import Hinged
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
-from stream.core.arithmetic.kernels import zeroed
 from stream.core.arithmetic.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
+from stream.core.arithmetic.structs import zeroed
 from tests.methods.signals import windows
 
 LABELS = (np.arange(12) % 3).astype(np.uint8)

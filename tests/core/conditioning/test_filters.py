@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from scipy import signal
 
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.conditioning import filters, quality
 from tests.methods.signals import square_wave, windows
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from scipy.signal import medfilt
 
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.conditioning.medians import MEDIANS, MEDIANS_DELAY, remove_baseline
 from tests.methods.signals import square_wave, windows
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.detection import rr_tracker as rr
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.features.delineator import AFTER, BEFORE, WAVES, delineate
 from tests.methods.signals import windows
 

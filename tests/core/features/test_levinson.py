@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from scipy.linalg import solve_toeplitz
 
-from stream.core.arithmetic.kernels import zeroed
+from stream.core.arithmetic.structs import zeroed
 from stream.core.features.levinson import MAX_ORDER, PREDICTOR, PREDICTOR_BITS, fit_predictor
 from tests.methods.signals import bump, noisy_beat, windows
 
