@@ -126,7 +126,12 @@ def recordings_judge_units() -> Iterator[None]:
 
 
 def check_findings(
-    name: str, seconds: float, beats: int, unusable_s: float, fibrillation_s: float = 0
+    name: str,
+    seconds: float,
+    beats: int,
+    unusable_s: float,
+    fibrillation_s: float = 0,
+    fs_given: bool = False,
 ) -> None:
     """Warn if `seconds` of input gave no beats, hardly any, or were mostly unusable.
 
@@ -142,12 +147,12 @@ def check_findings(
     found = f"{beats or 'no'} beat{'' if beats == 1 else 's'} found in {round(seconds, 1):,g} s"
     remedy = (
         "if this is ECG, try another channel (--leads), "
-        "check --units, --gain and --fs, and check the electrodes' contact"
+        f"check {'--fs, ' * fs_given}--units and --gain, and check the electrodes' contact"
     )
     if fibrillation_s > _MOSTLY * seconds:
         remedy = f"{fibrillation_s / seconds:.0%} looks like ventricular flutter or fibrillation"
     elif seconds < _WINDOW_S:
-        remedy = "give a longer recording, or check --fs"
+        remedy = "give a longer recording" + ", or check --fs" * fs_given
     warn(f"{name}: {found}, and {share:.0%} of the signal is unusable; {remedy}")
 
 

@@ -1,31 +1,21 @@
 """The release's saved states restore and go on, and no beat that waited in one is lost."""
 
-import hashlib
-import json
-import lzma
-import zlib
-
 import numpy as np
 import pytest
 
 from stream import BeatStream
-from tests.release.fixtures import RELEASE
+from tests.api.states import closed
+from tests.release.fixtures import saved_states
 from tests.release.surface import state_signal
 
-STATES = json.loads(lzma.decompress((RELEASE / "states.json.xz").read_bytes()))
-
-
-def as_saved(state):
-    body = zlib.compress(state["document"].encode())
-    header = f"beatstream-state {state['version']} {hashlib.sha256(body).hexdigest()}\n"
-    return header.encode() + body
+STATES = saved_states()
 
 
 @pytest.mark.parametrize("name", STATES)
 def test_an_old_state_goes_on_and_loses_no_beat(name):
     state = STATES[name]
     method, fs, leads = state["settings"]
-    stream = BeatStream.restore(as_saved(state))
+    stream = BeatStream.restore(closed(state["document"], state["version"]))
     assert (stream.method, stream.fs, stream.leads) == (method, fs, leads)
     stream = BeatStream.restore(stream.save())  # what was migrated is a valid state of today
     rest = state_signal(fs, leads)[state["cut"] :]
