@@ -58,7 +58,7 @@ Start = Annotated[
 ]
 
 Fs = Annotated[
-    float | None, _input("--fs", "HZ", "Sampling rate, 100 to 2000, if the input does not say.")
+    float | None, _input("--fs", "HZ", "Sampling rate, 50 to 20000, if the input does not say.")
 ]
 Leads = Annotated[
     str | None,

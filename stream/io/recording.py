@@ -41,6 +41,10 @@ class Recording:
         self.files = tuple(source.files)
         """Every file that is read, so that no output overwrites one."""
         self.start = source.start
+        self.start_time = source.start.time() if source.start else source.start_time
+        """The time of day of the first sample, which may be known where the date is not."""
+        self.length_stated = source.length_stated
+        """False for a WFDB header that gives no length, so that it is the signal file's."""
         self.comments = list(source.comments)
         self.live = source.live
         self._source = source
@@ -130,9 +134,9 @@ def _rate(name: str, stated: float | None, given: float | None) -> float:
     if fs is None:
         raise InputError("it does not state its sampling rate; give it with --fs HZ")
     if not MIN_RATE <= fs <= MAX_RATE:
+        remedy = "resample it, or export it at another rate" if fs == stated else "check --fs"
         raise InputError(
-            f"a sampling rate of {fs:g} Hz is outside {MIN_RATE} to {MAX_RATE} Hz; "
-            "correct it with --fs, or resample the recording"
+            f"a sampling rate of {fs:g} Hz is outside {MIN_RATE} to {MAX_RATE} Hz; {remedy}"
         )
     if stated and not math.isclose(fs, stated, rel_tol=0.005):
         warn(f"{name} says it is sampled at {stated:g} Hz; using --fs {fs:g} as asked")

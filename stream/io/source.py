@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from datetime import datetime
+from datetime import datetime, time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +42,9 @@ class Source(ABC):
     channels: Sequence[Channel]
     files: Sequence[Path] = ()
     start: datetime | None = None
+    start_time: time | None = None
+    """The time of day, where the input gives that and no date."""
+    length_stated = True
     comments: Sequence[str] = ()
     bytes_a_frame: float = 1
     """Of all channels together: bounds what one block of a wide file takes to read."""

@@ -132,3 +132,20 @@ def test_cut_files_are_refused_on_opening(tmp_path, name, keep, message):
     path.write_bytes(path.read_bytes()[:keep])
     with pytest.raises(InputError, match=message):
         open_recording(path, fs=360)
+
+
+@pytest.mark.parametrize("size", [len(SIGNAL), SIGNAL.size])
+@pytest.mark.parametrize("padding", [b"\0" * 3, b"END" * 99, b"\xff" * 4096])
+def test_padding_after_ishne_samples_is_left_out(tmp_path, size, padding):
+    (tmp_path / "r.ecg").write_bytes(ishne_bytes(SIGNAL[:, ::-1], size=size) + padding)
+    assert_same(load(tmp_path / "r.ecg")[1], SIGNAL)
+
+
+@pytest.mark.parametrize("fs", [50, 64, 2048, 20_000])
+def test_a_recording_keeps_its_own_rate(tmp_path, fs):
+    signal = ecg(3, fs)[:, 0]
+    lead = edfio.EdfSignal(signal, fs, label="ECG", physical_dimension="mV")
+    edfio.Edf([lead]).write(tmp_path / "r.edf")
+    recording, read = load(tmp_path / "r.edf")
+    assert recording.fs == fs
+    assert_same(read[:, 0], signal, 1e-3)

@@ -131,7 +131,7 @@ def test_forms_that_give_their_rate(save, form):
     assert_same(signal, SIGNAL)
 
 
-@pytest.mark.parametrize("fs", [100, 128, 130.5, 257, 800, 1000, 2000])
+@pytest.mark.parametrize("fs", [50, 64, 100, 128, 130.5, 257, 800, 1000, 2000, 4000])
 def test_rates_from_whole_milliseconds(save, fs):
     signal = ecg(8, fs)
     recording, read = load(save(csv_text(signal, "t [ms],II,V1", "{ms:.0f},{a},{b}", fs)))
@@ -218,7 +218,7 @@ REFUSED = {
     "both decimal marks and separators": PLAIN.replace(".", ","),
     "line 1,802 the time goes backwards": TIMED + TIMED.partition("\n")[2],
     "jumps by over 7 days": TIMED + "9999999,0,0\n",
-    "outside 100 to 2000 Hz": csv_text(SIGNAL, "t,II,V1", "{t:.3f},{a},{b}", fs=50),
+    "outside 50 to 20000 Hz; resample": csv_text(SIGNAL, "t,II,V1", "{t:.3f},{a},{b}", fs=25),
     "characters in a line is over the limit": "1," * 40_000,
     r"columns \(save one row a sample\) is over the limit": "0.5," * 2000,
     "not like the rows before": TIMED + "a;b\n" * 200,
@@ -236,3 +236,11 @@ def test_a_change_of_rate_is_refused(save, small_chunks):
     slower = "".join(f"{5 + i / 300:.6f},0.1,0.1\n" for i in range(4000))
     with pytest.raises(InputError, match="rate has changed"):
         load(save(TIMED + slower))
+
+
+def test_the_limit_on_jumps_is_on_each_one(save):
+    rows = (f"{i / 360 + i // 600 * 4 * 86_400:.4f},{a}" for i, a in enumerate(SIGNAL[:, 0]))
+    recording = open_recording(save("\n".join(["time,ecg", *rows])))
+    assert (recording.fs, recording.length) == (360, 8 * 86_400 * 360 + 1800)
+    last = recording.read(recording.length - 601)[:, 0]
+    assert_same(last, [np.nan, *SIGNAL[1200:, 0]])

@@ -1,10 +1,11 @@
-from datetime import datetime
+from datetime import datetime, time
 
 import numpy as np
 import pytest
 
 from stream.errors import InputError, InputWarning
 from stream.io.annotations import write_annotations
+from stream.io.formats import wfdb_segment
 from stream.io.sources import open_recording
 from tests.io.files import assert_same, counts, ecg, load, write_wfdb
 from tests.io.oracle import uses_wfdb, wfdb
@@ -78,6 +79,7 @@ def test_no_length_and_no_gain(tmp_path):
     edit(header, "200/mV", "0")
     assert_same(load(header)[1], SIGNAL)
     assert_same(load(header, gain=100)[1], 2 * SIGNAL)
+    assert not open_recording(header).length_stated
 
 
 def test_segments_with_a_layout_a_gap_and_other_units(tmp_path):
@@ -122,7 +124,7 @@ def test_a_renamed_pair_and_a_header_saved_on_windows(tmp_path):
     [
         (" 360 3600", " 360 3601", "cut short"),
         (" 360 3600", "", "--fs"),
-        (" 360 3600", " 50 3600", "outside 100 to 2000 Hz"),
+        (" 360 3600", " 49 3600", "outside 50 to 20000 Hz; resample it, or export"),
         ("r 2 ", "r 3 ", "declares 3 signals and describes 2"),
         ("r 2 ", "r 99999999 ", "over the limit"),
         (".dat 16", ".dat 17", "no signal format 17"),
@@ -151,3 +153,47 @@ def test_a_signal_file_of_another_record_is_noticed(tmp_path):
     (tmp_path / "r.dat").write_bytes(counts(-SIGNAL).tobytes())
     with pytest.warns(InputWarning, match="fails the checksum"):
         load(tmp_path / "r")
+
+
+@pytest.mark.parametrize(
+    "null", ["n 2 360 500\nn.dat 0\nn.dat 0\n", "n 2 360\n~ 0\n~ 0\n", "n 0 360 500\n"]
+)
+def test_a_null_segment_is_a_gap_even_at_the_start(tmp_path, null):
+    write_wfdb(tmp_path / "a", SIGNAL)
+    (tmp_path / "n.hea").write_text(null)
+    (tmp_path / "r.hea").write_text("r/4 2 360 8200\nn 500\na 3600\nn 500\na 3600\n")
+    recording, signal = load(tmp_path / "r")
+    assert recording.lead_names == ("MLII", "V1")
+    assert_same(signal, np.concatenate([np.full((500, 2), np.nan), SIGNAL] * 2))
+
+
+@pytest.mark.parametrize(
+    ("stated", "start", "start_time"),
+    [
+        ("13:5:7", None, time(13, 5, 7)),
+        ("13:05:07.25 0/0/0", None, time(13, 5, 7, 250_000)),
+        ("5:07", None, time(0, 5, 7)),
+        ("0:0:0", None, None),
+        ("", None, None),
+        ("0:0:0 2/1/2003", datetime(2003, 1, 2), time(0)),
+    ],
+)
+def test_a_base_time_needs_no_date(tmp_path, stated, start, start_time):
+    edit(write_wfdb(tmp_path / "r", SIGNAL), " 360 3600", f" 360 3600 {stated}")
+    recording = open_recording(tmp_path / "r")
+    assert (recording.start, recording.start_time) == (start, start_time)
+    assert recording.length_stated
+
+
+def test_differences_start_from_the_initial_value_and_are_read_once(tmp_path, monkeypatch):
+    values = np.tile(counts(SIGNAL), (100, 1)).astype(int)
+    values[:, 1] -= 128  # no sample of this format means "missing"
+    (tmp_path / "r.dat").write_bytes(np.diff(values, axis=0, prepend=[[7, -99]]).astype("i1").data)
+    (tmp_path / "r.hea").write_text(
+        "r 2 360\nr.dat 8 200 10 0 7 0 0 II\nr.dat 8 200 10 0 -99 0 0 V\n"
+    )
+    assert_same(open_recording(tmp_path / "r").read(300_000, 300_009), values[300_000:][:9] / 200)
+    sizes, read = [], wfdb_segment.read_exactly
+    monkeypatch.setattr(wfdb_segment, "read_exactly", lambda *a: sizes.append(a[2]) or read(*a))
+    assert_same(np.concatenate(list(open_recording(tmp_path / "r").blocks())), values / 200)
+    assert sum(sizes) < 2 * 3 * values.size  # a lead: the block, the sums, and a stretch at most

@@ -20,6 +20,7 @@ _FIXED_BYTES = 522
 _CHECKED_FROM = 10  # the CRC covers the header after itself
 _MAX_LEADS = 12
 _LEAD_FAULT = -32768
+_SECTOR_BYTES = 512
 _NV_PER_MV = 1e6
 _LEAD_NAMES = dict(enumerate("X Y Z I II III aVR aVL aVF V1 V2 V3 V4 V5 V6 ES AS AI".split(), 2))  # noqa: SIM905
 
@@ -37,10 +38,7 @@ class IshneFile(MatrixFile):
         actual = binascii.crc_hqx(read_exactly(path, 0, offset)[_CHECKED_FROM:], 0xFFFF)
         if crc not in (0, actual, actual >> 8 | (actual & 0xFF) << 8):  # writers differ in order
             warn(f"the header of {path} fails its checksum; it was edited or is damaged")
-        # Writers also differ on whether the size counts one lead's samples or all of them.
-        held = (path.stat().st_size - offset) // (2 * width)
-        frames = held if declared == held * width else max(held, declared)
-        super().__init__(path, offset, "<i2", (frames, width))
+        super().__init__(path, offset, "<i2", (_frames(path, offset, declared, width), width))
         codes = struct.unpack_from(f"<{width}h", header, 158)
         self._resolutions = struct.unpack_from(f"<{width}h", header, 206)  # nV a count
         self.channels = [
@@ -60,3 +58,16 @@ class IshneFile(MatrixFile):
         block[block == _LEAD_FAULT] = np.nan
         block /= (_NV_PER_MV / resolutions).astype(np.float32)
         return block
+
+
+def _frames(path: Path, offset: int, declared: int, width: int) -> int:
+    """Writers differ on whether the size counts one lead's samples or all of them, and some pad."""
+    size = path.stat().st_size - offset
+    readings = [declared] if declared % width else [declared, declared // width]
+    for frames in filter(None, readings):
+        used = 2 * width * frames
+        if size >= used:
+            after = read_exactly(path, offset + used, min(size - used, MAX_HEADER_BYTES))
+            if len(after) <= max(_SECTOR_BYTES, used // 100) or len(set(after)) <= 2:
+                return frames
+    return max(size // (2 * width), declared)

@@ -41,6 +41,7 @@ def _three_bytes(data: Bytes) -> NDArray[np.int32]:
 
 
 PACKINGS = {
+    8: Packing(8, 1, 1, lambda data: data.view(np.int8)),  # each a difference from the last
     16: Packing(16, 1, 2, lambda data: data.view("<i2")),
     24: Packing(24, 1, 3, _three_bytes),
     32: Packing(32, 1, 4, lambda data: data.view("<i4")),

@@ -6,7 +6,7 @@ it brings pandas into every start-up.
 
 import math
 import re
-from datetime import datetime
+from datetime import datetime, time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +35,8 @@ class Signal(NamedTuple):
     gain: float
     baseline: int
     unit: str
+    initial: int
+    """The value that the differences of format 8 start from."""
     checksum: int
     """The 16-bit sum of the samples; 0 also where the header gives none."""
     name: str
@@ -45,6 +47,7 @@ class Header(NamedTuple):
     fs: float | None
     length: int | None
     start: datetime | None
+    start_time: time | None
     signals: list[Signal]
     segments: list[tuple[str, int]]
     """The name and length of each part of a multi-segment record, which has no `signals`."""
@@ -65,7 +68,7 @@ def read_header(path: Path) -> Header:
     signals: list[Signal] = []
     segments = []
     try:
-        name, count, rate, length, time, date = _fields(line, path.stem, 6)
+        name, count, rate, length, clock, date = _fields(line, path.stem, 6)
         require_at_most(_count(count), MAX_CHANNELS, "channels")
         fs = _finite(rate.partition("/")[0]) if rate else None
         frames = _count(length or "0")
@@ -83,12 +86,14 @@ def read_header(path: Path) -> Header:
         raise InputError(
             f"{path.name} has a line that is not WFDB, {line[:60]!r}; correct the header"
         ) from None
-    if not 0 < expected < len(lines):
+    if expected >= len(lines) or (segmented and not expected):
         raise InputError(
             f"{path.name} declares {expected} {'segments' if segmented else 'signals'} "
             f"and describes {len(lines) - 1}; correct the header or copy it again"
         )
-    return Header(path, fs or None, frames or None, _start(time, date), signals, segments, comments)
+    return Header(
+        path, fs or None, frames or None, *_start(clock, date), signals, segments, comments
+    )
 
 
 def _fields(line: str, stem: str, count: int) -> list[str]:
@@ -100,14 +105,14 @@ def _fields(line: str, stem: str, count: int) -> list[str]:
 
 
 def _signal(line: str, stem: str, index: int) -> Signal:
-    file, storage, scale, _, zero, _, checksum, _, name = _fields(line, stem, 9)
+    file, storage, scale, _, zero, initial, checksum, _, name = _fields(line, stem, 9)
     layout, calibration = _FORMAT.fullmatch(storage), _GAIN.fullmatch(scale or "0")
     if layout is None or calibration is None or "\0" in file:
         raise ValueError
     number, samples_a_frame, skew, byte_offset = (int(field or 0) for field in layout.groups())
     gain = _finite(calibration[1])
     return Signal(
-        file=file,
+        file=file if number else NO_FILE,  # format 0 is a null signal
         format=number,
         samples_a_frame=samples_a_frame or 1,
         skew=skew,
@@ -115,6 +120,7 @@ def _signal(line: str, stem: str, index: int) -> Signal:
         gain=gain or 1.0,
         baseline=int(_finite(calibration[2] or zero or "0")),
         unit=_unit(calibration[3] or "mV", calibrated=gain != 0),
+        initial=int(_finite(initial or zero or "0")),
         checksum=int(checksum or 0) & 0xFFFF,
         name=name or f"signal {index}",
     )
@@ -136,9 +142,14 @@ def _finite(text: str) -> float:
     return value
 
 
-def _start(time: str, date: str) -> datetime | None:
+def _start(clock: str, date: str) -> tuple[datetime | None, time | None]:
+    """Hours and minutes may be left out. Midnight with no date stands for an unknown time."""
     try:
-        clock = "%H:%M:%S.%f" if "." in time else "%H:%M:%S"
-        return datetime.strptime(f"{time} {date}", f"{clock} %d/%m/%Y")
+        whole = "0:" * (2 - clock.count(":")) + clock
+        of_day = datetime.strptime(whole, "%H:%M:%S.%f" if "." in clock else "%H:%M:%S").time()
     except ValueError:
-        return None
+        return None, None
+    try:
+        return datetime.combine(datetime.strptime(date, "%d/%m/%Y"), of_day), of_day
+    except ValueError:
+        return None, None if of_day == time.min else of_day

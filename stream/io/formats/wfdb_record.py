@@ -29,7 +29,7 @@ class WfdbRecord(Source):
                 self._segments.append(segment)
             self._frames += length
         if not self._segments:
-            raise InputError("all its segments are empty; choose another record")
+            raise InputError("it holds no signals; choose another record")
         if header.length not in (None, self._frames):
             raise InputError("its segments do not add up to its length; correct the header")
         self.channels = [
@@ -41,6 +41,8 @@ class WfdbRecord(Source):
         ]
         self.files = [path, *(file for segment in self._segments for file in segment.paths)]
         self.start, self.comments = header.start, header.comments
+        self.start_time = header.start_time
+        self.length_stated = bool(header.length or header.segments)
         self.bytes_a_frame = max(segment.bytes_a_frame for segment in self._segments)
 
     def length(self, picks: Sequence[int]) -> int:
@@ -76,20 +78,24 @@ class WfdbRecord(Source):
 
 
 def _open_segments(header: Header) -> list[tuple[Segment | None, int]]:
-    """Each segment with its length; None for a gap."""
+    """Each segment with its length; None for a gap, which may have a header of null signals."""
     if not header.segments:
         only = Segment(header)
-        return [(only, only.length)]
+        return [(only if only.signals else None, only.length)]
     opened: dict[str, Segment] = {}
+    parts: list[tuple[Segment | None, int]] = []
     for name, length in header.segments:
-        if name == NO_FILE:
-            continue
-        if name not in opened:
+        if name != NO_FILE and name not in opened:
             opened[name] = Segment(read_header(header.path.parent / f"{name}.hea"))
-        part = opened[name]
-        if not part.signals or part.length != length or part.header.fs not in (None, header.fs):
+        part = opened.get(name)
+        if part and length and not part.header.segments and part.is_null:
+            part = None
+        if part and (
+            not part.signals or part.length != length or part.header.fs not in (None, header.fs)
+        ):
             raise InputError(f"segment {name!r} does not match this header; copy the record again")
-    return [(opened.get(name), length) for name, length in header.segments]
+        parts.append((part, length))
+    return parts
 
 
 def _conversion(stored: str, wanted: str) -> float:

@@ -14,7 +14,9 @@ from stream.io.warning import warn
 
 __all__ = ["Segment"]
 
-_LEFT_TO_WFDB = (8, 310, 311, 508, 516, 524)  # differences, 10-bit triples, FLAC
+_LEFT_TO_WFDB = (310, 311, 508, 516, 524)  # 10-bit triples, FLAC
+_DIFFERENCES = 8
+_STRETCH_BYTES = 1 << 16  # of differences, between the sums that are kept
 
 
 class Segment:
@@ -28,6 +30,7 @@ class Segment:
                 raise InputError(f"WFDB has no signal format {signal.format}; correct the header")
         names = dict.fromkeys(signal.file for signal in self.signals if signal.file != NO_FILE)
         self._files = {name: _SignalFile(header, name, only=len(names) == 1) for name in names}
+        self.is_null = not names
         self.paths = [header.path, *(file.path for file in self._files.values())]
         self.bytes_a_frame = 4 * sum(signal.samples_a_frame for signal in self.signals)
         require_at_most(self.bytes_a_frame, MAX_FRAME_BYTES, "bytes in a frame")
@@ -53,7 +56,8 @@ class Segment:
         np.subtract(counts, signal.baseline, out=values, dtype=np.float32, casting="unsafe")
         with np.errstate(over="ignore"):
             values /= np.float32(signal.gain)
-        values[counts == -(1 << PACKINGS[signal.format].bits - 1)] = np.nan
+        if signal.format != _DIFFERENCES:
+            values[counts == -(1 << PACKINGS[signal.format].bits - 1)] = np.nan
         return column
 
     def _add_to_checksum(self, index: int, first: int, last: int, counts: NDArray) -> None:
@@ -73,18 +77,15 @@ class Segment:
         import wfdb
 
         signal = self.signals[index]
-        # A difference means nothing without all before it.
-        first = 0 if signal.format == 8 else start
         try:
             record = wfdb.rdrecord(
                 str(self.header.path.absolute().with_suffix("")),
-                sampfrom=first,
+                sampfrom=start,
                 sampto=stop,
                 channels=[index],
                 smooth_frames=False,
             )
-            values = record.e_p_signal[0][(start - first) * signal.samples_a_frame :]
-            values = values.reshape((stop - start) * signal.samples_a_frame, 1)
+            values = record.e_p_signal[0].reshape((stop - start) * signal.samples_a_frame, 1)
         except Exception as error:  # wfdb and libsndfile raise every kind
             raise InputError(f"{signal.file} cannot be decoded ({error}); copy it again") from None
         # wfdb has applied its default gain to a signal that we keep in counts.
@@ -107,6 +108,8 @@ class _SignalFile:
         if len({signal.format for signal in members}) > 1:
             raise InputError(f"the signals in {name} differ in format; correct the header")
         self._format, self._offset = members[0].format, members[0].byte_offset
+        self._levels = {index: [header.signals[index].initial] for index in self._columns}
+        """Of format 8: each signal's value before each stretch that has been reached."""
 
     def frames_held(self) -> int:
         if self._format not in PACKINGS:
@@ -121,6 +124,20 @@ class _SignalFile:
             )
 
     def read(self, index: int, start: int, stop: int) -> NDArray:
+        stored = self._stored(index, start, stop)
+        if self._format != _DIFFERENCES:
+            return stored
+        return self._level_before(index, start) + np.cumsum(stored, dtype=np.int64)
+
+    def _level_before(self, index: int, frame: int) -> int:
+        levels, step = self._levels[index], 1 + _STRETCH_BYTES // self._width
+        stretch = frame // step
+        for known in range(len(levels) - 1, stretch):
+            differences = self._stored(index, known * step, (known + 1) * step)
+            levels.append(levels[-1] + int(differences.sum(dtype=np.int64)))
+        return levels[stretch] + int(self._stored(index, stretch * step, frame).sum(dtype=np.int64))
+
+    def _stored(self, index: int, start: int, stop: int) -> NDArray:
         return self._frames(start, stop)[:, self._columns[index]].reshape(-1)
 
     def _frames(self, start: int, stop: int) -> NDArray:

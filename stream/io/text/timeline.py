@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.io.limits import MAX_GAP_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY
+from stream.io.limits import MAX_DAYS, MAX_GAP_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY
 from stream.io.text.layout import TimeColumn
 
 __all__ = ["Pace", "Timeline", "TimelineError", "find_pace"]
@@ -17,6 +17,7 @@ _UNSTATED_UNITS = (1.0, 1e-3, 1e-6, 1e-9)  # a thousand apart, so at most one gi
 _RARE = 0.02  # more odd steps than this are the stamps' own unevenness, not lost samples
 _SPAN_ROWS = 256
 _MOST_DRIFT = 0.01
+_RATE_OF_COUNTED_ROWS = 2000  # only to put a limit on a jump in sample numbers
 
 
 class TimelineError(ValueError):
@@ -40,7 +41,7 @@ def find_pace(times: Times, column: TimeColumn) -> Pace | None:
     if column.counts_rows:
         return Pace(1.0, 1.5, None)
     rows = np.flatnonzero(np.abs(times) < 1e30)
-    times = _unwrap(times[rows], column.wraps_at)
+    times = _unwrap(times[rows], column)
     steps = np.diff(times) / np.diff(rows)
     if not (steps > 0).any():
         return None
@@ -49,7 +50,7 @@ def find_pace(times: Times, column: TimeColumn) -> Pace | None:
         np.mean(steps > 1.45 * step) > _RARE and _keeps_pace(times, step)
     )
     jump = 1.55 * (float(np.quantile(steps[steps > 0], 0.9)) if uneven else step)
-    runs = np.concatenate([[0], np.cumsum(steps > jump)])
+    runs = np.concatenate([[0], np.cumsum(np.abs(steps) > jump)])
     # Of the rows that share a stamp, only the first is known to have been taken at that time.
     fresh = np.concatenate([[steps[0] > 0], steps > 0])
     period, error = _slope(rows[fresh], times[fresh] - times[0], runs[fresh])
@@ -71,8 +72,13 @@ class Timeline:
     """Raise TimelineError at an impossible time, rather than pass over it."""
     position: int = 0
     """Of the next row, unless a gap comes first."""
-    _origin: float = math.nan  # the time at position 0
-    _last: float = math.nan
+    _last: float = math.nan  # the latest time
+    _due: float = math.nan  # the position that the clock gives for it
+
+    @property
+    def begun(self) -> bool:
+        """Whether a row has had a time."""
+        return not math.isnan(self._last)
 
     def place(self, count: int, times: Times | None) -> NDArray[np.int64]:
         positions = self.position + np.arange(count)
@@ -88,13 +94,14 @@ class Timeline:
         rows = np.flatnonzero(np.abs(times) < 1e30)
         if not len(rows):
             return
-        if math.isnan(self._origin):
-            self._last = float(times[rows[0]])
-            self._origin = self._last - positions[rows[0]] * pace.period
-        clock = _unwrap(np.concatenate([[self._last], times[rows]]), column.wraps_at)
-        steps, self._last = np.diff(clock), float(clock[-1])
-        behind = np.rint((clock[1:] - self._origin) / pace.period) - positions[rows]
-        too_far = behind > MAX_GAP_DAYS * SECONDS_A_DAY * (pace.fs or MAX_RATE)
+        if not self.begun:
+            self._last, self._due = float(times[rows[0]]), float(positions[rows[0]])
+        steps = np.diff(_unwrap(np.concatenate([[self._last], times[rows]]), column))
+        a_day = SECONDS_A_DAY * (pace.fs or _RATE_OF_COUNTED_ROWS)
+        too_far = np.abs(steps) > (MAX_GAP_DAYS * a_day + 1) * pace.period
+        due = self._due + np.cumsum(np.where(too_far, 1, steps / pace.period))
+        self._last, self._due = float(times[rows[-1]]), float(due[-1])
+        behind = np.rint(due) - positions[rows]
         lost = np.zeros(len(positions))
         lost[rows] = np.where((steps > pace.jump) & ~too_far, behind, 0)
         lost = np.maximum.accumulate(np.maximum(lost, 0))
@@ -106,6 +113,7 @@ class Timeline:
                     steps < -pace.jump
                 ),
                 f"the time jumps by over {MAX_GAP_DAYS} days; split the file there": too_far,
+                f"the time passes {MAX_DAYS} days; split the file there": due > MAX_DAYS * a_day,
                 "the sampling rate has changed; split the file where it does": (
                     np.abs(behind - lost[rows]) > slack
                 ),
@@ -115,12 +123,13 @@ class Timeline:
                     raise TimelineError(int(rows[found.argmax()]), cause)
 
 
-def _unwrap(times: Times, wraps_at: float) -> Times:
-    """Carry clock times over midnight."""
-    if math.isinf(wraps_at) or not len(times):
+def _unwrap(times: Times, column: TimeColumn) -> Times:
+    """Carry clock times over midnight, and a packet counter over its last value."""
+    if math.isinf(column.wraps_at) or not len(times):
         return times
-    turns = np.floor(0.5 - np.diff(times) / wraps_at).clip(min=0)
-    return times + wraps_at * np.concatenate([[0], np.cumsum(turns)])
+    steps = np.diff(times) / column.wraps_at
+    turns = steps < 0 if column.counts_rows else np.floor(0.5 - steps).clip(min=0)
+    return times + column.wraps_at * np.concatenate([[0], np.cumsum(turns)])
 
 
 def _keeps_pace(times: Times, step: float) -> bool:
