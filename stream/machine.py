@@ -10,20 +10,21 @@ import numpy as np
 from stream.compiling import compile_entry
 from stream.core.arithmetic.structs import Array, Core, struct
 from stream.core.conditioning.filters import MISSING
-from stream.core.detection.detector import DETECTOR_MODEL
 from stream.core.engine import (
     FLUSH_FRAMES,
+    JOB_EARLY,
     JOB_FINAL,
     JOB_MEASURE,
     JOB_NONE,
-    detect,
+    JOB_PREPARE,
+    end_frame,
     finish_job,
     job_slot,
     next_job,
     take_frame,
 )
 from stream.core.events import MAX_EVENTS
-from stream.core.state import CORE, MAX_FEATURES
+from stream.core.state import CORE, MAX_FEATURES, PARTS
 from stream.methods import get_method
 from stream.methods.method import Method
 from stream.models import Model
@@ -40,7 +41,7 @@ def _layout(method: Method) -> np.dtype[np.void]:
         ("frames_taken", "i8"),
         ("core", CORE),
         ("state", method.state),
-        ("detector", DETECTOR_MODEL),
+        ("parts", PARTS),
         ("parameters", method.parameters),
     )
 
@@ -48,7 +49,8 @@ def _layout(method: Method) -> np.dtype[np.void]:
 @functools.cache
 def _compiled_loop(method: Method) -> Callable[..., Any]:
     sample, measure, decide = method.sample, method.measure, method.decide
-    measure_delay = method.measure_delay
+    prepare, review = method.prepare, method.review
+    measure_delay, review_delay = method.measure_delay, method.review_delay
 
     def loop(
         memory: Array, frames: Array, count: int, ending: int, rows: Array, taps: Array
@@ -60,16 +62,19 @@ def _compiled_loop(method: Method) -> Callable[..., Any]:
             core.ending += ending
             take_frame(core, frames[index, 0], frames[index, 1])
             sample(core, state, model)
-            if core.phase == 1:
-                detect(core, own.detector)
-            elif core.phase == 2:
-                job = next_job(core, measure_delay)
-                if job != JOB_NONE:
-                    if job == JOB_MEASURE:
-                        measure(core, state, model, job_slot(core, job))
-                    else:
-                        decide(core, state, model, job_slot(core, job), job == JOB_FINAL)
-                    finish_job(core, job)
+            job = next_job(core, own.parts, measure_delay, review_delay)
+            if job != JOB_NONE:
+                slot = job_slot(core, job)
+                if job >= JOB_EARLY:
+                    decide(core, state, model, slot, job == JOB_FINAL)
+                elif job == JOB_MEASURE:
+                    measure(core, state, model, slot)
+                elif job == JOB_PREPARE:
+                    prepare(core, state, slot)
+                else:
+                    review(core, state, slot)
+                finish_job(core, job)
+            end_frame(core)
             for k in range(core.event_count):
                 event = core.events[k]
                 rows[written, KIND] = event.kind
@@ -100,7 +105,7 @@ class Machine:
         method = get_method(model.method)
         self._loop = _compiled_loop(method)
         self.memory = np.zeros(1, _layout(method))
-        self.memory["detector"] = model.detector
+        self.memory["parts"] = model.parts
         self.memory["parameters"] = model.parameters
         self.core: Core = self.memory["core"][0]
         self.core["lead_count"] = lead_count

@@ -11,8 +11,7 @@ import numpy as np
 from firmware_sim.toolchain import c_text
 from firmware_sim.toolchain.declarations import Declaration
 from stream.core.arithmetic.structs import Names
-from stream.core.detection.detector import DETECTOR_MODEL
-from stream.core.state import CORE
+from stream.core.state import CORE, PARTS
 from stream.methods.method import Method
 from stream.models import Model
 
@@ -27,6 +26,8 @@ def constants_header(method: Method, declared: Sequence[Declaration], source: st
         f'#define BS_METHOD "{method.name}"',
         f"#define BS_MEASURE_DELAY {method.measure_delay}",
     ]
+    if method.review_delay:
+        lines.append(f"#define BS_REVIEW_DELAY {method.review_delay}")
     written: dict[str, str] = {}
     for module, group in itertools.groupby(declared, lambda each: each.module):
         prefix = "BS_METHOD_" if module.startswith("stream/methods/") else "BS_"
@@ -62,7 +63,7 @@ def _constant(value: Any) -> str:
 def structs_header(method: Method, declared: Sequence[Declaration]) -> str:
     structs = [each for each in declared if isinstance(each.value, np.dtype)]
     # A struct that is declared but not part of the state may be a kernel's local.
-    roots = [CORE, DETECTOR_MODEL, method.state, method.parameters]
+    roots = [CORE, PARTS, method.state, method.parameters]
     roots += [each.value for each in structs]
     lines = ["#include <stdint.h>"]
     named: list[Declaration] = []
@@ -114,6 +115,6 @@ def _fields(
 def model_header(model: Model) -> str:
     lines = [c_text.comment(f"{key}: {json.dumps(value)}") for key, value in model.notes.items()]
     lines += ["", '#include "structs.h"']
-    for name, value in (("detector_model", model.detector), ("parameters", model.parameters)):
+    for name, value in (("parts", model.parts), ("parameters", model.parameters)):
         lines += ["", f"static const bs_{name}_t bs_{name} = {c_text.initialiser(value)};"]
     return c_text.header("model", f"The trained detector and {model.method} model.", lines)

@@ -46,7 +46,7 @@ def twin_modules(files: Iterable[str]) -> list[ModuleType]:
 
     An export's `core` is flat, so a twin is found by its name in whichever folder it lies.
     """
-    stems = {"core/state", "core/queues"} | {
+    stems = {"core/state", "core/queues", "core/decision"} | {
         name.rpartition(".")[0] for name in files if "/" in name
     }
     paths = [path for stem in stems for path in _PACKAGE.glob(stem.replace("/", "/**/") + ".py")]

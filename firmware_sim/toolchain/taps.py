@@ -25,7 +25,7 @@ _DETECTOR = (
     Tap("templates", "core.detector.queue[].(dominant|nearest).*", "screening"),
     Tap("evidence", "core.features", "screening", slice(len(SCREEN))),
     Tap("evidence", "core.features", "detecting", slice(len(SETTLE))),
-    Tap("decision", "core.scores", "detecting"),
+    Tap("layers", "core.scores", "detecting"),
     Tap("detector", "core.(detector.waiting|accepted)"),
     Tap("templates", "core.bank.(templates.*|dominant|mismatch)"),
     Tap("peaks", "core.beats[].mark"),

@@ -1,7 +1,7 @@
 """One frame through every stage, with a beat's work spread over the frames that follow it.
 
-The three frames of a tick take turns: the first follows the envelope, the second does at most one
-job of the detector and the third at most one job of the method.
+The first of a tick's three frames follows the envelope. Each of the other two does at most one
+job: the detector's, else the next one on a beat, else that of the ventricular stage.
 """
 
 from stream.core.arithmetic.fixed import elapsed, ms
@@ -15,25 +15,27 @@ from stream.core.conditioning.quality import (
     start_peak_block,
     weigh_leads,
 )
-from stream.core.detection.detector import (
-    DetectorModel,
-    screen_peak,
-    settle_candidate,
-    settling_is_due,
-)
+from stream.core.detection.detector import detect
 from stream.core.detection.peaks import pick_peak
 from stream.core.detection.queues import QUEUE_MASK
 from stream.core.detection.rr_tracker import ASSUMED, set_all_means
 from stream.core.detection.signal_watch import CHECK_TICKS, DAY, check_signal
+from stream.core.features.intervals import follow_intervals
+from stream.core.rhythm.atrial import follow_atria
+from stream.core.rhythm.episodes import follow_episodes, note_beat
+from stream.core.rhythm.ventricular import judge_ventricles, sample_ventricles
 
-from .events import EVENT_EARLY, EVENT_FINAL, raise_event
+from .events import EVENT_EARLY, EVENT_FINAL, LAST_FINAL, raise_event
+from .state import REVIEWS, Parts
 
 FINAL_DEADLINE = ms(2400)
 """After the R peak; leaves room within 2.5 s for a resampler's delay."""
-FLUSH_FRAMES = ms(1500)
-"""Frames of padding that settle every candidate and label every beat."""
+FLUSH_FRAMES = ms(1700)
+"""Frames of padding that settle every candidate, label every beat and end every episode."""
 
-JOB_NONE, JOB_MEASURE, JOB_EARLY, JOB_FINAL = range(4)
+JOB_NONE, JOB_ATRIAL, JOB_INTERVALS, JOB_PREPARE, JOB_MEASURE = range(5)
+JOB_REVIEW, JOB_EARLY, JOB_FINAL = range(5, 8)
+"""Those from JOB_PREPARE on are the method's."""
 
 
 @kernel
@@ -50,6 +52,7 @@ def follow_signal(core: Core) -> None:
     for index in range(core.lead_count):
         fused += follow_envelope(core.qualities[index], core.leads[index], core.now, core.tick)
     pick_peak(core, fused)
+    sample_ventricles(core)
     if core.tick & (CHECK_TICKS - 1) == 1:
         weigh_leads(core.qualities, core.leads, core.lead_count, core.detector.beats_seen)
         check_signal(core)
@@ -65,7 +68,7 @@ def take_frame(core: Core, first: int, second: int) -> None:
         start(core)
     core.seen = min(core.seen + 1, 32767)
     core.now += 1
-    core.event_count = 0
+    core.event_count, core.episode_count = 0, 0
     core.phase = core.phase + 1 if core.phase < TICK - 1 else 0
     condition(core.leads[0], core.now, first)
     if core.lead_count == 2:
@@ -75,57 +78,83 @@ def take_frame(core: Core, first: int, second: int) -> None:
 
 
 @inline_kernel
-def detect(core: Core, model: DetectorModel) -> None:
-    if core.picker.ready:
-        screen_peak(core, model)
-    elif settling_is_due(core):
-        settle_candidate(core, model)
-
-
-@inline_kernel
-def next_job(core: Core, measure_delay: int) -> int:
+def beat_job(core: Core, measure_delay: int, review_delay: int) -> int:
     """A beat's final label follows the next beat's measurement, and precedes its early label."""
+    if core.review:
+        age = elapsed(core.now, core.beats[(core.announced - 1) & QUEUE_MASK].mark)
+        if core.review == REVIEWS:
+            return JOB_ATRIAL
+        return JOB_REVIEW if age >= review_delay else JOB_NONE
     if core.finished != core.announced:
         beat = core.beats[core.finished & QUEUE_MASK]
-        if core.measured != core.announced or core.ending >= FLUSH_FRAMES - TICK:
+        if core.measured != core.announced or core.ending >= LAST_FINAL:
             return JOB_FINAL
         age = elapsed(core.now, beat.mark)
         if age >= FINAL_DEADLINE:
-            if not (
-                beat.next_rr or core.ending or core.watch.unusable or core.detector.gap_pending
-            ):
+            hidden = core.ending or core.muted or core.watch.unusable or core.detector.gap_pending
+            if not (beat.next_rr or hidden):
                 beat.next_rr = age
             return JOB_FINAL
     if core.announced != core.measured:
         return JOB_EARLY
     if core.measured != core.accepted:
-        beat = core.beats[core.measured & QUEUE_MASK]
-        if elapsed(core.now, beat.mark) >= measure_delay:
-            return JOB_MEASURE
+        age = elapsed(core.now, core.beats[core.measured & QUEUE_MASK].mark)
+        if not core.step or age >= measure_delay:
+            return JOB_INTERVALS + core.step
+    return JOB_NONE
+
+
+@inline_kernel
+def job_slot(core: Core, job: int) -> int:
+    """The place in `core.beats` of the beat that the job is for."""
+    if job == JOB_FINAL:
+        return core.finished & QUEUE_MASK
+    return (core.announced - (core.review > 0)) & QUEUE_MASK
+
+
+@inline_kernel
+def next_job(core: Core, parts: Parts, measure_delay: int, review_delay: int) -> int:
+    """Do the frame's job if it is the engine's own; if it is the method's, return it."""
+    if core.phase == 0 or detect(core, parts.detector):
+        return JOB_NONE
+    job = beat_job(core, measure_delay, review_delay)
+    if job >= JOB_PREPARE:
+        return job
+    if job == JOB_NONE:
+        judge_ventricles(core, parts.ventricular)
+    elif job == JOB_INTERVALS:
+        follow_intervals(core, parts.intervals, core.beats[job_slot(core, job)])
+        core.step = 1
+    else:
+        follow_atria(core, parts.atrial, core.beats[job_slot(core, job)])
+        core.review -= 1
     return JOB_NONE
 
 
 @kernel
-def job_slot(core: Core, job: int) -> int:
-    """The place in `core.beats` of the beat that the job is for."""
-    if job == JOB_MEASURE:
-        return core.measured & QUEUE_MASK
-    return (core.announced if job == JOB_EARLY else core.finished) & QUEUE_MASK
-
-
-@kernel
 def finish_job(core: Core, job: int) -> None:
-    if job == JOB_MEASURE:
-        core.measured = (core.measured + 1) & 255
-        return
-    beat = core.beats[job_slot(core, job)]
-    kind = EVENT_EARLY if job == JOB_EARLY else EVENT_FINAL
-    event = raise_event(core, kind, elapsed(core.now, beat.mark))
-    event.previous_rr = beat.previous_rr
-    event.confidence = beat.confidence
-    event.label = beat.label
-    event.symbol = beat.symbol
-    if job == JOB_EARLY:
-        core.announced = (core.announced + 1) & 255
+    if job == JOB_PREPARE:
+        core.step += 1
+    elif job == JOB_MEASURE:
+        core.step, core.measured = 0, (core.measured + 1) & 255
+    elif job == JOB_REVIEW:
+        core.review = 0
     else:
-        core.finished = (core.finished + 1) & 255
+        beat = core.beats[job_slot(core, job)]
+        kind = EVENT_EARLY if job == JOB_EARLY else EVENT_FINAL
+        event = raise_event(core, kind, elapsed(core.now, beat.mark))
+        event.previous_rr = beat.previous_rr
+        event.confidence = beat.confidence
+        event.label = beat.label
+        event.symbol = beat.symbol
+        if job == JOB_EARLY:
+            core.announced, core.review = (core.announced + 1) & 255, REVIEWS
+        else:
+            core.finished = (core.finished + 1) & 255
+            note_beat(core, beat)
+
+
+@inline_kernel
+def end_frame(core: Core) -> None:
+    if core.event_count or core.phase == TICK - 1:
+        follow_episodes(core)

@@ -2,11 +2,14 @@
 
 from typing import NewType
 
+from stream.core.arithmetic.fixed import ms
 from stream.core.arithmetic.kernels import kernel
-from stream.core.arithmetic.structs import Core, Record, struct
+from stream.core.arithmetic.structs import FLAG, Core, Names, Record, below, struct
 
 MAX_EVENTS = 2
 """In one call."""
+LAST_FINAL = ms(1500)
+"""Frames after the input's end from which no beat waits for another; episodes end after it."""
 
 EVENT_EARLY, EVENT_FINAL, EVENT_UNUSABLE, EVENT_USABLE, EVENT_PAUSE = range(5)
 EVENT_SCREENED, EVENT_SETTLED = 5, 6
@@ -21,6 +24,38 @@ EVENT = struct(
     ("symbol", "i1"),
 )
 Event = NewType("Event", Record)
+
+EPISODE_KINDS = Names(
+    "vf",
+    "v_run",
+    "unusable",
+    "pause",
+    "v_couplet",
+    "afib",
+    "s_run",
+    "bigeminy",
+    "trigeminy",
+    "irregular",
+    "tachycardia",
+    "bradycardia",
+)
+"""Where two overlap, the one listed first names the rhythm."""
+MAX_EPISODES = 1
+"""Reported in one call; any others wait for the next."""
+LASTING = -1
+
+EPISODE = struct(
+    ("start_age", "i4"),  # samples from its start to the frame that reported it
+    ("end_age", "i4"),  # LASTING in the report of its beginning
+    ("beats", "i4"),  # so far; 0 for a kind that beats do not define
+    ("kind", below(len(EPISODE_KINDS))),
+)
+
+FINDING = struct(
+    ("at", "i4"),  # when it last began or ended, on the input's clock
+    ("present", FLAG),
+)
+"""A trained stage's verdict on one rhythm, which the stages before it may heed."""
 
 
 @kernel

@@ -15,6 +15,11 @@ def ignore_sample(core: Core, state: Any, model: Any) -> None:
     """For a method that reads only the engine's own trace."""
 
 
+@hook
+def ignore_beat(core: Core, state: Any, slot: int) -> None:
+    """For a method that measures a beat in one job."""
+
+
 def accept_any(parameters: Any) -> None:
     """For a method whose kernels are safe with any values of the parameters' types."""
 
@@ -43,5 +48,11 @@ class Method:
     """(core, state, model, slot, final): set the beat's label, confidence and symbol."""
     sample: Callable[[Core, Any, Any], None] = ignore_sample
     """(core, state, model), on every frame. `core.leads[i].held` is the input, gaps bridged."""
+    prepare: Callable[[Core, Any, int], None] = ignore_beat
+    """(core, state, slot): a share of `measure`, done as a job of its own just before it."""
+    review: Callable[[Core, Any, int], None] = ignore_beat
+    """(core, state, slot): what the early label cannot wait for. It precedes the next `prepare`."""
+    review_delay: int = 0
+    """Samples after the R peak before `review` may run; 0 if the method has neither hook."""
     check: Callable[[Any], None] = accept_any
     """Raises ValueError for parameters that could overflow or index out of bounds."""

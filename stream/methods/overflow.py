@@ -1,4 +1,4 @@
-"""Proof that a model's sums fit the 32-bit accumulators of `stream.core.arithmetic.decision`."""
+"""Proof that a model's sums fit the 32-bit accumulators of a linear discriminant."""
 
 import numpy as np
 
@@ -12,11 +12,6 @@ def check_sums(weights: Array, bias: Array, feature_limit: int | Array) -> None:
     worst = (np.abs(weights.astype(np.int64)) * feature_limit).sum(axis=-1)
     if np.any(worst + np.abs(bias.astype(np.int64)) >= 1 << 31):
         raise ValueError("its weights could overflow 32 bits")
-
-
-def check_hinged(model: Array) -> None:
-    check_sums(model["hinge_weights"], model["hinge_bias"], FEATURE_LIMIT)
-    check_sums(model["weights"], model["bias"], FEATURE_LIMIT)
 
 
 def check_linear(model: Array) -> None:

@@ -5,12 +5,11 @@ from typing import NewType
 from stream.core.arithmetic.decision import (
     LABEL_V,
     LABELS,
-    discriminate_hinged,
-    hinged_layout,
     label_by_scores,
 )
 from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.kernels import hook
+from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.structs import Core, Record, struct
 from stream.core.features.shape import MORPHOLOGY, SHAPE, measure_shape
 from stream.core.features.timing import (
@@ -22,7 +21,6 @@ from stream.core.features.timing import (
 )
 
 from .method import Method
-from .overflow import check_hinged
 
 EARLY_FEATURES = (*SHAPE, *TIMING, "continues_v_run")
 FINAL_FEATURES = (*EARLY_FEATURES, *AFTER)
@@ -41,8 +39,8 @@ STATE = struct(
 )
 State = NewType("State", Record)
 PARAMETERS = struct(
-    ("early", hinged_layout(EARLY_COUNT, EARLY_HINGES, CLASSES)),
-    ("final", hinged_layout(len(FINAL_FEATURES), FINAL_HINGES, CLASSES)),
+    ("early", hinged_layout(EARLY_FEATURES, EARLY_HINGES, CLASSES)),
+    ("final", hinged_layout(FINAL_FEATURES, FINAL_HINGES, CLASSES)),
 )
 Parameters = NewType("Parameters", Record)
 
@@ -77,11 +75,6 @@ def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) 
         state.v_template = beat.found.slot + 1 if beat.label == LABEL_V else 0
 
 
-def check(parameters: Parameters) -> None:
-    check_hinged(parameters["early"])
-    check_hinged(parameters["final"])
-
-
 METHOD = Method(
     name="template-lda",
     state=STATE,
@@ -90,5 +83,4 @@ METHOD = Method(
     measure_delay=ms(380),
     measure=measure,
     decide=decide,
-    check=check,
 )

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from stream.core.arithmetic.structs import Array
+from stream.core.arithmetic.layers import layer_layout, padded
+from stream.core.arithmetic.structs import Array, struct
 
 
 def to_plain(value: Array) -> Any:
@@ -12,7 +13,13 @@ def to_plain(value: Array) -> Any:
         return value.tolist()
     if value.ndim:
         return [to_plain(item) for item in value]
-    return {name: to_plain(value[name]) for name in value.dtype.names}
+    plain = {name: to_plain(value[name]) for name in value.dtype.names}
+    return {"inputs": list(inputs), **plain} if (inputs := input_names(value)) else plain
+
+
+def input_names(value: Array) -> tuple[str, ...]:
+    """Those of a hinged discriminant; none for any other struct."""
+    return (value.dtype.metadata or {}).get("inputs", ())
 
 
 def fill(target: Array, plain: Any, where: str) -> None:
@@ -26,14 +33,44 @@ def fill(target: Array, plain: Any, where: str) -> None:
         number = float if target.dtype.kind == "f" else int
         if not all(type(v) is number and limits.min <= v <= limits.max for v in values.flat):
             raise ValueError(f"{where} should hold {target.dtype} values")
+        low, high = (target.dtype.metadata or {}).get("range", (limits.min, limits.max))
+        if not all(low <= value <= high for value in values.flat):
+            raise ValueError(f"{where} should be from {low} to {high}")
         target[...] = values
     elif target.ndim:
         if not isinstance(plain, list) or len(plain) != len(target):
             raise ValueError(f"{where} should be a list of {len(target)}")
         for index, item in enumerate(plain):
             fill(target[index, ...], item, f"{where}[{index}]")
+    elif input_names(target):
+        _fill_hinged(target, plain, where)
     else:
         if not isinstance(plain, dict) or set(plain) != set(names):
             raise ValueError(f"{where} should have the fields {', '.join(names)}")
         for name in names:
             fill(target[name], plain[name], f"{where}.{name}")
+
+
+def _fill_hinged(target: Array, plain: Any, where: str) -> None:
+    """Weights go to the inputs of their names. Inputs and hinges that `plain` lacks get none."""
+    known, outputs = input_names(target), len(target["outputs"]["bias"])
+    try:
+        names, hinges = plain["inputs"], len(plain["hinges"]["bias"])
+        places = [known.index(name) for name in names]
+    except (TypeError, KeyError, ValueError):
+        raise ValueError(f"{where} should have hinges, outputs and known inputs") from None
+    if len(set(places)) != len(places) or hinges > len(target["hinges"]["bias"]):
+        raise ValueError(f"{where} has too many inputs or hinges")
+    count, start = len(names), padded(len(names))
+    layers = (
+        ("hinges", layer_layout(hinges, count)),
+        ("outputs", layer_layout(outputs, start + hinges)),
+    )
+    stored = np.zeros((), struct(*layers))
+    fill(stored, {key: value for key, value in plain.items() if key != "inputs"}, where)
+    for name, rows in (("hinges", hinges), ("outputs", outputs)):
+        target[name]["weights"][:rows, places] = stored[name]["weights"][:, :count]
+        target[name]["scale"][:rows] = stored[name]["scale"]
+        target[name]["bias"][:rows] = stored[name]["bias"]
+    onto = target["outputs"]["weights"][:, padded(len(known)) :]
+    onto[:, :hinges] = stored["outputs"]["weights"][:, start : start + hinges]

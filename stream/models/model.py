@@ -3,22 +3,24 @@
 import functools
 import json
 import os
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from stream.core.arithmetic.structs import Array
-from stream.core.detection.detector import DETECTOR_MODEL
+from stream.core.state import PARTS
 from stream.errors import InputError
 from stream.methods import DEFAULT, get_method, module_name
-from stream.methods.overflow import check_hinged
 
+from . import version1
 from .fields import fill, to_plain
 
 FORMAT = "beatstream-model"
-VERSION = 1
+VERSION = 2
+PART_NAMES: tuple[str, ...] = PARTS.names or ()
 MAX_BYTES = 16 << 20
 
 
@@ -33,16 +35,42 @@ class Model:
     """What it was trained on, and whom to credit."""
     own_detector: Array | None = None
     """None to use the detector of the shipped default model."""
+    own_parts: Mapping[str, Array] = field(default_factory=dict)
+    """The engine's other trained parts, by name; the shipped default model's stand in for any."""
 
     @property
     def detector(self) -> Array:
-        return shipped_model(DEFAULT).detector if self.own_detector is None else self.own_detector
+        return self.part("detector")
+
+    @property
+    def parts(self) -> Array:
+        """All the engine's trained parts, as one struct."""
+        parts = np.zeros((), PARTS)
+        for name in PART_NAMES:
+            parts[name] = self.part(name)
+        return parts
+
+    def part(self, name: str) -> Array:
+        own = self._own_part(name)
+        return _shipped_part(name) if own is None else own
+
+    def with_parts(self, **parts: Array) -> "Model":
+        detector = parts.pop("detector", self.own_detector)
+        return replace(self, own_detector=detector, own_parts={**self.own_parts, **parts})
+
+    def self_contained(self) -> "Model":
+        """A copy that behaves the same whatever a later release ships."""
+        return self.with_parts(**{name: self.part(name) for name in PART_NAMES})
+
+    def _own_part(self, name: str) -> Array | None:
+        return self.own_detector if name == "detector" else self.own_parts.get(name)
 
     def to_json(self) -> str:
         document = {"format": FORMAT, "version": VERSION, "method": self.method}
         document |= {"notes": self.notes, "parameters": to_plain(self.parameters)}
-        if self.own_detector is not None:
-            document["detector"] = to_plain(self.own_detector)
+        for name in PART_NAMES:
+            if (own := self._own_part(name)) is not None:
+                document[name] = to_plain(own)
         lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
         return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -63,7 +91,7 @@ def parse_model(text: str | bytes, source: str) -> Model:
         if type(version) is not int or version < 1:
             raise ValueError("its version is not a positive integer")
         if version <= VERSION:
-            return _from_document(document)
+            return _from_document(version1.migrate(document) if version == 1 else document)
     except (ValueError, RecursionError) as error:
         cause = f"it is not valid JSON ({error})" if type(error) is json.JSONDecodeError else error
         raise InputError(
@@ -77,16 +105,13 @@ def _from_document(document: dict[str, Any]) -> Model:
     parameters = np.zeros((), method.parameters)
     fill(parameters, document.get("parameters"), "parameters")
     method.check(parameters)
-    detector = None
-    if "detector" in document:
-        detector = np.zeros((), DETECTOR_MODEL)
-        fill(detector, document["detector"], "detector")
-        check_hinged(detector["screen"])
-        check_hinged(detector["settle"])
+    parts = {name: np.zeros((), PARTS[name]) for name in PART_NAMES if name in document}
+    for name, part in parts.items():
+        fill(part, document[name], name)
     notes = document.get("notes", {})
     if not isinstance(notes, dict):
         raise ValueError("its notes should be an object")
-    return Model(method.name, parameters, notes, detector)
+    return Model(method.name, parameters, notes).with_parts(**parts)
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
@@ -108,6 +133,19 @@ def shipped_model(method: str) -> Model:
     model = load_model(Path(__file__).with_name(f"{method}.json"))
     model.parameters.flags.writeable = False
     return model
+
+
+@functools.cache
+def _shipped_part(name: str) -> Array:
+    part, file = np.zeros((), PARTS[name]), Path(__file__).parent / "parts" / f"{name}.json"
+    if file.exists():
+        fill(part, json.loads(file.read_bytes()), name)
+    return part
+
+
+def ship_part(name: str, part: Array) -> None:
+    file = Path(__file__).parent / "parts" / f"{name}.json"
+    file.write_text(json.dumps(to_plain(part)) + "\n")
 
 
 def choose_model(method: str | None, model: Model | str | os.PathLike[str] | None) -> Model:

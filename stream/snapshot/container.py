@@ -3,7 +3,6 @@
 Naming the fields keeps a snapshot free of byte order and padding, and open to migration.
 """
 
-import dataclasses
 import hashlib
 import json
 import re
@@ -36,7 +35,7 @@ class SavedMemories(NamedTuple):
 def pack(settings: Plain, model: Model, progress: Plain, memories: dict[str, Any]) -> bytes:
     document = {
         "settings": settings,
-        "model": dataclasses.replace(model, own_detector=model.detector).to_json(),
+        "model": model.self_contained().to_json(),
         "progress": progress,
         "memories": {name: to_plain(memory) for name, memory in memories.items()},
     }

@@ -8,19 +8,21 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from stream.core.arithmetic.decision import WEIGHT_BITS
 from stream.core.arithmetic.fixed import ONE, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.detection.detector import DETECTOR_MODEL, SCREEN_HINGES, SETTLE_HINGES
 from stream.core.detection.evidence import SCREEN, SETTLE
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED
 from stream.methods import DEFAULT
+from stream.models import Model
+from stream.models.weights import store_layer
 from stream.training.fitting.hinged import fit_hinged, softmax
 from stream.training.variations.faults import add_fault, raise_t_waves, retime
 from stream.training.variations.noise import NoiseSource
 from stream.training.variations.recording import Random, change_leads, vary
 
-from .examples import Example
+from .corpus import Corpus
+from .examples import Example, load_example
 from .trace import Trace, blank_model, match_marks, trace
 
 WINDOW = ms(130)
@@ -47,10 +49,10 @@ Rows = tuple[Array, Array, Array]
 def first_guess() -> Array:
     """A plain threshold at about a third of the recent peaks, to start the rounds from."""
     model = np.zeros((), DETECTOR_MODEL)
-    unit = 1 << WEIGHT_BITS
-    model["screen"]["weights"][0, SCREEN.better_over_recent] = 3 * unit
-    model["screen"]["bias"] = 4 * ONE * unit
-    model["settle"]["weights"][0, SETTLE.score] = unit
+    screen, settle = np.zeros((1, len(SCREEN))), np.zeros((1, len(SETTLE)))
+    screen[0, SCREEN.better_over_recent], settle[0, SETTLE.score] = 3, 1
+    store_layer(model["screen"]["outputs"], screen, np.array([4]))
+    store_layer(model["settle"]["outputs"], settle, np.array([0]))
     return model
 
 
@@ -115,3 +117,8 @@ def train_detector(
             )
             fitted.quantise(detector[stage])
     return detector
+
+
+def train_part(corpus: Corpus, model: Model, report: Callable[[str], None]) -> Array | None:
+    examples = [load_example(spec) for spec in corpus.labelled]
+    return train_detector(examples, NoiseSource(), report) if examples else None

@@ -1,7 +1,7 @@
 """Training the default method, and the detector that every method shares."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,15 +18,17 @@ from stream.methods.template_lda import (
     METHOD,
 )
 from stream.models import Model
-from stream.training.fitting.hinged import Hinged, fit_hinged
+from stream.models.weights import Hinged
+from stream.training.fitting.hinged import fit_hinged
 from stream.training.variations.faults import steady_tachycardia
 from stream.training.variations.noise import NoiseSource
 from stream.training.variations.recording import add_noise, vary
 from stream.training.variations.reshaping import change_conduction, move_electrode
 from stream.training.variations.splicing import splice_runs
 
-from .detector import train_detector
+from .corpus import Corpus
 from .examples import Example, describe_sources, load_example
+from .parts import train_parts
 from .trace import blank_model, match_marks, trace
 
 NOISY_SHARES = (0.0, 0.0, 0.1, 0.15, 0.2, 0.3)
@@ -128,21 +130,23 @@ def quantised(decisions: Mapping[str, Hinged]) -> Array:
     return parameters
 
 
+def train_labels(model: Model, corpus: Corpus, report: Callable[[str], None]) -> Model:
+    report("labels")
+    examples = [load_example(spec) for spec in corpus.labelled]
+    beats = gather_all(examples, model.detector, NoiseSource())
+    return replace(model, parameters=quantised(fit_decisions(beats)))
+
+
 def train(
     specs: Sequence[str],
     options: Mapping[str, str],
     report: Callable[[str], None] = lambda step: None,
 ) -> Model:
-    """`detector=shipped` keeps the shipped detector and fits only the labels."""
+    """`detector=shipped` keeps the engine's shipped parts and fits only the labels."""
     if options not in ({}, {"detector": "shipped"}):
         raise InputError("template-lda has one option: --option detector=shipped")
-    report(f"reading {len(specs)} records")
-    examples = [load_example(spec) for spec in specs]
-    noise = NoiseSource()
-    if options:
-        detector = blank_model(METHOD.name).detector
-    else:
-        detector = train_detector(examples, noise, report)
-    report("labels")
-    beats = gather_all(examples, detector, noise)
-    return Model(METHOD.name, quantised(fit_decisions(beats)), describe_sources(specs), detector)
+    corpus = Corpus(tuple(specs))
+    model = replace(blank_model(METHOD.name), notes=describe_sources(specs)).self_contained()
+    if not options:
+        model = train_parts(model, corpus, report)
+    return train_labels(model, corpus, report)

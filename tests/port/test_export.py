@@ -99,7 +99,7 @@ def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
         (DEFAULT, "segments", "(height * gain) >> 9", "height * gain / 512"),
         (DEFAULT, "shape", "2 * found->width", "found->width"),
         (DEFAULT, "timing", "2 * (interval -", "3 * (interval -"),
-        (DEFAULT, "decision", "*bias++", "*bias"),
+        (DEFAULT, "layers", "*bias++", "*bias"),
         (DEFAULT, "events", "event->kind = kind", "event->kind = kind ^ 1"),
         ("rr-lda", "medians", "return ordered[size >> 1]", "return ordered[size >> 2]"),
         ("rr-lda", "spline_wavelet", "+= 3 *", "+= 2 *"),

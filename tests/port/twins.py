@@ -23,7 +23,7 @@ def model_of(method, eager=False):
         return model
     detector = np.zeros((), model.detector.dtype)
     for decision in ("screen", "settle"):
-        detector[decision]["bias"] = 1 << 22
+        detector[decision]["outputs"]["bias"] = 1 << 11
     return dataclasses.replace(model, own_detector=detector)
 
 

@@ -1,14 +1,15 @@
 #include "detector.h"
 
-#include "decision.h"
+#include "dominance.h"
 #include "evidence.h"
+#include "layers.h"
 #include "peaks.h"
 #include "quality.h"
 #include "rr_tracker.h"
-#include "templates.h"
 #include "signal_watch.h"
+#include "templates.h"
 
-BS_SMALL void bs_screen_peak(bs_core_t *core, const bs_detector_model_t *model)
+static BS_SMALL void screen_peak(bs_core_t *core, const bs_detector_model_t *model)
 {
     bs_detector_t *detector = &core->detector;
     uint32_t anchor = bs_find_anchor(core);
@@ -33,7 +34,7 @@ BS_SMALL void bs_screen_peak(bs_core_t *core, const bs_detector_model_t *model)
         detector->waiting++;
 }
 
-bool bs_settling_is_due(bs_core_t *core)
+static bool settling_is_due(bs_core_t *core)
 {
     bs_detector_t *detector = &core->detector;
     if (!detector->waiting || ((core->accepted - core->finished) & 255) == BS_QUEUE)
@@ -113,7 +114,7 @@ static bool is_outscored(bs_detector_t *detector, const bs_candidate_t *found)
     return false;
 }
 
-BS_SMALL void bs_settle_candidate(bs_core_t *core, const bs_detector_model_t *model)
+static BS_SMALL void settle_candidate(bs_core_t *core, const bs_detector_model_t *model)
 {
     bs_detector_t *detector = &core->detector;
     const bs_candidate_t *found = bs_queued(detector, 0);
@@ -126,4 +127,15 @@ BS_SMALL void bs_settle_candidate(bs_core_t *core, const bs_detector_model_t *mo
     }
     detector->first = (detector->first + 1) & BS_QUEUE_MASK;
     detector->waiting--;
+}
+
+bool bs_detect(bs_core_t *core, const bs_detector_model_t *model)
+{
+    if (core->phase == 1 && core->picker.ready)
+        screen_peak(core, model);
+    else if (settling_is_due(core))
+        settle_candidate(core, model);
+    else
+        return false;
+    return true;
 }

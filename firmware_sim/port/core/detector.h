@@ -9,12 +9,7 @@
 
 #include "fixed.h"
 
-/* Scores the ready peak, and queues it unless it is hopeless. */
-void bs_screen_peak(bs_core_t *core, const bs_detector_model_t *model);
-
-bool bs_settling_is_due(bs_core_t *core);
-
-/* Accepts or drops the oldest candidate. */
-void bs_settle_candidate(bs_core_t *core, const bs_detector_model_t *model);
+/* Does the detector's next job, if it has one. Offered the second and third frames of a tick. */
+bool bs_detect(bs_core_t *core, const bs_detector_model_t *model);
 
 #endif

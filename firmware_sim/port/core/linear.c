@@ -1,12 +1,14 @@
 #include "linear.h"
 
-#include "decision.h"
-
 void bs_score_features(bs_core_t *core, const bs_parameters_t *model, int which)
 {
-    bs_layer_t layer = BS_LAYER(model->weights[which], model->bias[which]);
-    for (int k = 0; k < layer.columns; k++)
+    const int columns = BS_LENGTH(model->weights[0][0]);
+    for (int k = 0; k < columns; k++)
         core->features[k] =
             bs_i16(bs_clamp(core->features[k], -BS_FEATURE_LIMIT, BS_FEATURE_LIMIT));
-    bs_discriminate(&layer, model->shift[which], core->features, core->scores);
+    for (int row = 0; row < BS_LENGTH(model->bias[0]); row++) {
+        int32_t total = bs_dot_any(core->features, model->weights[which][row], columns);
+        total = (total + model->bias[which][row]) >> model->shift[which];
+        core->scores[row] = bs_clamp(total, -BS_SCORE_LIMIT, BS_SCORE_LIMIT);
+    }
 }

@@ -45,6 +45,8 @@ bool bs_admit_beat(bs_core_t *core, int32_t age, int32_t score)
 {
     bs_watch_t *watch = &core->watch;
     int32_t silent = bs_elapsed(core->now, watch->last_at);
+    if (core->muted)
+        return false;
     if (score >= BS_SURE)
         watch->unsure = age;
     if (watch->blind)
@@ -82,6 +84,17 @@ BS_SMALL void bs_check_signal(bs_core_t *core)
         if (!watch->unusable)
             set_unusable(core, bs_min(blind - 1, silent));
         watch->blind = 1;
+    } else if (core->vf.present || core->vt.present) {
+        watch->unsure = watch->restless = 0;
+        if (watch->unusable) {
+            uint32_t onset = core->vf.present ? core->vf.at : core->vt.at;
+            set_usable(core, watch->blind ? 0 : bs_min(bs_elapsed(core->now, onset), silent));
+        } else if (core->vf.present) {
+            watch->last_at = core->now;
+            watch->paused = 0;
+        }
+    } else if (core->muted) {
+        return; /* until fibrillation has been confirmed or ruled out */
     } else if (watch->unusable) {
         if (watch->blind || watch->calm == BS_CALM_CHECKS)
             set_usable(core, 0);

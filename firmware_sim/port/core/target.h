@@ -27,6 +27,10 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_INLINE inline
 #endif
 
+#ifndef BS_RHYTHMS
+#define BS_RHYTHMS 1
+#endif
+
 #ifdef BS_CHECKED
 #include <assert.h>
 #define BS_ASSERT(condition) assert(condition)

@@ -126,7 +126,7 @@ static BS_FAST void blend_shape(int16_t *shape, const int16_t *points, int32_t s
         shape[k] = bs_i16((shape[k] * scale + (1 << 13)) >> 14);
 }
 
-static void revise(bs_bank_t *bank)
+void bs_revise(bs_bank_t *bank)
 {
     bank->revision = bs_i16((bank->revision + 1) & INT16_MAX);
 }
@@ -144,7 +144,7 @@ static int16_t free_slot(bs_bank_t *bank)
     }
     bank->templates[least].beats = 0;
     bank->templates[least].count = 0;
-    revise(bank);
+    bs_revise(bank);
     return bs_i16(least);
 }
 
@@ -184,26 +184,4 @@ BS_SMALL void bs_learn(bs_bank_t *bank, const bs_conditioner_t *leads,
         each->count = bs_i16(each->count - ((each->count + 127) >> BS_FORGETTING));
     }
     own->count = bs_i16(own->count + BS_BEAT_WEIGHT);
-}
-
-void bs_elect_dominant(bs_bank_t *bank, int16_t slot)
-{
-    const bs_template_t *challenger = &bank->templates[slot];
-    const bs_template_t *holder = &bank->templates[bank->dominant];
-    bank->absence = bs_i16(slot == bank->dominant ? 0 : bs_min(bank->absence + 1, 16));
-    int32_t narrower = 4 * (holder->width - challenger->width);
-    int32_t later = 6 * (bs_min(challenger->timing, 0) - bs_min(holder->timing, 0));
-    int32_t merit = bs_clamp(narrower, -5 * BS_ONE / 2, 5 * BS_ONE / 2) +
-                    bs_clamp(later, -3 * BS_ONE, 3 * BS_ONE);
-    if (holder->beats < 3) /* it may have been an artefact */
-        merit = bs_max(merit, -BS_ONE);
-    /* As good a beat that has taken over for good means that the electrodes have moved. */
-    if (merit > -BS_ONE / 2)
-        merit += bs_max(bank->absence - 7, 0) * BS_ONE;
-    if (bs_log2(challenger->count) - bs_log2(holder->count) + merit > BS_ONE / 2 &&
-        challenger->beats > 1) {
-        bank->dominant = slot;
-        bank->absence = 0;
-        revise(bank);
-    }
 }

@@ -34,7 +34,7 @@ static inline int32_t bs_mismatch(int32_t correlation)
 void bs_learn(bs_bank_t *bank, const bs_conditioner_t *leads, const bs_quality_t *qualities,
               int count, bs_candidate_t *beat, int32_t timing);
 
-/* Lets a template challenge the dominant on its count, narrowness and lack of prematurity. */
-void bs_elect_dominant(bs_bank_t *bank, int16_t slot);
+/* Marks every fit made so far as stale. */
+void bs_revise(bs_bank_t *bank);
 
 #endif

@@ -14,6 +14,11 @@ void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *
 /* Takes what is needed from the signal, at least MEASURE_DELAY samples after the R peak. */
 void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot);
 
+/* Only for a method with a REVIEW_DELAY: the job before bs_measure, and the one that follows the
+ * early label, that many samples after the R peak. */
+void bs_prepare(bs_core_t *core, bs_state_t *state, int slot);
+void bs_review(bs_core_t *core, bs_state_t *state, int slot);
+
 /* Sets the beat's label, confidence and symbol. */
 void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot,
                bool final);

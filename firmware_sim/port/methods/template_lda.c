@@ -2,6 +2,7 @@
 #include "method.h"
 
 #include "../core/decision.h"
+#include "../core/layers.h"
 #include "../core/shape.h"
 #include "../core/timing.h"
 

@@ -1,10 +1,8 @@
-"""Fixed-point linear discriminants, and the confidence of their verdict."""
+"""The labels, and the confidence of a verdict among them."""
 
-from typing import Any, NewType
-
-from .fixed import ONE, clamp, dot, exp2
-from .kernels import inline_kernel, kernel
-from .structs import Array, Core, QueuedBeat, Record, struct
+from .fixed import ONE, exp2
+from .kernels import kernel
+from .structs import Array, Core, QueuedBeat
 
 LABELS = "NSVFQ"
 LABEL_N, LABEL_S, LABEL_V, LABEL_F, LABEL_Q = range(5)
@@ -12,46 +10,9 @@ CERTAIN = 32767
 """A confidence of 1, in Q15."""
 SCORE_LIMIT = 32767
 FEATURE_LIMIT = 4096
-"""Inputs to a hinged discriminant, and its hinges, saturate here: +-16 in Q8."""
-WEIGHT_BITS = 11
+"""Inputs to a discriminant saturate here: +-16 in Q8."""
 LOG2_E = 369
 """Q8."""
-
-
-Hinged = NewType("Hinged", Record)
-
-
-def hinged_layout(features: int, hinges: int, outputs: int) -> Any:
-    """A linear discriminant over `features` inputs and `hinges` rectified mixtures of them.
-
-    Weights are Q11 and biases Q19. Loading a model checks that no sum can leave int32.
-    """
-    return struct(
-        ("hinge_bias", "i4", (hinges,)),
-        ("bias", "i4", (outputs,)),
-        ("hinge_weights", "i2", (hinges, features)),
-        ("weights", "i2", (outputs, features + hinges)),
-    )
-
-
-@inline_kernel
-def discriminate(weights: Array, bias: Array, shift: int, features: Array, scores: Array) -> None:
-    """scores = (weights @ features + bias) >> shift: int16 in, int32 sums, saturated Q8 out."""
-    for row in range(len(bias)):
-        total = (dot(features, 0, weights[row]) + bias[row]) >> shift
-        scores[row] = clamp(total, -SCORE_LIMIT, SCORE_LIMIT)
-
-
-@kernel
-def discriminate_hinged(model: Hinged, features: Array, scores: Array) -> None:
-    """Saturate the Q8 features, append the hinges to them, and score the whole vector."""
-    hinges, count = model.hinge_weights.shape
-    for k in range(count):
-        features[k] = clamp(features[k], -FEATURE_LIMIT, FEATURE_LIMIT - 1)
-    for row in range(hinges):
-        total = dot(features, 0, model.hinge_weights[row]) + model.hinge_bias[row]
-        features[count + row] = clamp(total >> WEIGHT_BITS, 0, FEATURE_LIMIT - 1)
-    discriminate(model.weights, model.bias, WEIGHT_BITS, features, scores)
 
 
 @kernel

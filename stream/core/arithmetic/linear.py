@@ -2,10 +2,10 @@
 
 from typing import Any, NewType
 
-from .decision import FEATURE_LIMIT, discriminate
-from .fixed import clamp
-from .kernels import kernel
-from .structs import Core, Record, struct
+from .decision import FEATURE_LIMIT, SCORE_LIMIT
+from .fixed import clamp, dot
+from .kernels import inline_kernel, kernel
+from .structs import Array, Core, Record, struct
 
 MAX_SHIFT = 15
 
@@ -20,6 +20,14 @@ def linear_layout(discriminants: int, classes: int, features: int) -> Any:
         ("shift", "i2", (discriminants,)),  # from a sum to a Q8 score
         ("weights", "i2", (discriminants, classes, features)),
     )
+
+
+@inline_kernel
+def discriminate(weights: Array, bias: Array, shift: int, features: Array, scores: Array) -> None:
+    """scores = (weights @ features + bias) >> shift: int16 in, int32 sums, saturated Q8 out."""
+    for row in range(len(bias)):
+        total = (dot(features, 0, weights[row]) + bias[row]) >> shift
+        scores[row] = clamp(total, -SCORE_LIMIT, SCORE_LIMIT)
 
 
 @kernel

@@ -12,14 +12,15 @@ rejection, search-back) and departs from it in these ways:
 
 from typing import NewType
 
-from stream.core.arithmetic.decision import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, log2, ms
 from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.structs import Core, Record, struct
 from stream.core.conditioning.filters import RAIL_TIME, TRACE_DELAY
 from stream.core.conditioning.quality import LEAST_NOISE, learn_level
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED, raise_event
 
+from .dominance import elect_dominant
 from .evidence import (
     HOPELESS,
     SCREEN,
@@ -31,7 +32,7 @@ from .peaks import activity_between, find_anchor, find_mark
 from .queues import QUEUE, QUEUE_MASK, Candidate, Detector
 from .rr_tracker import add_interval, follow_sinus
 from .signal_watch import BLIND_TIME, SURE, admit_beat
-from .templates import UNIT, elect_dominant, learn, load_window, match
+from .templates import UNIT, learn, load_window, match
 
 REFRACTORY = ms(190)
 SCORE_CAP = 8 * ONE
@@ -41,8 +42,8 @@ SCREEN_HINGES = 24
 SETTLE_HINGES = 16
 
 DETECTOR_MODEL = struct(
-    ("screen", hinged_layout(len(SCREEN), SCREEN_HINGES, 1)),
-    ("settle", hinged_layout(len(SETTLE), SETTLE_HINGES, 1)),
+    ("screen", hinged_layout(SCREEN, SCREEN_HINGES, 1)),
+    ("settle", hinged_layout(SETTLE, SETTLE_HINGES, 1)),
 )
 DetectorModel = NewType("DetectorModel", Record)
 
@@ -159,3 +160,15 @@ def settle_candidate(core: Core, model: DetectorModel) -> None:
             accept(core, found)
     detector.first = (detector.first + 1) & QUEUE_MASK
     detector.waiting -= 1
+
+
+@inline_kernel
+def detect(core: Core, model: DetectorModel) -> bool:
+    """Do the detector's next job, if it has one. Offered the second and third frames of a tick."""
+    if core.phase == 1 and core.picker.ready:
+        screen_peak(core, model)
+    elif settling_is_due(core):
+        settle_candidate(core, model)
+    else:
+        return False
+    return True

@@ -78,6 +78,8 @@ def admit_beat(core: Core, age: int, score: int) -> bool:
     """Whether to report an accepted beat. A convincing one ends a noisy stretch."""
     watch, detector = core.watch, core.detector
     silent = elapsed(core.now, watch.last_at)
+    if core.muted:
+        return False
     if score >= SURE:
         watch.unsure = age
     if watch.blind:
@@ -112,6 +114,15 @@ def check_signal(core: Core) -> None:
         if not watch.unusable:
             set_unusable(core, min(blind - 1, silent))
         watch.blind = 1
+    elif core.vf.present or core.vt.present:
+        watch.unsure, watch.restless = 0, 0
+        if watch.unusable:
+            onset = core.vf.at if core.vf.present else core.vt.at
+            set_usable(core, 0 if watch.blind else min(elapsed(core.now, onset), silent))
+        elif core.vf.present:
+            watch.last_at, watch.paused = core.now, 0
+    elif core.muted:
+        return  # until fibrillation has been confirmed or ruled out
     elif watch.unusable:
         if watch.blind or watch.calm == CALM_CHECKS:
             set_usable(core, 0)

@@ -1,4 +1,4 @@
-"""A bounded bank of QRS templates, matched by nearest neighbour, and the dominant among them.
+"""A bounded bank of QRS templates, matched by nearest neighbour.
 
 A shape is the trace's slope at 24 ticks (200 ms) around the beat, scaled to unit length, so
 neither baseline nor gain enters a match.
@@ -215,21 +215,3 @@ def learn(bank: Bank, qualities: Array, count: int, beat: Candidate, timing: int
     for slot in range(SLOTS):
         bank.templates[slot].count -= (bank.templates[slot].count + 127) >> FORGETTING
     template.count += BEAT_WEIGHT
-
-
-@kernel
-def elect_dominant(bank: Bank, slot: int) -> None:
-    """Let a template challenge the dominant on its count, narrowness and lack of prematurity."""
-    challenger, holder = bank.templates[slot], bank.templates[bank.dominant]
-    bank.absence = 0 if slot == bank.dominant else min(bank.absence + 1, 16)
-    narrower = clamp(4 * (holder.width - challenger.width), -5 * ONE // 2, 5 * ONE // 2)
-    later = clamp(6 * (min(challenger.timing, 0) - min(holder.timing, 0)), -3 * ONE, 3 * ONE)
-    merit = narrower + later
-    if holder.beats < 3:
-        merit = max(merit, -ONE)  # it may have been an artefact
-    if merit > -ONE // 2:
-        # As good a beat that has taken over for good means that the electrodes have moved.
-        merit += max(bank.absence - 7, 0) * ONE
-    if log2(challenger.count) - log2(holder.count) + merit > ONE // 2 and challenger.beats > 1:
-        bank.dominant, bank.absence = slot, 0
-        bank.revision = (bank.revision + 1) & 0x7FFF

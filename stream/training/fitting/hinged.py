@@ -1,44 +1,11 @@
-"""Fitting a hinged linear discriminant by logistic loss, and quantising it."""
-
-from dataclasses import dataclass
+"""Fitting a hinged linear discriminant by logistic loss."""
 
 import numpy as np
 
-from stream.core.arithmetic.decision import FEATURE_LIMIT, WEIGHT_BITS
-from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.structs import Array
-from stream.methods.overflow import check_hinged
+from stream.models.weights import Hinged, as_real
 
 _BATCH = 512
-
-
-@dataclass(frozen=True)
-class Hinged:
-    """The floating-point twin of the core's `hinged_layout`, on features over ONE."""
-
-    hinge_weights: Array
-    hinge_bias: Array
-    weights: Array
-    bias: Array
-
-    def scores(self, features: Array) -> Array:
-        """Natural-log scores of Q8 features."""
-        inputs = _as_real(features[:, : self.hinge_weights.shape[1]])
-        hinges = np.maximum(inputs @ self.hinge_weights.T + self.hinge_bias, 0)
-        return np.hstack([inputs, hinges]) @ self.weights.T + self.bias
-
-    def quantise(self, target: Array) -> None:
-        scale = 1 << WEIGHT_BITS
-        for name in ("hinge_weights", "weights"):
-            target[name] = np.clip(np.rint(getattr(self, name) * scale), -32767, 32767)
-        for name in ("hinge_bias", "bias"):
-            # Half a unit more makes the core's shift round to nearest.
-            target[name] = np.rint(getattr(self, name) * scale * ONE) + scale // 2
-        check_hinged(target)
-
-
-def _as_real(features: Array) -> Array:
-    return np.clip(features, -FEATURE_LIMIT, FEATURE_LIMIT).astype(np.float32) / ONE
 
 
 def softmax(scores: Array) -> Array:
@@ -66,7 +33,7 @@ def fit_hinged(
     each feature, in standard deviations; both keep the fit from learning single patients.
     """
     rng = np.random.default_rng(seed)
-    inputs = _as_real(features)
+    inputs = as_real(features)
     mean, spread = inputs.mean(axis=0, dtype=float), inputs.std(axis=0, dtype=float) + 0.1
     inputs = np.ascontiguousarray((inputs - mean) / spread, np.float32)
     targets = targets.astype(np.float32)
@@ -113,4 +80,5 @@ def fit_hinged(
         first_bias - hinge_weights @ mean,
         np.hstack([direct_weights, second.T]),
         bias - direct_weights @ mean,
+        features[draws[:20000]],
     )

@@ -1,0 +1,10 @@
+/* Which template is the patient's own, conducted beat. */
+#ifndef BS_DOMINANCE_H
+#define BS_DOMINANCE_H
+
+#include "fixed.h"
+
+/* Lets a template challenge the dominant on its count, narrowness and lack of prematurity. */
+void bs_elect_dominant(bs_bank_t *bank, int16_t slot);
+
+#endif

@@ -1,0 +1,3 @@
+"""Fibrillation, episodes and the heart rate."""
+
+__all__: list[str] = []
