@@ -1,20 +1,27 @@
-"""Named records, such as `mitdb/208`: found on disk, or downloaded from PhysioNet."""
+"""Named records, such as `mitdb/208`: found on disk, or downloaded from PhysioNet.
+
+A name may give the database's version, as in `ludb/1.0.1/data/1`. Without one it means the version
+that the cache already holds, or else the newest.
+"""
 
 import os
 import re
-import sys
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from stream.errors import InputError
+from stream.io.downloads import DamagedDownloadError, DownloadError, download, download_text
 from stream.io.formats.wfdb_header import NO_FILE, read_header
 from stream.io.results.atomic import atomic_path
 
-__all__ = ["data_folders", "database_records", "find_record", "is_record_name"]
+__all__ = ["data_folders", "database_records", "fetch_annotations", "find_record", "is_record_name"]
 
 _SERVER = "https://physionet.org/files"
-_VERSION = "1.0.0"  # of every classic ECG database
+_FIRST_VERSION = "1.0.0"
+_VERSION_NOTE = ".version"  # in a database's cache folder, unless that holds the first
+_VERSION = r"\d+\.\d+(?:\.\d+)?"
 _CHECKSUMS = "SHA256SUMS.txt"
-_TIMEOUT_S = 20
+_USUAL_ANNOTATOR = "atr"
 _PART = r"[A-Za-z0-9][\w.-]*"  # cannot climb out of the cache
 
 
@@ -34,116 +41,142 @@ def find_record(name: str) -> Path:
     """The header of `database/record`, downloaded with its signals and reference if need be."""
     header = data_folders()[-1] / f"{name}.hea"
     if not header.is_file():
-        database, record = name.split("/", 1)
+        database, record = _split(name)
         _Database(database, wanted=f"{record}.*").download_record(record)
     return header
 
 
-def database_records(database: str) -> list[str]:
-    """The names in PhysioNet's list of a database's records."""
-    remote = _Database(database, wanted="its records")
-    listing = remote.folder / "RECORDS"
-    if not listing.is_file():
-        with atomic_path(listing) as partial:
-            remote.fetch("RECORDS", partial)
-    return [f"{database}/{record}" for record in listing.read_text(errors="replace").split()]
+def fetch_annotations(header: Path, annotator: str) -> Path | None:
+    """Download another annotator's file for a record in the cache, if its database has one."""
+    cache, header = data_folders()[-1].absolute(), header.absolute()
+    if annotator == _USUAL_ANNOTATOR or header.suffix != ".hea" or not header.is_relative_to(cache):
+        return None  # the usual one came with the record, if there is one
+    name = f"{header.relative_to(cache).with_suffix('').as_posix()}.{annotator}"
+    if not is_record_name(name):
+        return None
+    database, file = _split(name)
+    remote = _Database(database, wanted=file)
+    return remote.keep(file) if remote.has(file) else None
+
+
+def database_records(name: str) -> list[str]:
+    """The names in PhysioNet's list of a database's records, and in its folders' lists."""
+    database, folder = _split(f"{name}/")
+    return [f"{database}/{each}" for each in _Database(database, "its records").records(folder)]
+
+
+def _split(name: str) -> tuple[str, str]:
+    """The database, with its version if the name has one, and the path within it."""
+    parts = name.split("/")
+    depth = 2 if len(parts) > 2 and re.fullmatch(_VERSION, parts[1]) else 1
+    return "/".join(parts[:depth]), "/".join(parts[depth:])
 
 
 class _Database:
     def __init__(self, name: str, wanted: str) -> None:
         self._name, self._wanted = name, wanted
-        self.folder = data_folders()[-1] / name
-        server = os.environ.get("BEATSTREAM_MIRROR") or _SERVER
-        self._url = f"{server.rstrip('/')}/{name}/{_VERSION}"
+        self._folder = data_folders()[-1] / name
+        self._server = (os.environ.get("BEATSTREAM_MIRROR") or _SERVER).rstrip("/")
+        self._url = f"{self._server}/{name}"
+        self._version: str | None = None
+        """Set if the name gives none."""
         self._sums: dict[str, str] = {}
 
     def download_record(self, record: str, segment: bool = False) -> None:
         """The header lands last, so a record that has one in the cache is complete."""
         beside = PurePosixPath(record).parent
-        with atomic_path(self._checked(f"{record}.hea")) as partial:
-            self.fetch(f"{record}.hea", partial)
+        with atomic_path(self._place(f"{record}.hea")) as partial:
+            self._fetch(f"{record}.hea", partial)
             header = read_header(partial)
             for name in {name for name, _ in header.segments if not segment} - {NO_FILE}:
                 self.download_record(str(beside / name), segment=True)
             files = {
                 str(beside / signal.file) for signal in header.signals if signal.file != NO_FILE
             }
-            for file in sorted(files | {f"{record}.atr"} & self._sums.keys()):
-                with atomic_path(self._checked(file)) as target:
-                    self.fetch(file, target)
+            for file in sorted(files | {f"{record}.{_USUAL_ANNOTATOR}"} & self._sums.keys()):
+                self.keep(file)
 
-    def fetch(self, file: str, target: Path) -> None:
-        """Download `file` to `target` and check it against the database's checksums."""
-        import pooch
+    def records(self, folder: str) -> list[str]:
+        """An entry that ends in a slash is a folder, with a list of its own."""
+        listing = self._folder / folder / "RECORDS"
+        if not listing.is_file():
+            self.keep(f"{folder}RECORDS")
+        found = []
+        for entry in listing.read_text(errors="replace").split():
+            if is_record_name(f"{self._name}/{folder}{entry.removesuffix('/')}"):
+                found += self.records(folder + entry) if entry[-1] == "/" else [folder + entry]
+        return found
 
-        self._checked(file)
-        self._download(file, target)
-        if pooch.file_hash(str(target)) != self._sums[file]:
-            raise InputError(f"{self._url}/{file} arrived damaged (wrong SHA-256); try again")
-
-    def _checked(self, file: str) -> Path:
-        """The place in the cache of a file that the database lists."""
+    def has(self, file: str) -> bool:
         if not self._sums:
-            import tempfile
+            self._sums = self._read_sums()
+        return file in self._sums and is_record_name(f"{self._name}/{file}")
 
-            with tempfile.TemporaryDirectory() as scratch:
-                self._download(_CHECKSUMS, Path(scratch, _CHECKSUMS))
-                listing = Path(scratch, _CHECKSUMS).read_text(errors="replace")
-            entries = re.findall(r"^([0-9a-f]{64}) [ *]?(\S+)\s*?$", listing, re.MULTILINE)
-            self._sums = {name: digest for digest, name in entries}
-        if file not in self._sums or not is_record_name(f"{self._name}/{file}"):
+    def keep(self, file: str) -> Path:
+        """Download `file` into the cache."""
+        with atomic_path(place := self._place(file)) as partial:
+            self._fetch(file, partial)
+        return place
+
+    def _place(self, file: str) -> Path:
+        if not self.has(file):
             raise InputError(f"PhysioNet's {self._name} has no {file!r}; check the record's name")
-        return self.folder / file
+        if self._version not in (None, _FIRST_VERSION, self._cached_version()):
+            with atomic_path(self._folder / _VERSION_NOTE) as partial:
+                partial.write_text(f"{self._version}\n")
+        return self._folder / file
 
-    def _download(self, file: str, target: Path) -> None:
-        import pooch
-        import requests
-
-        progress = _ProgressBar(f"{self._name}/{file}")
-        download = pooch.HTTPDownloader(progress, chunk_size=1 << 16, timeout=_TIMEOUT_S)
+    def _fetch(self, file: str, target: Path) -> None:
         try:
-            download(f"{self._url}/{file}", str(target), None)
-        except requests.RequestException as error:
-            status = None if error.response is None else error.response.status_code
-            if status == 404 and file == _CHECKSUMS:
-                raise InputError(
-                    f"no such file, and PhysioNet has no database {self._name!r}; check the path"
-                ) from None
-            cause = f"HTTP {status}" if status else "no connection"
+            download(f"{self._url}/{file}", target, f"{self._name}/{file}", self._sums[file])
+        except DamagedDownloadError as error:
+            raise InputError(f"{self._url}/{file} arrived damaged ({error}); try again") from None
+        except DownloadError as error:
+            raise self._unreachable(error) from None
+
+    def _read_sums(self) -> dict[str, str]:
+        try:
+            if "/" not in self._name:
+                self._version = self._cached_version() or self._newest_version()
+                self._url = f"{self._server}/{self._name}/{self._version}"
+            listing = download_text(f"{self._url}/{_CHECKSUMS}", f"{self._name}/{_CHECKSUMS}")
+        except DownloadError as error:
+            if error.status != 404:
+                raise self._unreachable(error) from None
             raise InputError(
-                f"not on disk, and {self._url}/ cannot be read ({cause}); put {self._wanted} in "
-                f"{self.folder}, or set BEATSTREAM_DATA to the folder that holds {self._name}"
+                f"no such file, and PhysioNet has no database {self._name!r}; check the path, "
+                "or give the version, as in ludb/1.0.1/data/1"
             ) from None
-        finally:
-            progress.close()
+        entries = re.findall(r"^([0-9a-f]{64}) [ *]?(\S+)\s*?$", listing, re.MULTILINE)
+        return {name.removeprefix("./"): digest for digest, name in entries}
 
+    def _cached_version(self) -> str | None:
+        """A folder never mixes versions."""
+        with suppress(OSError):
+            noted = (self._folder / _VERSION_NOTE).read_text(errors="replace").strip()
+            if re.fullmatch(_VERSION, noted):
+                return noted
+        files = (file.relative_to(self._folder) for file in self._folder.rglob("[!.]*.*"))
+        unversioned = (file for file in files if not re.fullmatch(_VERSION, file.parts[0]))
+        return _FIRST_VERSION if any(unversioned) or (self._folder / "RECORDS").exists() else None
 
-class _ProgressBar:
-    """Rich's bar behind the four members of tqdm that Pooch uses; a plain line off a terminal."""
+    def _newest_version(self) -> str:
+        """By the index of the database's folder, or else by its page on the site."""
+        places = {f"{self._server}/{self._name}/": rf'href="(?:[^"]*/)?({_VERSION})/"'}
+        if self._server.endswith("/files"):
+            page = f"{self._server.removesuffix('/files')}/content/{self._name}/"
+            places[page] = rf"Version:\s*({_VERSION})"
+        for url, pattern in places.items():
+            try:
+                if versions := re.findall(pattern, download_text(url)):
+                    return str(max(versions, key=lambda each: [*map(int, each.split("."))]))
+            except DownloadError as error:
+                if error.retry_after_s is not None or not error.status:
+                    raise  # an outage must not choose the version
+        return _FIRST_VERSION
 
-    def __init__(self, file: str) -> None:
-        from rich.console import Console
-        from rich.progress import BarColumn, DownloadColumn, Progress, TextColumn
-
-        self.total = 0
-        self._label = f"downloading {file}"
-        columns = TextColumn(self._label, markup=False), BarColumn(), DownloadColumn()
-        self._bar = Progress(*columns, console=Console(stderr=True), transient=True)
-        self._task = self._bar.add_task("")
-        self._started = False
-
-    def update(self, size: int) -> None:
-        if not self._started:
-            self._started = True
-            if sys.stderr.isatty():
-                self._bar.start()
-            else:
-                print(self._label, file=sys.stderr)
-        self._bar.update(self._task, total=self.total or None, advance=size)
-
-    def reset(self) -> None:
-        self._bar.reset(self._task)
-
-    def close(self) -> None:
-        if self._bar.live.is_started:
-            self._bar.stop()
+    def _unreachable(self, error: DownloadError) -> InputError:
+        return InputError(
+            f"not on disk, and {self._url}/ cannot be read ({error}); put {self._wanted} in "
+            f"{self._folder}, or set BEATSTREAM_DATA to the folder that holds {self._name}"
+        )

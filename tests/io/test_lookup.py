@@ -70,7 +70,8 @@ def test_segments_and_the_list_of_records_are_downloaded(served):
     assert resolve_set("svdb") == ["svdb/800"]
 
 
-def test_a_damaged_download_is_not_kept(served, tmp_path):
+def test_a_damaged_download_is_not_kept(served, tmp_path, monkeypatch):
+    monkeypatch.setattr("stream.io.downloads.sleep", lambda _: None)
     whole = (served / "800.dat").read_bytes()
     (served / "800.dat").write_bytes(whole[:-2])
     with pytest.raises(InputError, match="arrived damaged"):
