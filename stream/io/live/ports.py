@@ -19,6 +19,8 @@ _PIPE_READS = 64  # held unread; a full pipe makes its writer wait
 _SERIAL_READS = 4096  # a device cannot wait, and each read is a few bytes
 _POLL_S = 0.25
 _STALL_POLLS = 4
+# COM3, COM3: or \\.\COM10, to which Path may add a backslash.
+_WINDOWS_PORT = re.compile(r"(?:[\\/]{2}[.?][\\/])?(COM\d+):?[\\/]?", re.IGNORECASE)
 
 
 class Port:
@@ -87,7 +89,7 @@ def open_pipe(path: Path | None) -> Port:
 
 def is_serial_port(path: Path) -> bool:
     if sys.platform == "win32":
-        return re.fullmatch(r"COM\d+", str(path), re.IGNORECASE) is not None
+        return _WINDOWS_PORT.fullmatch(str(path)) is not None
     return path.is_char_device()
 
 
@@ -96,8 +98,9 @@ def open_serial(path: Path, baud: int) -> Port:
         import serial
     except ImportError:
         raise InputError("a serial port needs pyserial: pip install 'beatstream[serial]'") from None
+    windows = _WINDOWS_PORT.fullmatch(str(path))  # pyserial adds the prefix itself
     try:
-        device = serial.Serial(str(path), baud, timeout=_POLL_S)
+        device = serial.Serial(windows[1].upper() if windows else str(path), baud, timeout=_POLL_S)
     except (OSError, ValueError, OverflowError) as error:
         raise InputError(
             f"cannot open it as a serial port ({error}); check the cable, permissions and --baud"
