@@ -16,6 +16,7 @@ from stream.batch.settings import Settings
 from stream.errors import InputError
 from stream.io.failures import blaming, describe_os_error
 from stream.io.plausibility import recordings_judge_units
+from stream.io.results.partials import sweep_partials
 from stream.io.sources import STDIN, find_on_disk
 from stream.io.warning import collecting_warnings
 
@@ -55,6 +56,7 @@ def run_cohort(
     """`report` hears of each record as it ends. The result is in the order of `named`."""
     settings.check()
     out.mkdir(parents=True, exist_ok=True)
+    sweep_partials(out)
     if executor is None:
         ending = (_attempt(name, record, out, settings, resume) for name, record in named.items())
     else:

@@ -11,14 +11,16 @@ from typing import Annotated
 import typer
 
 from stream.cli import classify, evaluate, firmware, replay, report, score, train
+from stream.cli.help import tidy_help
 from stream.cli.messages import say
+from stream.cli.termination import Terminated, unwinding_on_sigterm
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
 from stream.io.plausibility import recordings_judge_units
 
 __all__ = ["app", "main"]
 
-_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED, _TERMINATED = 1, 2, 130, 141, 143
 
 app = typer.Typer(add_completion=False)
 app.command("replay")(replay.command)
@@ -52,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A failure that is not a bug takes one line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an accent need not fit the terminal
-    with warnings.catch_warnings(), recordings_judge_units():
+    with warnings.catch_warnings(), recordings_judge_units(), unwinding_on_sigterm():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
@@ -71,11 +73,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _fail("out of memory; lower --jobs, or close other programs", _FAILED)
         except (KeyboardInterrupt, typer.Abort):
             return _fail("interrupted", _INTERRUPTED)
+        except Terminated:
+            return _fail("terminated", _TERMINATED)
 
 
 def _run(arguments: list[str]) -> int:
     # Not app(): it would answer a closed pipe and Ctrl-C itself, in silence.
     command = typer.main.get_command(app)
+    tidy_help(command)
     status = 0
     try:
         with command.make_context("beatstream", arguments or ["--help"]) as context:

@@ -1,14 +1,11 @@
 """What `classify`, `score` and `evaluate` share: workers, progress, tables and failures."""
 
 import json
-import signal
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from pathlib import Path
-from traceback import walk_stack
-from types import FrameType
 
 from stream.batch.cohort import run_cohort
 from stream.batch.outcome import Outcome
@@ -66,29 +63,10 @@ def _workers(jobs: int) -> Iterator[Executor | None]:
     if jobs < 2:
         yield None
         return
-    from concurrent.futures import ProcessPoolExecutor
-    from multiprocessing import get_context
+    from stream.cli.workers import worker_pool
 
-    # Not fork, which would copy the progress bar's thread in mid-flight.
-    with ProcessPoolExecutor(jobs, get_context("spawn"), _heed_interrupts) as pool:
-        # Workers started now inherit this, and so are deaf to Ctrl-C while they import.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            for _ in range(jobs):
-                pool.submit(int)
-        finally:
-            signal.signal(signal.SIGINT, handler)
+    with worker_pool(jobs) as pool:
         yield pool
-
-
-def _heed_interrupts() -> None:
-    """Ctrl-C ends a worker's record. Between records it would end the worker, with a traceback."""
-
-    def interrupt(_: int, frame: FrameType | None) -> None:
-        if any(each.f_globals is run_cohort.__globals__ for each, _ in walk_stack(frame)):
-            raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, interrupt)
 
 
 @contextmanager

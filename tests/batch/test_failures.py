@@ -20,7 +20,7 @@ COMMAND = [sys.executable, "-c", "import sys; from stream.cli.app import main; s
         ("classify r", "Missing option '--out'"),
         ("classify r --out o --jobs 0", "'beatstream classify --help'"),
         ("classify r --out o --fs fast", "'--fs'"),
-        ("classify r --out o --fs nan", "outside 100 to 2000"),
+        ("classify r --out o --fs nan", "outside 50 to 20000"),
         ("classify r --out o --gain 0", "--gain 0"),
         ("classify r --out o --units miles", "give V, mV, uV or counts"),
         ("classify r --out o --leads V9", "0 'MLII', 1 'V1'"),

@@ -1,12 +1,12 @@
 """Files that appear under their final name only once they are complete."""
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from stream.errors import InputError
+from stream.io.results.partials import partial_file
 
 __all__ = ["atomic_path", "refuse_overwrite"]
 
@@ -24,18 +24,16 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
         yield final
         return
     final.parent.mkdir(parents=True, exist_ok=True)
-    partial = final.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())  # some file systems report a full disk only now
-        partial.replace(final)
+        with partial_file(final.parent) as partial:
+            yield partial
+            with partial.open("rb+") as written:
+                os.fsync(written.fileno())  # some file systems report a full disk only now
+            partial.replace(final)
     except OSError as error:
-        if error.errno and error.filename in (None, partial, str(partial)):
+        if error.errno and (error.filename is None or str(error.filename).endswith(".part")):
             error.filename = str(final)
         raise
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def refuse_overwrite(output: Path, inputs: Iterable[Path]) -> None:
