@@ -12,11 +12,19 @@ from numpy.typing import ArrayLike
 from stream import snapshot
 from stream.core.arithmetic.decision import CERTAIN, LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE, RATE
-from stream.core.events import EVENT_FINAL, EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE
+from stream.core.events import (
+    EPISODE_KINDS,
+    EVENT_FINAL,
+    EVENT_PAUSE,
+    EVENT_UNUSABLE,
+    EVENT_USABLE,
+    LASTING,
+)
+from stream.episodes import Episode, episode_rate
 from stream.errors import InputError
 from stream.events import Beat, Notice
 from stream.io.resampling import HIGHEST_RATE, LOWEST_RATE, MAX_BLOCK, Resampler
-from stream.machine import Machine
+from stream.machine import EPISODE_ROW, Machine
 from stream.models import Model, choose_model
 
 __all__ = ["BeatStream"]
@@ -26,7 +34,8 @@ _NOTICE_KINDS: dict[int, Literal["unusable", "usable", "pause"]] = {
     EVENT_USABLE: "usable",
     EVENT_PAUSE: "pause",
 }
-_KEPT_NOTICES = 1 << 16
+_EPISODE_KINDS = tuple(kind.replace("_", "-") for kind in EPISODE_KINDS)
+_KEPT_REPORTS = 1 << 16
 
 
 class BeatStream:
@@ -61,7 +70,8 @@ class BeatStream:
         self._model = choose_model(method, model)
         self._machine = self._new_machine()
         self._resampler = Resampler(self._fs)
-        self._notices: collections.deque[Notice] = collections.deque(maxlen=_KEPT_NOTICES)
+        self._notices: collections.deque[Notice] = collections.deque(maxlen=_KEPT_REPORTS)
+        self._episodes: collections.deque[Episode] = collections.deque(maxlen=_KEPT_REPORTS)
         self._taken = 0
         self._flushed = False
         self._leads = 0
@@ -85,6 +95,17 @@ class BeatStream:
         """Each lead's quality now: 0 when beats are no larger than the noise, 1 when clean."""
         clarity = self._machine.core["qualities"]["clarity"][: self._leads].tolist()
         return tuple(min(max((value / ONE - 1) / 2.25, 0.0), 1.0) for value in clarity)
+
+    @property
+    def rhythm(self) -> str | None:
+        """The kind of the episode that lasts now, the gravest if several do; None if none does."""
+        ongoing = int(self._machine.core["rhythm"]["ongoing"])
+        return next((kind for bit, kind in enumerate(_EPISODE_KINDS) if ongoing >> bit & 1), None)
+
+    @property
+    def heart_rate(self) -> float | None:
+        """Beats a minute now; None when it is not known."""
+        return int(self._machine.core["rhythm"]["heart_rate"]) / 16 or None
 
     def push(self, block: ArrayLike) -> list[Beat]:
         """Take samples shaped (n, leads), or (n,) for one lead, or one frame; return new events.
@@ -123,11 +144,18 @@ class BeatStream:
         self._notices.clear()
         return notices
 
+    def episodes(self) -> list[Episode]:
+        """The episodes that began or ended since the last call (at most the last 65,536)."""
+        episodes = list(self._episodes)
+        self._episodes.clear()
+        return episodes
+
     def save(self) -> bytes:
         """The whole state, model included, from which `restore` continues bit for bit."""
         settings = {"fs": self._fs, "leads": self.leads, "gain": self._gain}
         settings["reject_cost"] = self._reject_cost
         progress = {"taken": self._taken, "flushed": self._flushed, "notices": list(self._notices)}
+        progress["episodes"] = list(self._episodes)
         return snapshot.pack(settings, self._model, progress, self._memories())
 
     @classmethod
@@ -138,6 +166,7 @@ class BeatStream:
         snapshot.load_memories(stream._memories(), memories)
         stream._taken, stream._flushed = progress["taken"], progress["flushed"]
         stream._notices.extend(Notice(*notice) for notice in progress["notices"])
+        stream._episodes.extend(Episode(*episode) for episode in progress.get("episodes", ()))
         return stream
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -191,6 +220,9 @@ class BeatStream:
         ratio, lookahead = self._resampler.ratio, self._resampler.lookahead
         last, least, new = self._taken - 1, self._least_confidence, tuple.__new__
         for kind, frame, age, index, certainty, code, rr in self._machine.rows[:count].tolist():
+            if kind == EPISODE_ROW:
+                self._episodes.append(self._episode(index, frame, age, certainty, rr))
+                continue
             sample = frame - age
             if lookahead:
                 sample = min(int(sample * ratio + 0.5), last)
@@ -208,6 +240,17 @@ class BeatStream:
             fields = (sample, label, confidence, kind == EVENT_FINAL, frame, symbol, rr / RATE)
             beats.append(new(Beat, fields))  # a third of the cost of Beat(*fields)
         return beats
+
+    def _episode(self, kind: int, frame: int, start_age: int, end_age: int, beats: int) -> Episode:
+        ratio, last = self._resampler.ratio, max(self._taken - 1, 0)
+        start, end = (
+            min(max(int((frame - age) * ratio + 0.5), 0), last) for age in (start_age, end_age)
+        )
+        emitted_at = min(int(frame * ratio) + self._resampler.lookahead, last)
+        if end_age == LASTING:
+            return Episode(_EPISODE_KINDS[kind], start, None, emitted_at, beats, None)
+        rate = episode_rate(beats, (start_age - end_age) / RATE)
+        return Episode(_EPISODE_KINDS[kind], start, end, emitted_at, beats, rate)
 
 
 def _as_array(block: ArrayLike) -> Any:

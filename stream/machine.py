@@ -23,7 +23,7 @@ from stream.core.engine import (
     next_job,
     take_frame,
 )
-from stream.core.events import MAX_EVENTS
+from stream.core.events import MAX_EPISODES, MAX_EVENTS
 from stream.core.state import CORE, MAX_FEATURES, PARTS
 from stream.methods import get_method
 from stream.methods.method import Method
@@ -32,6 +32,10 @@ from stream.models import Model
 KIND, FRAME, AGE, LABEL, CONFIDENCE, SYMBOL, PREVIOUS_RR = range(7)
 """The columns of an event row. FRAME is the index of the frame that raised it."""
 COLUMNS = 7
+EPISODE_ROW = 7
+"""The KIND of an episode's row, whose AGE is that of its start and whose LABEL is its kind."""
+END_AGE, BEATS = CONFIDENCE, PREVIOUS_RR
+"""The other columns of an episode's row."""
 MAX_FRAMES = 1 << 14
 """In one call of `Machine.run`."""
 
@@ -88,6 +92,16 @@ def _compiled_loop(method: Method) -> Callable[..., Any]:
                     for feature in range(MAX_FEATURES):
                         taps[written, feature] = core.features[feature]
                 written += 1
+            for k in range(core.episode_count):
+                episode = core.episodes[k]
+                rows[written, KIND] = EPISODE_ROW
+                rows[written, FRAME] = own.frames_taken + index
+                rows[written, AGE] = episode.start_age
+                rows[written, LABEL] = episode.kind
+                rows[written, END_AGE] = episode.end_age
+                rows[written, SYMBOL] = 0
+                rows[written, BEATS] = episode.beats
+                written += 1
         own.frames_taken += count
         return written
 
@@ -111,7 +125,7 @@ class Machine:
         self.core["lead_count"] = lead_count
         self.core["tracing"] = tracing
         self.frames = np.zeros((MAX_FRAMES, 2), np.int16)
-        self.rows = np.empty((MAX_FRAMES * MAX_EVENTS, COLUMNS), np.int64)
+        self.rows = np.empty((MAX_FRAMES * (MAX_EVENTS + MAX_EPISODES), COLUMNS), np.int64)
         self.taps = np.empty((len(self.rows) if tracing else 0, MAX_FEATURES), np.int16)
         """While tracing, the feature vector behind each row."""
 

@@ -9,6 +9,7 @@
 #include "board.h"
 
 #define BLOCK 128
+#define EPISODE_ROW 7
 
 typedef int call_t(bs_stream_t *stream, int16_t first, int16_t second);
 
@@ -80,6 +81,16 @@ static void take(call_t *call, int16_t first, int16_t second)
         put(&events, (uint32_t)event->confidence);
         put(&events, (uint32_t)event->symbol);
         put(&events, (uint32_t)event->previous_rr);
+    }
+    for (int k = 0; k < stream.core.episode_count; k++) {
+        const bs_episode_t *episode = &stream.core.episodes[k];
+        put(&events, EPISODE_ROW);
+        put(&events, frames_taken);
+        put(&events, (uint32_t)episode->start_age);
+        put(&events, (uint32_t)episode->kind);
+        put(&events, (uint32_t)episode->end_age);
+        put(&events, 0);
+        put(&events, (uint32_t)episode->beats);
     }
     frames_taken++;
 }

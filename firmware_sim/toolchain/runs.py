@@ -69,7 +69,7 @@ class Run:
 
     def rows(self) -> Array:
         """The events, as `Machine.rows` has them."""
-        return np.fromfile(self.folder / "events.bin", "<u4").astype(np.int64).reshape(-1, COLUMNS)
+        return np.fromfile(self.folder / "events.bin", "<i4").astype(np.int64).reshape(-1, COLUMNS)
 
     def state(self) -> bytes:
         return (self.folder / "memory.bin").read_bytes()[4 * _MEMORY_WORDS :]

@@ -7,6 +7,7 @@ from typing import Any, get_args, get_type_hints
 
 from stream.core.arithmetic.fixed import RATE
 from stream.core.detection.queues import QUEUE
+from stream.core.events import EPISODE_KINDS
 from stream.events import Notice
 
 from .migration import Plain
@@ -31,6 +32,11 @@ def check_progress(progress: Plain) -> None:
     for sample, kind, emitted_at in progress["notices"]:
         valid = kind in _NOTICE_KINDS and _is_position(sample) and _is_position(emitted_at)
         _require(valid, "a notice should be a position, a kind and a position")
+    _require(type(progress.get("episodes", [])) is list, "episodes should be a list")
+    for kind, start, end, emitted_at, beats, rate in progress.get("episodes", ()):
+        counts = (start, 0 if end is None else end, emitted_at, beats)
+        valid = kind.replace("-", "_") in EPISODE_KINDS and all(map(_is_position, counts))
+        _require(valid and (rate is None or type(rate) is float), "an episode is malformed")
 
 
 def check_memories(memories: dict[str, Any], settings: Plain, progress: Plain) -> None:

@@ -12,7 +12,7 @@ from stream.core.conditioning.filters import MISSING
 from stream.core.detection.signal_watch import DAY
 from stream.core.events import EVENT_FINAL, EVENT_PAUSE
 from stream.io.datasets import DS1, DS2, PACED
-from stream.machine import FRAME, KIND
+from stream.machine import EPISODE_ROW, FRAME, KIND
 from stream.methods import DEFAULT
 from tests.port.hostile import gauntlet, piece, signals
 from tests.port.twins import BEFORE_WRAPS
@@ -53,7 +53,7 @@ def test_hostile_signals_under_the_sanitisers(twins, method, eager, frames, cloc
 def test_every_kind_of_fault_across_the_clocks_wrap(twins, method, leads, clock):
     run = twins(method, "sanitised", True).compare(gauntlet()[:, :leads], clock)
     assert finals(run) > 200
-    assert set(run.rows()[:, KIND]) == set(range(EVENT_PAUSE + 1))
+    assert set(run.rows()[:, KIND]) - {EPISODE_ROW} == set(range(EVENT_PAUSE + 1))
 
 
 @pytest.mark.parametrize("length", [0, 1, 2, 3, 200])
