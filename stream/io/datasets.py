@@ -29,7 +29,10 @@ DS2 = _mitdb(
 PACED = _mitdb("102 104 107 217")
 
 _SETS = {"ds1": DS1, "ds2": DS2, "paced": PACED, "mitdb": tuple(sorted(DS1 + DS2 + PACED))}
-_DATABASES = ("svdb", "nstdb", "incartdb", "edb", "ltdb", "nsrdb")  # downloaded when not on disk
+_DATABASES = (  # downloaded when not on disk
+    *("svdb", "nstdb", "incartdb", "edb", "ltdb", "nsrdb"),
+    *("afdb", "cudb", "vfdb", "ludb", "qtdb", "ltafdb"),
+)
 _is_folder = os.path.isdir  # Path.is_dir raises on a path that cannot be read
 _NOT_RECORDINGS = ("sha256sums", "readme", "license", "licence", "notes")
 
@@ -49,40 +52,72 @@ def resolve_set(name: str | os.PathLike[str]) -> list[str]:
     *own, _cache = data_folders()
     for folder in own:
         if name and _is_folder(folder / name):
-            return [f"{name}/{file.stem}" for file in _recordings_in(folder / name)]
+            files = _recordings_in(folder / name, nested=True)
+            return [_name_in(folder, file) for file in files]
     return database_records(name) if name in _DATABASES else [name]
 
 
-def _recordings_in(folder: Path) -> list[Path]:
-    """Those its RECORDS file lists, as on PhysioNet; without one, all but hidden files."""
+def _name_in(data_folder: Path, file: Path) -> str:
+    """Such as `ptbdb/patient001/s0010_re`, or the path where no such name would find the file."""
+    name = Path(os.path.relpath(file, data_folder)).with_suffix("").as_posix()
+    found = find_on_disk(name)
+    return name if found and found.samefile(file) else str(file)
+
+
+def _recordings_in(folder: Path, nested: bool = False) -> list[Path]:
+    if files := _search(folder, nested, set()):
+        return files
+    raise InputError(f"{folder} holds no recordings; it needs {', '.join(SUFFIXES)} files")
+
+
+def _search(folder: Path, nested: bool, seen: set[Path]) -> list[Path]:
+    """Those its RECORDS file lists, as on PhysioNet; without one, all but hidden files.
+
+    RECORDS may list folders. If `nested`, a folder with no records of its own is searched further.
+    """
+    if folder.resolve() in seen:
+        return []
+    seen.add(folder.resolve())
     listing = folder / "RECORDS"
     if listing.is_file():
         names = filter(None, map(str.strip, decode(listing.read_bytes()).splitlines()))
-        found = {name: find_on_disk(str(folder.absolute() / name)) for name in names}
-        if listed := [file for file in found.values() if file]:
-            if absent := [name for name, file in found.items() if not file]:
+        found = {name: _listed(folder.absolute() / name, seen) for name in names}
+        if listed := [file for files in found.values() for file in files]:
+            if absent := [name for name, files in found.items() if not files]:
                 warn(f"{listing} lists {len(absent)} records that are not there: {absent[0]}, ...")
             return listed
-    files = [file for file in sorted(folder.iterdir()) if _is_recording(file)]
-    segments = {segment for file in files if file.suffix == ".hea" for segment in _segments(file)}
-    files = [file for file in files if file.name not in segments]
-    if not files:
-        raise InputError(f"{folder} holds no recordings; it needs {', '.join(SUFFIXES)} files")
+    entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith(".")]
+    files = list(filter(_is_recording, entries))
+    parts = {part for file in files if file.suffix == ".hea" for part in _parts(file)}
+    files = [file for file in files if file.name not in parts]
+    if nested and not any(file.suffix == ".hea" for file in files):
+        below = [file for sub in filter(_is_folder, entries) for file in _search(sub, True, seen)]
+        # Beside folders of WFDB records, tables describe the patients.
+        return below if any(file.suffix == ".hea" for file in below) else files + below
     return files
+
+
+def _listed(entry: Path, seen: set[Path]) -> list[Path]:
+    if file := find_on_disk(str(entry)):
+        return [file]
+    return _search(entry, True, seen) if _is_folder(entry) else []
 
 
 def _is_recording(file: Path) -> bool:
     return (
         file.suffix.lower() in SUFFIXES
-        and not file.name.startswith(".")
         and file.stem.lower() not in _NOT_RECORDINGS
         and file.is_file()
         and not is_beat_table(file)
     )
 
 
-def _segments(header: Path) -> list[str]:
+def _parts(header: Path) -> list[str]:
+    """The files that belong to a WFDB record and could pass for recordings of their own."""
+    own = f"{header.stem}.mat"
     try:
-        return [f"{name}.hea" for name, _ in read_header(header).segments]
+        record = read_header(header)
     except (InputError, OSError):
-        return []  # it stays in the set, and fails there under its own name
+        return [own]  # the header stays in the set, and fails there under its own name
+    signal_files = (signal.file for signal in record.signals)
+    return [own, *signal_files, *(f"{name}.hea" for name, _ in record.segments)]

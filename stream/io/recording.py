@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,16 +10,18 @@ import numpy as np
 from stream.errors import InputError
 from stream.io.annotations import Annotations, find_annotations, read_annotations
 from stream.io.failures import blaming
-from stream.io.leads import LeadRequest, choose_leads
+from stream.io.heartbeats import LOOK_S, with_heartbeats
+from stream.io.leads import LeadRequest, choose
 from stream.io.limits import MAX_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY, require_at_most
 from stream.io.plausibility import AmplitudeCheck
-from stream.io.source import Channel, Frames, Source
-from stream.io.units import COUNTS, DEFAULT_GAIN, is_counts, millivolts_per
+from stream.io.scaling import scales_of
+from stream.io.source import Frames, Source
 from stream.io.warning import warn
 
 __all__ = ["Recording"]
 
 _BLOCK_FRAMES = 1 << 16
+_MOST_LOOKED_AT = 64  # channels
 
 
 class Recording:
@@ -49,19 +52,20 @@ class Recording:
         self.live = source.live
         self._source = source
         self._reference = reference
-        self._picks = choose_leads(source.channels, leads)
+        self._picks, self._remark = choose(source.channels, leads, partial(_look, source, fs))
         chosen = [source.channels[pick] for pick in self._picks]
         self.lead_names = tuple(channel.name for channel in chosen)
         self.fs = _rate(name, chosen[0].fs, fs)
         self.fs_given = self.fs != chosen[0].fs
         """Whether the rate is the caller's word alone."""
         self._annotation_fs = self.fs / chosen[0].samples_a_frame
-        scales = [_scale(channel, units, gain) for channel in chosen]
-        self._scales = np.array([factor for factor, _ in scales], dtype=np.float32)
-        self._units = ", ".join(dict.fromkeys(wording for _, wording in scales))
         require_at_most((self.length or 0) / self.fs / SECONDS_A_DAY, MAX_DAYS, "days")
         if self.length == 0:
             raise InputError("it holds no samples; record or export it again")
+        scales = scales_of(source, self._picks, name, self.fs, units, gain)
+        self._scales = np.array([scale.factor for scale in scales], dtype=np.float32)
+        self._zeros = np.array([scale.zero for scale in scales], dtype=np.float32)
+        self._units = ", ".join(dict.fromkeys(scale.wording for scale in scales))
 
     @property
     def length(self) -> int | None:
@@ -81,7 +85,8 @@ class Recording:
     def describe(self) -> str:
         """The choice of leads, rate and units, as one line for the user."""
         leads = "leads" if len(self.lead_names) > 1 else "lead"
-        return f"{leads} {', '.join(self.lead_names)} at {self.fs:g} Hz in {self._units}"
+        line = f"{leads} {', '.join(self.lead_names)} at {self.fs:g} Hz in {self._units}"
+        return f"{line}; {self._remark}" if self._remark else line
 
     def blocks(self, frames: int = _BLOCK_FRAMES) -> Iterator[Frames]:
         """The whole signal in blocks of at most `frames`, with NaN for gaps.
@@ -124,9 +129,18 @@ class Recording:
 
     def _to_millivolts(self, stored: Frames) -> Frames:
         with np.errstate(over="ignore", invalid="ignore"):
-            block = stored if (self._scales == 1).all() else stored * self._scales
+            block = stored - self._zeros if self._zeros.any() else stored
+            block = block if (self._scales == 1).all() else block * self._scales
         block[np.isinf(block)] = np.nan
         return np.ascontiguousarray(block)
+
+
+def _look(source: Source, given_fs: float | None, picks: list[int]) -> list[int] | None:
+    fs = given_fs or source.channels[picks[0]].fs
+    if not fs or not MIN_RATE <= fs <= MAX_RATE:
+        return None
+    stretches = source.preview(picks[:_MOST_LOOKED_AT], round(LOOK_S * fs))
+    return None if stretches is None else [picks[i] for i in with_heartbeats(stretches, fs)]
 
 
 def _rate(name: str, stated: float | None, given: float | None) -> float:
@@ -141,23 +155,3 @@ def _rate(name: str, stated: float | None, given: float | None) -> float:
     if stated and not math.isclose(fs, stated, rel_tol=0.005):
         warn(f"{name} says it is sampled at {stated:g} Hz; using --fs {fs:g} as asked")
     return float(fs)
-
-
-def _scale(channel: Channel, units: str | None, gain: float | None) -> tuple[float, str]:
-    """A channel's factor to mV, and its unit in words."""
-    if gain is not None and not 1e-6 < gain < 1e12:
-        raise InputError(f"--gain {gain:g} is not usable; give the ADC's counts per mV, as in 200")
-    unit = units or channel.unit or (COUNTS if gain else "mV")
-    factor = millivolts_per(unit, gain or DEFAULT_GAIN)
-    if factor is None and units:
-        raise InputError(f"--units {units!r} is unknown; give V, mV, uV or counts")
-    if factor is None:
-        raise InputError(
-            f"channel {channel.name!r} is in {unit!r}, not a voltage; "
-            "choose another with --leads, or give --units"
-        )
-    if is_counts(unit):
-        return factor, f"counts at {1 / factor:g} per mV" + ("" if gain else " (assumed)")
-    if gain:
-        warn(f"--gain is ignored for channel {channel.name!r}, which is in {unit!r}, not counts")
-    return factor, unit if units or channel.unit else "mV (assumed)"

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from stream.errors import InputError
 
 __all__ = [
+    "PREVIEWS",
     "ArraySource",
     "Channel",
     "Frames",
@@ -25,6 +26,7 @@ Frames = NDArray[np.float32]
 """Shaped (frames, channels); NaN where a sample is missing."""
 
 _READ_BYTES = 8 << 20
+PREVIEWS = 6
 
 
 class Channel(NamedTuple):
@@ -34,6 +36,12 @@ class Channel(NamedTuple):
     fs: float | None
     samples_a_frame: int = 1
     """In WFDB, whose annotation files count frames unless they state a rate."""
+    sensor: str = ""
+    """What was plugged in, where the name is only a socket's."""
+    gain: float | None = None
+    """For counts: how many make a mV on this kind of device."""
+    zero: float = 0
+    """The count for 0 mV."""
 
 
 class Source(ABC):
@@ -66,6 +74,13 @@ class Source(ABC):
         step = max(1, min(frames, int(_READ_BYTES / self.bytes_a_frame)))
         for start in range(0, length, step):
             yield self.read(picks, start, min(start + step, length))
+
+    def preview(self, picks: Sequence[int], frames: int) -> list[Frames] | None:
+        """Some stretches of `frames` from all over, or None if they are not to be had."""
+        length = self.length(picks) or 0
+        count = min(PREVIEWS, -(-length // frames))
+        starts = np.linspace(0, max(0, length - frames), count).astype(int).tolist()
+        return [self.read(picks, start, min(start + frames, length)) for start in starts]
 
     def close(self) -> None:  # noqa: B027 (files are open only during a read)
         """Release the device, if there is one."""

@@ -1,6 +1,7 @@
 """From what the user names to a `Recording`: find the input, and pick its reader."""
 
 import os
+import re
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -8,8 +9,10 @@ from stream.errors import InputError
 from stream.io.failures import blaming
 from stream.io.formats.edf import EdfFile
 from stream.io.formats.ishne import IshneFile
+from stream.io.formats.matlab import MatlabFile, is_matlab
 from stream.io.formats.matrix import RawFile
 from stream.io.formats.npy import NpyFile
+from stream.io.formats.unread import refuse_unread
 from stream.io.formats.wfdb_record import WfdbRecord
 from stream.io.leads import LeadRequest
 from stream.io.live.ports import is_serial_port, open_pipe, open_serial
@@ -22,7 +25,19 @@ from stream.io.text.table_file import TableFile
 __all__ = ["STDIN", "SUFFIXES", "find_on_disk", "locate", "open_recording", "record_name"]
 
 STDIN = "-"
-SUFFIXES = (".hea", ".edf", ".bdf", ".ecg", ".ishne", ".npy", ".csv", ".tsv", ".txt")
+SUFFIXES = (
+    ".hea",
+    ".edf",
+    ".bdf",
+    ".ecg",
+    ".ishne",
+    ".npy",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".lvm",
+    ".mat",
+)
 """Of the files that are taken for recordings in a folder, or for a name with no extension."""
 
 _WFDB_PARTS = (".dat", ".mat", ".atr", ".xyz")
@@ -89,13 +104,15 @@ def record_name(spec: str) -> str:
     """What outputs are named after: the file's name without its extension."""
     if spec == STDIN:
         return "stdin"
+    if port := re.fullmatch(r"\\\\[.?]\\(COM\d+)", spec, re.IGNORECASE):
+        return port[1]
     path = find_on_disk(spec)
     return path.stem if path else Path(_without_wfdb_suffix(spec)).name
 
 
 def _complete(path: Path) -> Path | None:
     candidates = [Path(f"{_without_wfdb_suffix(str(path))}.hea"), path]
-    if path.suffix.lower() in SUFFIXES:
+    if path.suffix.lower() in SUFFIXES and path.suffix not in _WFDB_PARTS:
         candidates.reverse()
     candidates += [Path(f"{path}{case(end)}") for end in SUFFIXES for case in (str, str.upper)]
     with suppress(OSError):  # met again, and told, when the record is opened
@@ -123,7 +140,10 @@ def _open_file(path: Path, raw: int | None) -> Source:
         return IshneFile(path)
     if head.startswith(b"\x93NUMPY"):
         return NpyFile(path)
-    if path.suffix.lower() in (".edf", ".bdf", ".ishne", ".npy"):
+    if is_matlab(path, head):
+        return MatlabFile(path)
+    refuse_unread(path, head)
+    if path.suffix.lower() in (".edf", ".bdf", ".ishne", ".npy", ".mat"):
         raise InputError(f"it does not begin as {path.suffix} files do; export it again")
     if path.suffix in _WFDB_PARTS and not head.isascii():
         raise InputError(f"{path.stem}.hea is missing; put it beside it, or give --raw CHANNELS")

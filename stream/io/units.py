@@ -2,11 +2,20 @@
 
 import re
 
-__all__ = ["COUNTS", "DEFAULT_GAIN", "is_counts", "millivolts_per", "seconds_per"]
+__all__ = [
+    "AMPLIFIED_VOLTS",
+    "COUNTS",
+    "DEFAULT_GAIN",
+    "is_counts",
+    "millivolts_per",
+    "seconds_per",
+]
 
 COUNTS = "counts"
 DEFAULT_GAIN = 200.0
 """Counts per mV where nothing says otherwise: WFDB's convention, and the core's own scale."""
+AMPLIFIED_VOLTS = 0.03
+"""A wider swing than this is no heart's own, but an amplifier's output."""
 
 # A micro sign survives few code pages: one or two stray characters stand for it.
 _MICRO = r"(u|mc|micro|\?|[^\x00-\x7f]{1,2})"

@@ -16,9 +16,11 @@ from stream.io.annotations import read_annotations, write_annotations
 from stream.io.live.samples import LiveText
 from stream.io.recording import Recording
 from stream.io.sources import open_recording
+from tests.io.exports import EXPORTS
 from tests.io.files import csv_text, ecg, ishne_bytes, write_wfdb
 
 SIGNAL = ecg(2)
+EXPORTED = {f"{name}.txt": name for name in EXPORTS if " " not in name}
 SPLINTERS = [
     *(bytes([byte]) for byte in b"\0\xff\r\n\t ,;.:\"'#-+/~x()09"),
     *(b"-1", b"1e99", b"1e-99", b"1e999", b"nan", b"99999999", b"9" * 30, b"\xff\xfe", b"\xff\x7f"),
@@ -59,6 +61,9 @@ def folder(tmp_path_factory):
     }
     for name, (heading, row) in tables.items():
         (folder / name).write_text(csv_text(SIGNAL[:60], heading, row))
+    for name, export in EXPORTED.items():
+        (folder / name).write_text(EXPORTS[export][0][:1500], encoding="utf-8")
+    (folder / "plotter.txt").write_text(csv_text(SIGNAL[:60], "", "10:00:{t:06.3f} -> a:{a},b:{b}"))
     return folder
 
 
@@ -85,7 +90,7 @@ def survives(read):
 FILES = "single.hea joined.hea rich.hea r.edf r.ecg r.npy timed.csv clock.csv iso.csv bare.csv"
 
 
-@pytest.mark.parametrize("name", FILES.split())
+@pytest.mark.parametrize("name", [*FILES.split(), *EXPORTED, "plotter.txt"])
 @examples
 @given(damage, st.sampled_from([None, 360]))
 def test_damaged_recordings(folder, name, edits, fs):

@@ -132,3 +132,54 @@ def test_a_serial_port_without_the_extra_names_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "serial", None)
     with pytest.raises(InputError, match=r"beatstream\[serial\]"):
         open_recording(os.devnull, fs=360)
+
+
+COUNTS = counts(SIGNAL[:, 0]) + 400
+NOISE = np.random.default_rng(1).bytes(700)
+BOOTS = {
+    "another baud rate": NOISE + b"\r\n",
+    "like a byte-order mark": b"\xff\xfe" + NOISE + b"\n7\n\0\xf8\n",
+    "a break": bytes(200) + b"\n",
+    "a boot loader": NOISE
+    + b"\nrst:0x1 (POWERON_RESET),boot:0x13\nload:0x3fff0018,len:4\nentry 0x40\n",
+    "a greeting": b"AD8232 heart rate monitor\r\n",
+    "the end of a line": b"7\r\n",
+}
+
+
+@pytest.mark.parametrize("row", ["{}\r\n", "ECG:{}\r\n"])
+@pytest.mark.parametrize("boot", BOOTS)
+def test_what_comes_before_the_first_good_line_is_skipped(pipe, boot, row):
+    content = BOOTS[boot] + "".join(map(row.format, COUNTS)).encode()
+    recording, signal = load_piped(pipe, content, piece=50, fs=360)
+    assert recording.torn_lines == 0
+    assert_same(signal[:, 0], COUNTS / 200)
+
+
+@pytest.mark.parametrize("row", ["{}", "{0},{0}", "ECG:{}"])
+def test_lead_off_lines_keep_their_time_however_long_they_last(pipe, row):
+    off = (np.arange(len(COUNTS)) < 1200) | (np.arange(len(COUNTS)) // 100 == 15)
+    lines = ("!" if lost else row.format(count) for count, lost in zip(COUNTS, off, strict=True))
+    recording, signal = load_piped(pipe, NOISE + "\n".join(["", *lines]).encode(), fs=360)
+    assert recording.torn_lines == 0
+    assert_same(signal[:, 0], np.where(off, np.nan, COUNTS / 200))
+
+
+def test_live_channels_are_chosen_by_their_heartbeats_and_nothing_is_lost(pipe):
+    signal = ecg(8)
+    content = csv_text(signal, "", "0.5,1,{a}").encode()
+    recording, read = load_piped(pipe, content, fs=360)
+    assert recording.lead_names == ("column 2",)
+    assert_same(read, signal[:, :1])
+
+
+@pytest.mark.parametrize("flat", [0, 300])
+def test_frames_joined_at_an_odd_byte(pipe, tmp_path, flat):
+    values = np.concatenate([np.zeros(flat), COUNTS]).astype("<i2")
+    content = b"\0" + values.tobytes()
+    (tmp_path / "r.bin").write_bytes(content)
+    with pytest.warns(InputWarning, match="middle of a sample"):
+        assert_same(load(tmp_path / "r.bin", fs=360, raw=1)[1][:, 0], values / 200)
+    with pytest.warns(InputWarning, match="middle of a sample"):
+        signal = load_piped(pipe, content, piece=5000, fs=360, raw=1)[1]
+    assert_same(signal[:, 0], values / 200)

@@ -7,11 +7,14 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from stream.errors import InputError
+from stream.io.formats.alignment import starts_mid_sample
 from stream.io.limits import MAX_CHANNELS, require_at_most
 from stream.io.source import Channel, Frames, Source, read_exactly, require_size
 from stream.io.units import COUNTS
 
 __all__ = ["MatrixFile", "RawFile", "raw_channels"]
+
+_PROBE_BYTES = 1 << 16
 
 
 class MatrixFile(Source):
@@ -56,10 +59,12 @@ class RawFile(MatrixFile):
 
     def __init__(self, path: Path, width: int) -> None:
         self.channels = raw_channels(width)
-        frames, rest = divmod(path.stat().st_size, 2 * width)
-        if rest:
+        size = path.stat().st_size
+        odd = bool(starts_mid_sample(read_exactly(path, 0, min(size, _PROBE_BYTES)), width))
+        frames, rest = divmod(size - odd, 2 * width)
+        if rest and not odd:
             raise InputError(f"it is not whole frames of {width} int16 samples; check --raw")
-        super().__init__(path, 0, "<i2", (frames, width))
+        super().__init__(path, int(odd), "<i2", (frames, width))
 
 
 def raw_channels(width: int) -> list[Channel]:

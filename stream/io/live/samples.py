@@ -2,16 +2,20 @@
 
 import codecs
 import re
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
 from stream.errors import InputError
+from stream.io.formats.alignment import ALIGNMENT_FRAMES, starts_mid_sample
 from stream.io.formats.matrix import raw_channels
 from stream.io.limits import MAX_LINE_CHARS, require_at_most
+from stream.io.live.boot import after_boot, live_encoding
 from stream.io.live.ports import Port
 from stream.io.source import Frames, Source, missing_frames
-from stream.io.text.decoding import guess_encoding
+from stream.io.text.cells import is_lead_off
 from stream.io.text.layout import SAMPLE_LINES, require_text
 from stream.io.text.table import Table
 
@@ -19,6 +23,8 @@ __all__ = ["LiveRaw", "LiveText"]
 
 _FIRST_LOOK_ROWS = 64
 _ENCODING_BYTES = 32
+_NOISE_CHARS = 1 << 13  # more is a binary stream
+_MOST_HELD_LINES = 1 << 20
 
 
 class _Live(Source):
@@ -26,6 +32,31 @@ class _Live(Source):
 
     def __init__(self, port: Port) -> None:
         self._port = port
+        self._previewed: tuple[Sequence[int], Iterator[Frames]] | None = None
+
+    def blocks(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
+        if self._previewed is None:
+            return self._arriving(picks, frames)
+        looked_at, blocks = self._previewed
+        columns = [looked_at.index(pick) for pick in picks]
+        return (block[:, columns] for block in blocks)
+
+    def preview(self, picks: Sequence[int], frames: int) -> list[Frames] | None:
+        """Holds the stream back for one stretch, so not where all of `picks` can be used anyway."""
+        if len(picks) <= 2:
+            return None
+        everything = range(len(self.channels))
+        blocks, held, count = self._arriving(everything, frames), [], 0
+        for block in blocks:
+            held.append(block)
+            count += len(block)
+            if count >= frames or (count and self.stalls):
+                break
+        self._previewed = everything, chain(held, blocks)
+        return [np.concatenate(held)[:frames, picks]] if count else None
+
+    @abstractmethod
+    def _arriving(self, picks: Sequence[int], frames: int) -> Iterator[Frames]: ...
 
     def length(self, picks: Sequence[int]) -> None:
         return None
@@ -43,16 +74,21 @@ class _Live(Source):
 
 
 class LiveRaw(_Live):
-    """Frames of little-endian int16."""
+    """Frames of little-endian int16, which may have been joined in the middle of a sample."""
 
     def __init__(self, port: Port, width: int) -> None:
         super().__init__(port)
         self.channels = raw_channels(width)
 
-    def blocks(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
-        width, pending = len(self.channels), b""
-        while (data := self._receive()) is not None:
+    def _arriving(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
+        width, pending, aligned = len(self.channels), b"", False
+        for data in chain(iter(self._receive, None), [b""]):
             pending += data
+            if not aligned:
+                if data and len(pending) < 2 * width * ALIGNMENT_FRAMES:
+                    continue
+                odd = starts_mid_sample(pending, width)
+                pending, aligned = pending[bool(odd) :], odd is not None
             whole = len(pending) - len(pending) % (2 * width)
             samples = np.frombuffer(pending[:whole], dtype="<i2").reshape(-1, width)
             pending = pending[whole:]
@@ -73,7 +109,7 @@ class LiveText(_Live):
         self._table = self._first_look()
         self.channels, self.start = self._table.channels, self._table.layout.start
 
-    def blocks(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
+    def _arriving(self, picks: Sequence[int], frames: int) -> Iterator[Frames]:
         timeline, given = self._table.timeline(), 0
         lines: list[str] | None = self._head[len(self._table.layout.above) :]
         self._head = []
@@ -87,23 +123,29 @@ class LiveText(_Live):
             lines = next(self._arrivals, None)
 
     def _first_look(self) -> Table:
-        wanted = _FIRST_LOOK_ROWS
+        """Lead-off lines tell nothing of the layout, so it waits through any number of them."""
+        wanted, told, chars = _FIRST_LOOK_ROWS, 0, 0
         for lines in self._arrivals:
             self._head += lines
-            require_text("".join(self._head[:_FIRST_LOOK_ROWS]))
+            told += sum(map(_tells, lines))
+            chars += sum(map(len, lines))
+            if lines and chars > _NOISE_CHARS:
+                require_text("".join(after_boot(self._head[:SAMPLE_LINES])))
             require_at_most(max(map(len, lines), default=0), MAX_LINE_CHARS, "characters in a line")
-            if len(self._head) >= SAMPLE_LINES:
+            if told >= SAMPLE_LINES or len(self._head) > _MOST_HELD_LINES:
                 break
-            if len(self._head) >= wanted:
-                wanted = 2 * len(self._head)
+            if told >= wanted:
+                wanted, head = 2 * told, after_boot(self._head)
                 try:
-                    table = Table(self._head, live=True)
+                    table = Table(head, live=True)
                 except InputError:
                     continue  # so far there may be only a device's greeting
-                rows = len(self._head) - len(table.layout.above)
+                rows = sum(map(_tells, head[len(table.layout.above) :]))
                 timed = table.layout.time and not table.layout.time.counts_rows
                 if rows >= _FIRST_LOOK_ROWS // 2 and not table.blank and not timed:
+                    self._head = head
                     return table
+        self._head = after_boot(self._head)
         return Table(self._head, live=True)
 
     def _lines(self) -> Iterator[list[str]]:
@@ -111,7 +153,7 @@ class LiveText(_Live):
         start = b""
         while len(start) < _ENCODING_BYTES and (data := self._receive()) is not None:
             start += data
-        decoder = codecs.getincrementaldecoder(guess_encoding(start))(errors="replace")
+        decoder = codecs.getincrementaldecoder(live_encoding(start))(errors="replace")
         pending, data = "", start
         while data is not None:
             *lines, pending = re.split(r"[\r\n]+", pending + decoder.decode(data))
@@ -120,3 +162,7 @@ class LiveText(_Live):
             yield [line[: MAX_LINE_CHARS + 1] for line in lines if line]
             data = self._receive()
         yield [pending] if pending else []
+
+
+def _tells(line: str) -> bool:
+    return not is_lead_off(line)

@@ -8,8 +8,10 @@ from datetime import UTC, datetime
 
 __all__ = [
     "GROUPED",
+    "MONITOR_ARROW",
     "clock_seconds",
     "is_ignored",
+    "is_lead_off",
     "is_missing",
     "is_number",
     "is_stamp",
@@ -17,14 +19,26 @@ __all__ = [
     "iso_seconds",
     "number",
     "split",
+    "unstamped",
 ]
 
 GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 """Whole numbers in which the mark could separate thousands."""
 
+MONITOR_ARROW = "->"
+"""Between the Arduino serial monitor's time stamp and the line itself."""
+
 _ERRORS = ("#n/a", "#value!", "#div/0!", "#num!", "#ref!")  # a spreadsheet's
 _MISSING = {"", "-", "--", "?", "na", "n/a", "nan", "-nan", "null", "none", "nil"}
 _MISSING |= {*_ERRORS, "\N{EN DASH}", "\N{EM DASH}"}
+_LEAD_OFF = re.compile(
+    r"!+|[^\w,;]*((ecg|error|warning)[^\w,;]+)?"
+    r"(l/?o[+-]?|(no|check|poor) (signal|contact|lead|electrode)s?"
+    r"|(lead|[eé]le[ck]trod[eo]n?|pad|sensor|signal|contact)s?([ _-]?(is|are))?[ _-]?"
+    r"(off|lost|loose|fail\w*|(dis|not |un|d[eé]s?)conn?ect\w*|ab|los|suelt\w+)( detected)?"
+    r")[^\w,;]*",
+    re.IGNORECASE,
+)
 _PLAIN = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"} | dict.fromkeys("'\N{RIGHT SINGLE QUOTATION MARK}")
 )
@@ -57,7 +71,17 @@ def split(line: str, delimiter: str | None) -> list[str]:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return cell.lower() in _MISSING or is_lead_off(cell)
+
+
+def is_lead_off(text: str) -> bool:
+    """What a sketch prints in place of a sample while an electrode is loose."""
+    said = unstamped(text).strip(_PADDING + ",;|")
+    return len(said) < 60 and _LEAD_OFF.fullmatch(said) is not None
+
+
+def unstamped(line: str) -> str:
+    return line.rpartition(MONITOR_ARROW)[2]
 
 
 def number(cell: str, decimal: str = ".") -> float:
@@ -95,14 +119,19 @@ def is_stamp(cell: str) -> bool:
 def iso_moment(cell: str) -> datetime | None:
     """A date with a time of day; None for anything else."""
     try:
-        return datetime.fromisoformat(cell) if ":" in cell else None
+        return _from_iso(cell) if ":" in cell else None
     except ValueError:
         return None
 
 
 def iso_seconds(cell: str) -> float:
-    moment = datetime.fromisoformat(cell)
+    moment = _from_iso(cell)
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def _from_iso(cell: str) -> datetime:
+    """Also with slashes, as the year in front leaves no doubt about the order."""
+    return datetime.fromisoformat(cell.replace("/", "-"))
 
 
 def clock_seconds(cell: str) -> float:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from stream.io.channel_names import says_ecg
 from stream.io.text.cells import number, split
 from stream.io.text.dialect import Dialect
 from stream.io.units import is_counts, millivolts_per, seconds_per
@@ -24,6 +25,10 @@ _LONGEST = 200
 class Heading(NamedTuple):
     name: str
     unit: str
+    sensor: str = ""
+    gain: float | None = None
+    zero: float = 0
+    """These three are as in `Channel`."""
 
 
 def read_headings(above: Sequence[str], dialect: Dialect, used: Sequence[int]) -> list[Heading]:
@@ -42,7 +47,9 @@ def read_headings(above: Sequence[str], dialect: Dialect, used: Sequence[int]) -
     for_all = next((m[1] for line in above if (m := _UNIT.match(line)) and _is_unit(m[1])), "")
     headings = []
     for cell, unit in zip(names, units, strict=True):
-        name, inside = _name_and_unit(cell)
+        name, inside, *_ = _name_and_unit(cell)
+        if len(used) == 1 and len(name.split()) > 2 and not says_ecg(name):
+            name = ""  # a title or a greeting, such as "Heart rate monitor"
         stated = (each for each in (unit, inside, for_all) if not _NO_UNIT.fullmatch(each.lower()))
         headings.append(Heading(name, next(stated, "")))
     return headings

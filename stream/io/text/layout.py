@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -16,7 +17,15 @@ from stream.io.text.dialect import Dialect, find_dialect
 from stream.io.text.headings import Heading, read_headings, stated_rate
 from stream.io.units import millivolts_per, seconds_per
 
-__all__ = ["SAMPLE_LINES", "Layout", "TimeColumn", "find_layout", "require_text"]
+__all__ = [
+    "SAMPLE_LINES",
+    "Layout",
+    "TimeColumn",
+    "find_layout",
+    "require_text",
+    "spread_of",
+    "stamp_column",
+]
 
 SAMPLE_LINES = 1000
 """A table must begin within this many lines."""
@@ -49,6 +58,13 @@ class Layout:
     time: TimeColumn | None
     start: datetime | None
     stated_fs: float | None
+    notes: list[str] | None = None
+    """What to show of `above`, if not all."""
+    tidy: Callable[[str], str] | None = None
+    """Rewrites each line as a plain row."""
+    between_blocks: Callable[[str], float | None] | None = None
+    """For a line of a later block's header: the seconds from the first block to that one, or NaN
+    if this line does not say. None for any other line."""
 
 
 def require_text(head: str) -> None:
@@ -56,18 +72,18 @@ def require_text(head: str) -> None:
     head = head[:4096]
     control, foreign = (
         len(re.findall(r"[\x00-\x08\x0e-\x19]", head)),
-        len(re.sub(r"[ -~]", "", head)),
+        len(re.sub(r"[ -~\d\s]", "", head)),
     )
     if control > max(16, 0.03 * len(head)) or foreign > max(500, 0.9 * len(head)):
         raise InputError(
-            "it is neither text nor WFDB, EDF, BDF, ISHNE or .npy; unpack it or export it as one "
+            "it is neither text nor WFDB, EDF, BDF, ISHNE, .mat or .npy; export it as one "
             "of these, or give --raw CHANNELS if it is bare int16"
         )
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
     require_text("".join(lines[:SAMPLE_LINES]))
-    spread = _spread(lines)
+    spread = spread_of(lines)
     dialect = find_dialect(spread)
     rows = [row for row in _whole_rows(spread, dialect) if any(map(cells.is_number, row))]
     typical = list(zip(*rows[len(rows) // 10 :], strict=True))  # titles aside
@@ -83,14 +99,14 @@ def find_layout(lines: Sequence[str]) -> Layout:
     first = _first_row(lines[:SAMPLE_LINES], dialect, used)
     above = [line for line in lines[:first] if line.strip(" \t,;|")]
     headings = read_headings(above, dialect, used)
-    body = lines[first : first + SAMPLE_LINES]
+    body = list(islice(filterfalse(cells.is_lead_off, lines[first:]), SAMPLE_LINES))
     columns = list(zip(*_whole_rows(body, dialect), strict=True))
     if not columns:
         raise InputError("its rows differ in length; save one row a sample and one column a lead")
 
     # A column that is empty so far is still a lead if it has a name.
     numeric += [i for i, heading in enumerate(headings) if heading.name and i not in filled]
-    clocks = [_stamps(i, typical[i]) for i in stamped]
+    clocks = [stamp_column(i, typical[i]) for i in stamped]
     if len(numeric) + len(stamped) > 1:
         ramps = (_ramp(i, columns[i], headings[i], dialect) for i in numeric)
         clocks += sorted(filter(None, ramps), key=lambda clock: clock.counts_rows)
@@ -102,9 +118,9 @@ def find_layout(lines: Sequence[str]) -> Layout:
     return Layout(dialect, list(lines[:first]), signals, time, start, stated_rate(above))
 
 
-def _spread(lines: Sequence[str]) -> list[str]:
+def spread_of(lines: Sequence[str]) -> list[str]:
     """Lines from all over `lines`, so that neither a title nor a long gap speaks for the rest."""
-    filled = list(filter(_DIGIT.search, lines))
+    filled = [line for line in lines if _DIGIT.search(cells.unstamped(line))]
     stride = 1 + max(len(filled) // SAMPLE_LINES, sum(map(len, filled)) // _SAMPLE_CHARS)
     spread = [line for line in filled[::stride] if not cells.is_ignored(line)]
     if not spread:
@@ -127,6 +143,9 @@ def _first_row(lines: Sequence[str], dialect: Dialect, used: Sequence[int]) -> i
     first_empty, after_heading = None, False
     for index, line in enumerate(lines):
         if cells.is_ignored(line):
+            continue
+        if cells.is_lead_off(line):
+            first_empty = index if first_empty is None else first_empty
             continue
         row = cells.split(line, dialect.delimiter)
         values = [row[i] for i in used] if len(row) > used[-1] else ["too short", ""]
@@ -154,7 +173,7 @@ def _numbers_the_columns(row: list[str], below: Sequence[str]) -> bool:
     return counting and (row[0] == "" or any("." in line for line in below))
 
 
-def _stamps(index: int, column: Sequence[str]) -> TimeColumn:
+def stamp_column(index: int, column: Sequence[str]) -> TimeColumn:
     if _mostly(column, lambda cell: cells.iso_moment(cell) is not None):
         return TimeColumn(index, cells.iso_seconds, 1.0)
     with_hours = _mostly(column, lambda cell: cell.count(":") > 1)

@@ -1,6 +1,7 @@
 """Lines of a table to numbers."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ from stream.io.text.layout import Layout
 __all__ = ["Rows", "parse_rows"]
 
 _LEAST_FOR_NUMPY = 50  # lines, below which calling it costs more than it saves
+_MESSAGE = re.compile(r"[^\d,;|\t]*[^\W\d][^\d,;|\t]*")
 
 
 class Rows(NamedTuple):
@@ -26,28 +28,47 @@ class Rows(NamedTuple):
     hollow: NDArray[np.bool_]
     """Rows that are torn or wholly empty: a gap, but only if a sample follows."""
     torn: list[int]
+    blocks: list[tuple[int, float]]
+    """The row that begins each later block, and its seconds from the first block or NaN."""
+    messages: int = 0
+    """Torn lines that hold only words, as a device's own reports do."""
 
 
-def parse_rows(lines: Sequence[str], layout: Layout, columns: Sequence[int], live: bool) -> Rows:
-    """A short row is torn if `live`; in a file it has lost only its empty last cells."""
+def parse_rows(
+    lines: Sequence[str], layout: Layout, columns: Sequence[int], live: bool, timed: bool = False
+) -> Rows:
+    """A short row is torn if `live`; in a file it has lost only its empty last cells.
+
+    `timed` says that an earlier row has had a time, so that the clock tells what is missing.
+    """
+    lines = list(map(layout.tidy, lines)) if layout.tidy else lines
     columns = [*columns, layout.time.index] if layout.time else list(columns)
     values = _parse_regular(lines, layout, columns) if len(lines) >= _LEAST_FOR_NUMPY else None
     if values is not None:
-        return Rows(values, np.arange(len(lines)), np.zeros(len(lines), dtype=bool), [])
+        return Rows(values, np.arange(len(lines)), np.zeros(len(lines), dtype=bool), [], [])
 
     parsers: list[Callable[[str], float]]
     parsers = [partial(cells.number, decimal=layout.dialect.decimal)] * len(columns)
     if layout.time and layout.time.parse:
         parsers[-1] = partial(_stamp, parse=layout.time.parse)
     width, above = layout.dialect.width, set(layout.above)
-    rows, places, hollow, torn = [], [], [], []
+    rows: list[list[float]] = []
+    places, hollow, torn = [], [], []
+    blocks: dict[int, float] = {}
     for place, line in enumerate(lines):
         if cells.is_ignored(line):
             continue
-        row = cells.split(line, layout.dialect.delimiter)
-        usable = any(row)
+        if layout.between_blocks and (second := layout.between_blocks(line)) is not None:
+            if math.isnan(blocks.get(len(rows), math.nan)):
+                blocks[len(rows)] = second
+            continue
+        stamp, arrow, said = line.rpartition(cells.MONITOR_ARROW)
+        lead_off = not said[-1:].isdigit() and cells.is_lead_off(said)
+        row = cells.split(stamp + arrow if lead_off else line, layout.dialect.delimiter)
+        usable = any(row) or (lead_off and not timed)
         try:
-            if (live and usable and len(row) < width) or any(map(cells.is_number, row[width:])):
+            cut_short = live and usable and not lead_off and len(row) < width
+            if cut_short or any(map(cells.is_number, [*filter(None, row[width:])][:1])):
                 raise ValueError(line)
             row += [""] * (width - len(row))
             numbers = [parse(row[column]) for parse, column in zip(parsers, columns, strict=True)]
@@ -60,8 +81,15 @@ def parse_rows(lines: Sequence[str], layout: Layout, columns: Sequence[int], liv
             rows.append(numbers)
             places.append(place)
             hollow.append(not usable)
-    values = np.array(rows, dtype=float).reshape(-1, len(columns))
-    return Rows(values, np.array(places, dtype=np.intp), np.array(hollow, dtype=bool), torn)
+            timed = timed or (layout.time is not None and not math.isnan(numbers[-1]))
+    return Rows(
+        np.array(rows, dtype=float).reshape(-1, len(columns)),
+        np.array(places, dtype=np.intp),
+        np.array(hollow, dtype=bool),
+        torn,
+        list(blocks.items()),
+        sum(len(lines[at]) < 80 and bool(_MESSAGE.fullmatch(lines[at])) for at in torn),
+    )
 
 
 def _stamp(cell: str, parse: Callable[[str], float]) -> float:

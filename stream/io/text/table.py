@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from stream.errors import InputError
 from stream.io.source import Channel, Frames, missing_frames
+from stream.io.text.exports import known_layout
 from stream.io.text.layout import find_layout
-from stream.io.text.rows import parse_rows
+from stream.io.text.rows import Rows, parse_rows
 from stream.io.text.timeline import Timeline, TimelineError, find_pace
 from stream.io.units import COUNTS
 
@@ -23,6 +24,8 @@ class Placed(NamedTuple):
     values: Frames
     torn: list[int]
     """The lines that could not be read."""
+    messages: int = 0
+    """How many of those hold only words."""
 
     def end(self, otherwise: int) -> int:
         return int(self.positions[-1]) + 1 if len(self.positions) else otherwise
@@ -44,7 +47,7 @@ class Table:
     """Learns the layout, rate and units from `head`, the first lines."""
 
     def __init__(self, head: Sequence[str], live: bool) -> None:
-        self.layout = layout = find_layout(head)
+        self.layout = layout = known_layout(head) or find_layout(head)
         self._live = live
         self._columns = list(layout.signals)
         sample = parse_rows(head[len(layout.above) :], layout, self._columns, live).values
@@ -56,8 +59,8 @@ class Table:
         """Whether `head` holds only zeros, which could be in any unit."""
         unstated = "" if self.blank or (signals % 1).any() else COUNTS
         self.channels = [
-            Channel(name or f"column {index}", unit or unstated, fs)
-            for index, (name, unit) in enumerate(layout.signals.values())
+            Channel(name or f"column {index}", unit or unstated, fs, 1, sensor, gain, zero)
+            for index, (name, unit, sensor, gain, zero) in enumerate(layout.signals.values())
         ]
 
     def timeline(self) -> Timeline:
@@ -66,14 +69,24 @@ class Table:
     def place(
         self, lines: Sequence[str], picks: Sequence[int], timeline: Timeline, first_line: int = 1
     ) -> Placed:
-        rows = parse_rows(lines, self.layout, [self._columns[pick] for pick in picks], self._live)
-        times = rows.values[:, -1] if self.layout.time else None
-        try:
-            positions = timeline.place(len(rows.values), times)
-        except TimelineError as error:
-            raise InputError(f"at line {first_line + rows.lines[error.row]:,} {error}") from None
+        columns = [self._columns[pick] for pick in picks]
+        rows = parse_rows(lines, self.layout, columns, self._live, timeline.begun)
+        positions = self._positions(rows, timeline, first_line)
         with np.errstate(over="ignore"):
             values = rows.values[:, : len(picks)].astype(np.float32)
         if rows.hollow.any():
             positions, values = positions[~rows.hollow], values[~rows.hollow]
-        return Placed(positions, values, rows.torn)
+        return Placed(positions, values, rows.torn, rows.messages)
+
+    def _positions(self, rows: Rows, timeline: Timeline, first_line: int) -> NDArray[np.int64]:
+        parts, fs = [], self.channels[0].fs
+        starts = [0, *(row for row, _ in rows.blocks)]
+        for block, part in enumerate(np.split(rows.values, starts[1:])):
+            try:
+                if block and fs:
+                    timeline.begin_block(rows.blocks[block - 1][1] * fs, fs)
+                parts.append(timeline.place(len(part), part[:, -1] if self.layout.time else None))
+            except TimelineError as error:
+                at = rows.lines[: starts[block] + error.row + 1].max(initial=0)
+                raise InputError(f"at line {first_line + at:,} {error}") from None
+        return np.concatenate(parts)

@@ -10,8 +10,8 @@ import numpy as np
 
 from stream.errors import InputError
 from stream.io.limits import MAX_LINE_CHARS, require_at_most
-from stream.io.source import Frames, Source
-from stream.io.text.cells import is_ignored, split
+from stream.io.source import PREVIEWS, Frames, Source
+from stream.io.text.cells import is_ignored, is_lead_off, split
 from stream.io.text.decoding import guess_encoding
 from stream.io.text.layout import require_text
 from stream.io.text.table import Placed, Table
@@ -52,7 +52,8 @@ class TableFile(Source):
             ]
         self._length: int | None = None
         self.files, self.channels, self.start = [path], table.channels, table.layout.start
-        self.comments = [line.strip() for line in table.layout.above if line.strip()]
+        notes = table.layout.above if table.layout.notes is None else table.layout.notes
+        self.comments = [line.strip() for line in notes if line.strip()]
 
     def length(self, picks: Sequence[int]) -> int | None:
         if self._length is None and self._short:
@@ -75,6 +76,11 @@ class TableFile(Source):
                 break
         return np.concatenate(parts)
 
+    def preview(self, picks: Sequence[int], frames: int) -> list[Frames]:
+        """From the start only, and in one pass, as no part can be reached but by parsing."""
+        signal = self.read(picks, 0, PREVIEWS * frames)
+        return np.array_split(signal, max(1, len(signal) // frames))
+
     def _open(self) -> TextIO:
         return self._path.open(encoding=self._encoding, errors="replace")
 
@@ -93,17 +99,17 @@ class TableFile(Source):
             placed = self._table.place(lines, picks, timeline, line)
             chunk += 1
             if chunk == len(self._bookmarks):
-                self._report_torn(placed.torn, lines, line)
+                self._report_torn(placed, lines, line)
                 self._bookmarks.append(
                     _Bookmark(offset, line + len(lines), placed.end(frames), timeline)
                 )
             yield frames, placed
 
-    def _report_torn(self, torn: Sequence[int], lines: Sequence[str], first_line: int) -> None:
-        if not torn:
+    def _report_torn(self, placed: Placed, lines: Sequence[str], first_line: int) -> None:
+        if not (torn := placed.torn):
             return
         where = f"line {first_line + torn[0]:,}, {lines[torn[0]][:40]!r}"
-        if len(torn) > max(_TOLERATED_LINES, _TOLERATED_SHARE * len(lines)):
+        if len(torn) - placed.messages > max(_TOLERATED_LINES, _TOLERATED_SHARE * len(lines)):
             raise InputError(
                 f"{len(torn):,} lines from {where}, are not like the rows before; "
                 "correct them, or split the file there"
@@ -124,7 +130,8 @@ def _read_lines(file: TextIO, table: Table | None = None) -> list[str]:
     dialect = table.layout.dialect if table else None
     if (
         dialect
-        and not is_ignored(unended)
+        and not (table and table.layout.tidy)
+        and not (is_ignored(unended) or is_lead_off(unended))
         and len(split(unended, dialect.delimiter)) < dialect.width
     ):
         warn(f"{file.name} ends in part of a row, {unended[:40]!r}; it may have been cut short")

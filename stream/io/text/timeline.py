@@ -17,6 +17,8 @@ _UNSTATED_UNITS = (1.0, 1e-3, 1e-6, 1e-9)  # a thousand apart, so at most one gi
 _RARE = 0.02  # more odd steps than this are the stamps' own unevenness, not lost samples
 _SPAN_ROWS = 256
 _MOST_DRIFT = 0.01
+_LEAST_BREAK_S = 0.25  # between blocks; less is the jitter of the computer's clock
+_TOO_FAR = f"the time jumps by over {MAX_GAP_DAYS} days; split the file there"
 _RATE_OF_COUNTED_ROWS = 2000  # only to put a limit on a jump in sample numbers
 
 
@@ -74,6 +76,7 @@ class Timeline:
     """Of the next row, unless a gap comes first."""
     _last: float = math.nan  # the latest time
     _due: float = math.nan  # the position that the clock gives for it
+    _new_block: bool = False  # whose times may start again
 
     @property
     def begun(self) -> bool:
@@ -88,13 +91,22 @@ class Timeline:
             self.position = int(positions[-1]) + 1
         return positions
 
+    def begin_block(self, due: float, fs: float) -> None:
+        """The next row starts a block whose header puts it at position `due`, or NaN."""
+        self._new_block = True
+        if (due - self.position) / fs > MAX_GAP_DAYS * SECONDS_A_DAY:
+            raise TimelineError(0, _TOO_FAR)
+        if due - self.position > _LEAST_BREAK_S * fs:
+            self.position, self._last = round(due), math.nan
+
     def _open_gaps(
         self, positions: NDArray[np.int64], times: Times, pace: Pace, column: TimeColumn
     ) -> None:
         rows = np.flatnonzero(np.abs(times) < 1e30)
         if not len(rows):
             return
-        if not self.begun:
+        restarted, self._new_block = self._new_block and times[rows[0]] <= self._last, False
+        if restarted or not self.begun:
             self._last, self._due = float(times[rows[0]]), float(positions[rows[0]])
         steps = np.diff(_unwrap(np.concatenate([[self._last], times[rows]]), column))
         a_day = SECONDS_A_DAY * (pace.fs or _RATE_OF_COUNTED_ROWS)
@@ -112,7 +124,7 @@ class Timeline:
                 "the time goes backwards; sort the rows, or split the file there": (
                     steps < -pace.jump
                 ),
-                f"the time jumps by over {MAX_GAP_DAYS} days; split the file there": too_far,
+                _TOO_FAR: too_far,
                 f"the time passes {MAX_DAYS} days; split the file there": due > MAX_DAYS * a_day,
                 "the sampling rate has changed; split the file where it does": (
                     np.abs(behind - lost[rows]) > slack

@@ -1,0 +1,59 @@
+"""BIOPAC's AcqKnowledge and Student Lab: the interval, then a name and a unit for each channel.
+
+The time column is not read: the samples are evenly spaced, and its digits are few.
+"""
+
+import re
+from collections.abc import Sequence
+
+from stream.io.text.cells import iso_moment
+from stream.io.text.exports.parts import (
+    Body,
+    bare,
+    fields,
+    find_line,
+    first_numbers,
+    leading_number,
+    rate_of_interval,
+)
+from stream.io.text.headings import Heading
+from stream.io.text.layout import SAMPLE_LINES, Layout
+from stream.io.units import seconds_per
+
+__all__ = ["read"]
+
+_INTERVAL = r"[\d.,]+(?:e[+-]?\d+)?\s*(\w+)/sample"
+_SOCKETS = r"(\D{1,12}[\s,;|\"]+)?CH\d+([\s,;|\"]+CH\d+)*$"
+_LENGTH = re.compile(r"[1-9]\d\d+( samples)?")
+
+
+def read(lines: Sequence[str]) -> Layout | None:
+    paced, counted = find_line(lines, _INTERVAL), find_line(lines, r"\d{1,3}\s+channels?$")
+    if paced is None or counted is None:
+        return None
+    count = int(leading_number(lines[counted]) or 0)
+    described = [bare(line) for line in lines[counted + 1 : SAMPLE_LINES]]
+    first = counted + 1 + 2 * count
+    sockets = find_line(described[2 * count :], _SOCKETS, within=2 * count + 9)
+    if sockets is not None:
+        first = _after_the_lengths(lines, first + sockets + 1)
+        if sockets > count:  # double-spaced; otherwise a blank line is a unit left empty
+            described = list(filter(None, described))
+    body = Body(lines, first)
+    body.require(count if count <= body.columns else 0, "AcqKnowledge")
+    headings = map(Heading, described[0 : 2 * count : 2], described[1 : 2 * count : 2])
+    signals = dict(enumerate(headings, body.columns - count))
+    unit = re.findall(_INTERVAL, lines[paced], re.IGNORECASE)[0]
+    fs = rate_of_interval((leading_number(lines[paced]) or 0) * (seconds_per(unit) or 0))
+    recorded = find_line(lines, "Recording on:")
+    start = None if recorded is None else iso_moment(bare(lines[recorded].partition(":")[2]))
+    return Layout(body.dialect, body.above, signals, None, start, fs)
+
+
+def _after_the_lengths(lines: Sequence[str], below_sockets: int) -> int:
+    """A row of each channel's number of samples comes first, and would pass for a sample."""
+    at = next((i for i in range(below_sockets, len(lines)) if bare(lines[i])), len(lines) - 1)
+    row = fields(lines[at])
+    if not row[0] or all(_LENGTH.fullmatch(cell) for cell in row if cell):
+        at += 1
+    return first_numbers(lines, at - 1)

@@ -1,0 +1,32 @@
+"""The OpenBCI GUI: `%` lines, then an index and the channels in µV. Names came with version 5."""
+
+import re
+from collections.abc import Sequence
+
+from stream.io.text.exports.parts import Body, bare, find_line, first_numbers, leading_number
+from stream.io.text.headings import Heading
+from stream.io.text.layout import Layout
+
+__all__ = ["read"]
+
+_GANGLION_RATE = 200
+
+
+def read(lines: Sequence[str]) -> Layout | None:
+    title = find_line(lines, r"%\s*OpenBCI")
+    if title is None:
+        return None
+    body = Body(lines, first_numbers(lines, title))
+    pairs = (bare(line).lstrip("% ").partition("=") for line in body.above)
+    stated = {key.strip().lower(): leading_number(value) for key, _, value in pairs}
+    fs = stated.get("sample rate")
+    names = re.findall(r"EXG Channel \d+", "\n".join(body.above), re.IGNORECASE)
+    if not names:
+        by_board = 4 if fs == _GANGLION_RATE or body.columns < 9 else 8 if body.columns < 17 else 16
+        count = int(stated.get("number of channels") or by_board)
+        body.require(1 + count, "OpenBCI")
+        names = [f"EXG Channel {index}" for index in range(count)]
+    body.require(1 + len(names) if names else 0, "OpenBCI")
+    signals = {column: Heading(name, "µV") for column, name in enumerate(names, 1)}
+    # Its time stamps tell when a packet reached the computer, so only the index is used.
+    return Layout(body.dialect, body.above, signals, body.packet_counter(), None, fs)

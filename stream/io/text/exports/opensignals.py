@@ -1,0 +1,62 @@
+"""OpenSignals, for BITalino and biosignalsplux: a line of JSON describes each device's columns."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from stream.errors import InputError
+from stream.io.text.exports.parts import Body, bare, find_line, first_numbers, moment
+from stream.io.text.headings import Heading
+from stream.io.text.layout import Layout
+from stream.io.units import COUNTS
+
+__all__ = ["read"]
+
+# The ADC's range in mV at the electrodes: the supply over the ECG sensor's gain.
+_BITALINO_MV, _PLUX_MV = 3300 / 1100, 3000 / 1019
+_UNSPECIFIED = ("RAW", "CUSTOM", "UNKNOWN")
+
+
+def read(lines: Sequence[str]) -> Layout | None:
+    title = find_line(lines, r"#\s*OpenSignals Text File")
+    if title is None:
+        return None
+    body = Body(lines, first_numbers(lines, title))
+    signals, width = {}, 0
+    try:
+        text = next(text for text in map(bare, body.above) if "{" in text)
+        devices = json.loads(text[text.index("{") :]).values()
+        devices = sorted(devices, key=lambda device: device.get("position", 0))
+        for number, device in enumerate(devices):
+            for column, heading in _analog_inputs(device):
+                name = f"{heading.name} of device {number + 1}" if number else heading.name
+                signals[width + column] = heading._replace(name=name)
+            width += len(device["column"])
+        fs = float(devices[0]["sampling rate"])
+        start = moment(str(devices[0].get("date")), str(devices[0].get("time")))
+    except (StopIteration, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError("its OpenSignals header is damaged; export it again") from None
+    body.require(width if signals else 0, "OpenSignals")
+    return Layout(body.dialect, body.above, signals, body.packet_counter(), start, fs, notes=[])
+
+
+def _analog_inputs(device: dict[str, Any]) -> Iterator[tuple[int, Heading]]:
+    """They are the last columns. `resolution` lists either them or all columns."""
+    columns = device["column"]
+    labels = device.get("label") or columns[-len(device["sensor"]) :]
+    sensors = device.get("sensor") or [""] * len(labels)
+    bitalino = "bitalino" in str(device.get("device")).lower()
+    resolutions = device.get("resolution") or 16
+    if not isinstance(resolutions, list):
+        resolutions = [resolutions] * len(labels)
+    for back in range(-len(labels), 0):
+        label, sensor = str(labels[back]), str(sensors[back])
+        column = columns.index(label) if label in columns else range(len(columns))[back]
+        if sensor.upper().startswith(_UNSPECIFIED):
+            sensor = ""
+        if device.get("convertedValues") and sensor:
+            yield column, Heading(label, "mV", sensor)
+        else:
+            levels = 1 << min(int(resolutions[back]), 32)
+            gain = levels / (_BITALINO_MV if bitalino else _PLUX_MV)
+            yield column, Heading(label, COUNTS, sensor, gain, levels / 2)
