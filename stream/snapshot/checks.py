@@ -40,8 +40,7 @@ def check_progress(progress: Plain) -> None:
 
 
 def check_memories(memories: dict[str, Any], settings: Plain, progress: Plain) -> None:
-    for name, memory in memories.items():
-        _check_ranges(memory, name)
+    """The relations between fields. Each one's own range was checked as it was filled."""
     core = memories["core"][0]
     _require(_is_position(memories["frames_taken"].item()), "frames_taken is out of range")
     _require(core["lead_count"] == (settings["leads"] or 1), "core.lead_count differs from leads")
@@ -53,15 +52,6 @@ def check_memories(memories: dict[str, Any], settings: Plain, progress: Plain) -
     taken, made = (int(memories["resampler"][name].item()) for name in ("taken", "made"))
     behind = taken - made * settings["fs"] / RATE
     _require(_is_position(taken) and abs(behind) < 64, "the resampler's counts disagree")
-
-
-def _check_ranges(values: Any, where: str) -> None:
-    """Hold each field to the range that its type declares."""
-    for name in values.dtype.names or ():
-        _check_ranges(values[name], f"{where}.{name}")
-    if limits := (values.dtype.metadata or {}).get("range"):
-        low, high = limits
-        _require(((low <= values) & (values <= high)).all(), f"{where} should be {low} to {high}")
 
 
 def _is_position(value: object) -> bool:

@@ -29,6 +29,7 @@ def test_extreme_values_are_refused_or_run_cleanly(method):
     [
         ("lead_count", 3, "lead_count"),
         ("lead_count", 1, "lead_count"),
+        ("phase", -1, "phase should be from 0"),
         ("tracing", 1, "tracing"),
         ("ending", 9, "ending"),
         ("accepted", 9, "counters"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stream import BeatStream, InputError
-from stream.snapshot import checks, migration
+from stream.snapshot import migration
 from tests.api.states import closed, opened
 
 LAYOUT = np.dtype([("kept", "i2", 3), ("leads", [("old", "i2"), ("new", "i4", 2)], 2)])
@@ -45,13 +45,3 @@ def test_a_state_of_this_version_must_have_exactly_its_fields(edit):
     edit(document["memories"])
     with pytest.raises(InputError, match="damaged"):
         BeatStream.restore(closed(document))
-
-
-def test_a_declared_range_is_checked_at_any_depth():
-    index = np.dtype("i2", metadata={"range": (-1, 7)})
-    memory = np.zeros(1, [("leads", [("slots", index, 3)], 2)])
-    memory["leads"]["slots"][0, 1] = (-1, 7, 0)
-    checks._check_ranges(memory, "core")
-    memory["leads"]["slots"][0, 1, 2] = 8
-    with pytest.raises(ValueError, match=r"core\.leads\.slots should be -1 to 7"):
-        checks._check_ranges(memory, "core")
