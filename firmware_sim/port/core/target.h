@@ -30,6 +30,12 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #ifndef BS_RHYTHMS
 #define BS_RHYTHMS 1
 #endif
+#ifndef BS_MAX_LEADS
+#define BS_MAX_LEADS 2
+#endif
+
+/* The number of leads, which a build for one lead knows at compile time. */
+#define BS_LEADS(core) (BS_MAX_LEADS == 1 ? 1 : (core)->lead_count)
 
 #ifdef BS_CHECKED
 #include <assert.h>
