@@ -8,10 +8,17 @@ from stream.core.arithmetic.decision import (
     label_by_scores,
 )
 from stream.core.arithmetic.fixed import ONE, ms
-from stream.core.arithmetic.kernels import hook
+from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
-from stream.core.arithmetic.structs import Core, Record, struct
-from stream.core.features.shape import MORPHOLOGY, SHAPE, measure_shape
+from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat, Record, struct
+from stream.core.features.shape import (
+    MORPHOLOGY,
+    SHAPE,
+    SHAPE_COUNT,
+    begin_shape,
+    measure_shape,
+    review_shape,
+)
 from stream.core.features.timing import (
     AFTER,
     CADENCE,
@@ -22,20 +29,26 @@ from stream.core.features.timing import (
 
 from .method import Method
 
-EARLY_FEATURES = (*SHAPE, *TIMING, "continues_v_run")
+CONTEXT = Names("continues_v_run", "in_af", "in_vt", "follows_own", "template_v")
+"""What the stream has already made of the beats and the rhythm around a beat."""
+EARLY_FEATURES = (*SHAPE, *TIMING, *CONTEXT)
 FINAL_FEATURES = (*EARLY_FEATURES, *AFTER)
-SHAPE_COUNT = len(SHAPE)
+MEASURED_COUNT = len(SHAPE) + len(TIMING)
 EARLY_COUNT = len(EARLY_FEATURES)
-CONTINUES_V_RUN = EARLY_COUNT - 1
 CLASSES = len(LABELS)
-EARLY_HINGES = 8
-FINAL_HINGES = 16
+EARLY_HINGES = 12
+FINAL_HINGES = 20
+FAST = ms(600)
+"""The longest interval of a tachycardia."""
+KNOWN = 2
+"""Sinus beats after the first, from which the patient's own beat counts as known."""
 
 STATE = struct(
     ("morphology", MORPHOLOGY),
     ("rhythm", CADENCE),
-    ("measured", "i2", (2, EARLY_COUNT)),  # the features of the last two beats, by slot parity
-    ("v_template", "i2"),  # 1 + the template of the last beat if that was a V, else 0
+    ("measured", "i2", (2, MEASURED_COUNT)),  # the features of the last two beats, by slot parity
+    ("v_template", "i2"),  # 1 + the template of the last final label if that was a V, else 0
+    ("last_template", "i2"),  # 1 + that template in any case
 )
 State = NewType("State", Record)
 PARAMETERS = struct(
@@ -46,33 +59,52 @@ Parameters = NewType("Parameters", Record)
 
 
 @hook
+def prepare(core: Core, state: State, slot: int) -> None:
+    begin_shape(core, state.morphology, core.beats[slot], state.measured[slot & 1])
+
+
+@hook
+def review(core: Core, state: State, slot: int) -> None:
+    review_shape(core, state.morphology, core.beats[slot].found, state.measured[slot & 1])
+
+
+@hook
 def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, features = core.beats[slot], state.measured[slot & 1]
-    measure_shape(core, state.morphology, beat, features)
+    measure_shape(core, state.morphology, beat.found, features)
     measure_timing(core, state.rhythm, beat, features, features[SHAPE_COUNT:])
-    features[CONTINUES_V_RUN] = ONE * (
-        state.rhythm.run_length > 0 and not features[SHAPE.is_dominant]
-    )
+
+
+@kernel
+def describe_context(core: Core, state: State, beat: QueuedBeat, own: Array, out: Array) -> None:
+    """Write CONTEXT to `out`. The rhythms are large, so that a weight of 1 settles a label."""
+    is_other, template = not own[SHAPE.is_dominant], beat.found.slot + 1
+    in_run = is_other and own[SHAPE_COUNT + TIMING.run_length] > 0
+    out[CONTEXT.continues_v_run] = ONE * (in_run and state.v_template == template)
+    out[CONTEXT.in_af] = 15 * ONE * core.af.present
+    in_vt = core.vt.present and 0 < beat.previous_rr < FAST
+    out[CONTEXT.in_vt] = 12 * ONE * in_vt
+    out[CONTEXT.follows_own] = ONE * (is_other and state.last_template == template)
+    out[CONTEXT.template_v] = beat.found.slot
 
 
 @hook
 def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
-    """Without a next interval, at a gap or the end of the input, the early label stands."""
-    beat, own = core.beats[slot], state.measured[slot & 1]
-    for k in range(EARLY_COUNT):
-        core.features[k] = own[k]
-    core.features[CONTINUES_V_RUN] *= state.v_template == beat.found.slot + 1
-    if final:
-        followed = core.measured != core.announced
-        following = state.measured[(slot + followed) & 1]
-        describe_next(beat, own[SHAPE_COUNT:], following, core.features[EARLY_COUNT:])
+    """Without a next interval, at a gap or the end of the input, the early discriminant decides."""
+    beat, own, features = core.beats[slot], state.measured[slot & 1], core.features
+    for k in range(MEASURED_COUNT):
+        features[k] = own[k]
+    describe_context(core, state, beat, own, features[MEASURED_COUNT:])
     if final and beat.next_rr:
-        discriminate_hinged(model.final, core.features, core.scores)
+        following = state.measured[(slot + (core.measured != core.announced)) & 1]
+        describe_next(core, beat, own, following, features[EARLY_COUNT:])
+        discriminate_hinged(model.final, features, core.scores)
     else:
-        discriminate_hinged(model.early, core.features, core.scores)
+        discriminate_hinged(model.early, features, core.scores)
     label_by_scores(core, beat, CLASSES)
     if final:
-        state.v_template = beat.found.slot + 1 if beat.label == LABEL_V else 0
+        state.last_template = beat.found.slot + 1
+        state.v_template = state.last_template if beat.label == LABEL_V else 0
 
 
 METHOD = Method(
@@ -80,7 +112,10 @@ METHOD = Method(
     state=STATE,
     parameters=PARAMETERS,
     features=FINAL_FEATURES,
-    measure_delay=ms(380),
+    measure_delay=ms(200),
+    review_delay=ms(380),
+    prepare=prepare,
+    review=review,
     measure=measure,
     decide=decide,
 )

@@ -30,7 +30,7 @@ _SETTLE = """
     next_interval next_over_median next_off_median span_over_median span_off_median rr_scatter
     usual_score usual_mismatch clarity experience time_unsure waited
 """
-_EARLY = """
+EARLY_INPUTS = """
     qrs_residual t_residual p_mismatch pq_mismatch pq_residual unusual_qrs_residual
     unusual_t_residual unusual_p_mismatch unusual_pq_mismatch unusual_pq_residual
     unusual_p_residual unusual_slope_mismatch qrs_size t_mismatch p_size pq_size p_like_ectopic
@@ -50,7 +50,7 @@ _NEXT = """
 """
 # Inputs, hinges and outputs.
 _DETECTOR = {"screen": (_SCREEN.split(), 24, 1), "settle": (_SETTLE.split(), 16, 1)}
-_LABELS = {"early": (_EARLY.split(), 8, 5), "final": ((_EARLY + _NEXT).split(), 16, 5)}
+_LABELS = {"early": (EARLY_INPUTS.split(), 8, 5), "final": ((EARLY_INPUTS + _NEXT).split(), 16, 5)}
 
 
 def migrate(document: dict[str, Any]) -> dict[str, Any]:

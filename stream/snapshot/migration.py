@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from stream.core.features.shape import SHAPE
+from stream.core.features.timing import TIMING
 from stream.models.fields import to_plain
+from stream.models.version1 import EARLY_INPUTS
 
 Plain = dict[str, Any]
 
@@ -21,8 +24,17 @@ MOVES: dict[int, dict[str, str]] = {
 The part that the two share may pass through arrays of structs, and then holds for each element.
 """
 
+
+def _place_features_by_name(document: Plain) -> None:
+    """Of the beats that wait for their labels under the default method."""
+    state = document["memories"]["state"][0]
+    if "morphology" in state:
+        rows = (dict(zip(EARLY_INPUTS.split(), row, strict=True)) for row in state["measured"])
+        state["measured"] = [[row.get(name, 0) for name in (*SHAPE, *TIMING)] for row in rows]
+
+
 CONVERSIONS: dict[int, list[Callable[[Plain], None]]] = {
-    1: [],
+    1: [_place_features_by_name],
 }
 """By the version left behind: what edits the whole document in place, after the moves.
 

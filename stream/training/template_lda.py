@@ -11,7 +11,6 @@ from stream.core.arithmetic.structs import Array
 from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
 from stream.methods.template_lda import (
-    CONTINUES_V_RUN,
     EARLY_COUNT,
     EARLY_HINGES,
     FINAL_HINGES,
@@ -94,6 +93,9 @@ def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> 
 
 def gather_all(examples: Sequence[Example], detector: Array, noise: NoiseSource) -> list[Beats]:
     return [part for seed, e in enumerate(examples) for part in gather(e, detector, noise, seed)]
+
+
+CONTINUES_V_RUN = METHOD.features.index("continues_v_run")
 
 
 def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:

@@ -70,7 +70,10 @@ void bs_follow_sinus(bs_rr_t *rr, bool dominant)
         return;
     if (bs_abs(offset) <= BS_SINUS_BAND) {
         rr->off_time = 0;
-        rr->sinus = bs_i16(rr->sinus + ((offset + 2) >> 2));
+        int32_t step = (offset + 2) >> 2;
+        if (bs_abs(rr->recent[0] - rr->recent[1]) <= BS_GRADUAL)
+            step = bs_clamp(step, offset - BS_LAG, offset + BS_LAG);
+        rr->sinus = bs_i16(rr->sinus + step);
         return;
     }
     rr->off_time = bs_i16(bs_min(rr->off_time + 1, 255));

@@ -8,12 +8,14 @@
 
 #include "fixed.h"
 
-/* Reads a wave, relative to the level just before the QRS, saturating at WAVE_LIMIT. */
-void bs_sample_wave(const bs_conditioner_t *lead, uint32_t at, int32_t size, int16_t *wave);
+/* Reads points `first` to `last` of a lead's wave, relative to the level just before the QRS. They
+ * saturate at WAVE_LIMIT. The present sample stands in for any that is still to come. */
+void bs_sample_wave(const bs_core_t *core, int index, uint32_t at, int32_t size, int first,
+                    int last, int16_t *wave);
 
-void bs_blend_wave(int16_t *usual, const int16_t *wave, int count, int32_t shift);
+void bs_blend_wave(int16_t *usual, const int16_t *wave, int first, int last, int32_t shift);
 
-/* Compares points `first` to `last`, at most 16 of them, so that the sums fit int32. */
+/* Compares points `first` to `last`, from 4 to 16 of them, so that the sums fit int32. */
 void bs_compare(const int16_t *wave, const int16_t *usual, int first, int last,
                 bs_comparison_t *out);
 

@@ -1,49 +1,93 @@
 #include "shape.h"
 
+#include <string.h>
+
 #include "segments.h"
 #include "templates.h"
 
-/* Fills `state->distances` and `state->values` for one lead, from `state->wave`. */
-static BS_SMALL void compare_lead(const bs_core_t *core, bs_morphology_t *state,
-                                  const bs_candidate_t *found, int index)
+/* Into `state->wave`. The first beat of a new dominant also stands for its sinus wave. */
+static BS_SMALL void read_wave(const bs_core_t *core, bs_morphology_t *state,
+                               const bs_candidate_t *found, int index, int first, int last)
 {
-    const bs_lead_morphology_t *lead = &state->leads[index];
+    uint32_t at = found->dominant.overall > BS_UNIT / 2 ? found->dominant.at : found->at;
+    int32_t size = core->bank.templates[found->dominant.slot].size[index];
+    bs_sample_wave(core, index, at, size, first, last, state->wave);
+    if (!state->sinus_beats)
+        bs_blend_wave(state->leads[index].sinus, state->wave, first, last, 0);
+}
+
+/* The shift that blends one more into a mean, of which about the last 2^slowest count. */
+static BS_SMALL int32_t pace(int32_t beats, int32_t slowest)
+{
+    return bs_min(bs_top_bit(beats + 1), slowest);
+}
+
+/* A distance less its usual value, which a sinus beat then moves. */
+static BS_SMALL int16_t unusual(const bs_morphology_t *state, int32_t distance, int16_t *usual)
+{
+    int32_t excess = state->usual_beats ? distance - *usual : 0;
+    if (state->is_sinus && state->sinus_beats)
+        *usual = bs_approach(*usual, distance, pace(state->usual_beats, 4));
+    return bs_i16(excess);
+}
+
+/* Writes one lead's features, and learns its waves up to the T wave. Until bs_review_shape, the T
+ * wave is taken to be as unusual as the ST segment is. */
+static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
+                                  const bs_candidate_t *found, int index, int16_t *out)
+{
+    bs_lead_morphology_t *lead = &state->leads[index];
     const int16_t *wave = state->wave;
-    int16_t *distances = state->distances, *out = state->values;
     bs_comparison_t *result = &state->comparison;
+    read_wave(core, state, found, index, BS_P_FIRST, BS_ST_LAST);
     bs_compare(wave, lead->sinus, BS_QRS_FIRST, BS_QRS_LAST, result);
-    distances[BS_DISTANCE_QRS_RESIDUAL] = bs_i16(result->residual - result->usual_size);
+    out[BS_SHAPE_QRS_RESIDUAL] = bs_i16(result->residual - result->usual_size);
     out[BS_SHAPE_QRS_SIZE] = bs_i16(result->size - result->usual_size);
-    bs_compare(wave, lead->sinus, BS_T_FIRST, BS_T_LAST, result);
-    distances[BS_DISTANCE_T_RESIDUAL] = bs_i16(result->residual - 9 * BS_ONE);
+    bs_compare(wave, lead->sinus, BS_ST_FIRST, BS_ST_LAST, result);
+    int16_t excess = unusual(state, result->residual - 9 * BS_ONE, &lead->usual[BS_USUAL_ST]);
+    out[BS_SHAPE_UNUSUAL_T_RESIDUAL] = excess;
+    out[BS_SHAPE_T_RESIDUAL] = bs_i16(lead->usual[BS_DISTANCE_T_RESIDUAL] + excess);
     out[BS_SHAPE_T_MISMATCH] = result->mismatch;
-    bs_compare(wave, lead->sinus, BS_P_FIRST, BS_P_LAST, result);
-    distances[BS_DISTANCE_P_MISMATCH] = result->mismatch;
-    distances[BS_DISTANCE_P_RESIDUAL] = bs_i16(result->residual - 8 * BS_ONE);
-    out[BS_SHAPE_P_SIZE] = bs_i16(result->size - result->usual_size);
     bs_compare(wave, lead->sinus, BS_PQ_FIRST, BS_P_LAST, result);
-    distances[BS_DISTANCE_PQ_MISMATCH] = result->mismatch;
-    distances[BS_DISTANCE_PQ_RESIDUAL] = bs_i16(result->residual - 8 * BS_ONE);
+    out[BS_SHAPE_PQ_MISMATCH] = result->mismatch;
+    out[BS_SHAPE_PQ_RESIDUAL] = bs_i16(result->residual - 8 * BS_ONE);
     out[BS_SHAPE_PQ_SIZE] = bs_i16(result->size - result->usual_size);
-    distances[BS_DISTANCE_SLOPE_MISMATCH] = bs_i16(bs_mismatch(found->dominant.correlation[index]));
-    bs_compare(wave, lead->ectopic, BS_P_FIRST, BS_P_LAST, result);
-    out[BS_SHAPE_P_LIKE_ECTOPIC] = bs_i16(state->ectopic_beats ? distances[BS_DISTANCE_P_RESIDUAL] +
-                                                                     8 * BS_ONE - result->residual
-                                                               : 0);
+    bs_compare(wave, lead->sinus, BS_P_FIRST, BS_P_LAST, result);
+    int32_t p_residual = result->residual;
+    out[BS_SHAPE_P_MISMATCH] = result->mismatch;
+    out[BS_SHAPE_P_SIZE] = bs_i16(result->size - result->usual_size);
+    if (state->ectopic_beats)
+        bs_compare(wave, lead->ectopic, BS_P_FIRST, BS_P_LAST, result);
+    out[BS_SHAPE_P_LIKE_ECTOPIC] = bs_i16(p_residual - result->residual);
     bs_compare(wave, lead->previous, BS_P_FIRST, BS_P_LAST, result);
     out[BS_SHAPE_P_LIKE_PREVIOUS] = result->mismatch;
     bs_compare(wave, lead->previous, BS_QRS_FIRST, BS_QRS_LAST, result);
     out[BS_SHAPE_QRS_LIKE_PREVIOUS] = bs_i16(result->residual - result->size);
     int32_t size =
         found->dominant.size[index] - core->bank.templates[found->dominant.slot].size[index];
-    out[BS_SHAPE_SLOPE_SIZE] = bs_i16(bs_clamp(size, -2 * BS_ONE, 2 * BS_ONE));
+    out[BS_SHAPE_SLOPE_SIZE] = BS_SATURATE(size, 2 * BS_ONE);
     out[BS_SHAPE_CLARITY] = core->qualities[index].clarity;
+    out[BS_SHAPE_UNUSUAL_P_RESIDUAL] = bs_i16(p_residual - 8 * BS_ONE);
+    out[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH] = bs_i16(bs_mismatch(found->dominant.correlation[index]));
     for (int k = 0; k < BS_DISTANCE_COUNT; k++) {
-        if (k < BS_RAW_COUNT)
-            out[k] = distances[k];
-        out[BS_SHAPE_UNUSUAL_QRS_RESIDUAL + k] =
-            bs_i16(state->usual_beats ? distances[k] - lead->usual[k] : 0);
+        int16_t *place = &out[BS_SHAPE_UNUSUAL_QRS_RESIDUAL + k];
+        if (k != BS_DISTANCE_T_RESIDUAL)
+            *place = unusual(state, k < BS_RAW_COUNT ? out[k] : *place, &lead->usual[k]);
     }
+
+    if (state->is_sinus)
+        bs_blend_wave(lead->sinus, wave, BS_P_FIRST, BS_T_FIRST - 1, pace(state->sinus_beats, 4));
+    if (state->is_ectopic)
+        bs_blend_wave(lead->ectopic, wave, BS_P_FIRST, BS_P_LAST, pace(state->ectopic_beats, 3));
+    memcpy(&lead->previous[BS_P_FIRST], &wave[BS_P_FIRST],
+           (BS_QRS_LAST + 1 - BS_P_FIRST) * sizeof *wave);
+}
+
+/* The mean of the two leads' values, by their weights. */
+static int16_t mix_in(const bs_core_t *core, int32_t first, int32_t second)
+{
+    int32_t weight = core->qualities[BS_LENGTH(core->qualities) - 1].weight;
+    return bs_i16(first + (((second - first) * weight) >> 8));
 }
 
 /* Q8 log2 of how much a template's slope turns, over how much it rises and falls. */
@@ -77,7 +121,7 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
     }
     int16_t *p_mismatch = &state->p_mismatch[found->slot];
     *p_mismatch =
-        bs_approach(*p_mismatch, out[BS_SHAPE_P_MISMATCH], bs_min(bs_top_bit(own->beats), 3));
+        bs_approach(*p_mismatch, out[BS_SHAPE_P_MISMATCH], bs_min(bs_top_bit(own->beats | 1), 3));
     out[BS_SHAPE_WIDTH] = bs_i16(2 * found->width);
     out[BS_SHAPE_SHARPNESS] = bs_i16(sharp >> 6);
     out[BS_SHAPE_SHARPNESS_CHANGE] = bs_i16((sharp - usual_sharp) >> 6);
@@ -89,17 +133,14 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
     out[BS_SHAPE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.overall));
     out[BS_SHAPE_DETECTOR_SCORE] = found->score >> 1;
     out[BS_SHAPE_EXPERIENCE] = bs_i16(bs_log2(bs_min(state->sinus_beats, 15) + 1));
+    out[BS_SHAPE_WIDTH_CHANGE] = bs_i16(4 * BS_SATURATE(own->width - dominant->width, BS_ONE));
+    out[BS_SHAPE_TEMPLATE_BEATS] = bs_i16(bs_log2(bs_min(own->beats, 64)) >> 1);
+    out[BS_SHAPE_TEMPLATE_SHARE] =
+        bs_i16(bs_min(bs_log2(own->count) - bs_log2(dominant->count), 0) >> 1);
 }
 
-/* Blends `wave` into a mean of `beats` others, of which about the last 2^slowest count. */
-static void learn_wave(int16_t *mean, const int16_t *wave, int count, int32_t beats,
-                       int32_t slowest)
-{
-    bs_blend_wave(mean, wave, count, bs_min(bs_top_bit(beats + 1), slowest));
-}
-
-void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat_t *beat,
-                      int16_t *out)
+void bs_begin_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat_t *beat,
+                    int16_t *out)
 {
     const bs_candidate_t *found = &beat->found;
     if (found->dominant.slot != state->dominant) {
@@ -109,38 +150,57 @@ void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_be
     bool is_dominant = found->slot == found->dominant.slot;
     bool premature =
         beat->previous_rr > 0 && bs_log2(beat->previous_rr) - beat->sinus < BS_PREMATURE;
-    bool is_sinus = is_dominant && !premature, is_ectopic = is_dominant && premature;
-    bool is_usual = is_sinus && state->sinus_beats > 0;
-    uint32_t at = found->dominant.overall > BS_UNIT / 2 ? found->dominant.at : found->at;
-    for (int k = 0; k < BS_PER_LEAD; k++)
-        state->sums[k] = 0;
-    int32_t most_unusual = -16 * BS_ONE;
+    state->is_sinus = is_dominant && !premature;
+    state->is_ectopic = is_dominant && premature;
+    measure_lead(core, state, found, 0, out);
+}
+
+void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_candidate_t *found,
+                      int16_t *out)
+{
+    const int last = BS_LENGTH(core->qualities) - 1;
+    int16_t most_unusual = out[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
+    if (last && core->lead_count == 2) {
+        measure_lead(core, state, found, last, state->values);
+        int32_t weight = core->qualities[last].weight;
+        int16_t other = state->values[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
+        if (weight > BS_ONE - BS_HEEDED || (weight >= BS_HEEDED && other > most_unusual))
+            most_unusual = other;
+        for (int k = 0; k < BS_PER_LEAD; k++)
+            out[k] = mix_in(core, out[k], state->values[k]);
+    }
+    out[BS_SHAPE_MOST_UNUSUAL_SLOPE] = most_unusual;
+    describe_template(core, state, found, out);
+}
+
+static BS_SMALL void count_beat(int16_t *beats, bool counts)
+{
+    *beats = bs_i16(bs_min(*beats + counts, 255));
+}
+
+void bs_review_shape(const bs_core_t *core, bs_morphology_t *state, const bs_candidate_t *found,
+                     int16_t *out)
+{
     for (int index = 0; index < core->lead_count; index++) {
         bs_lead_morphology_t *lead = &state->leads[index];
-        int32_t weight = core->qualities[index].weight;
-        int32_t size = core->bank.templates[found->dominant.slot].size[index];
-        bs_sample_wave(&core->leads[index], at, size, state->wave);
-        if (!state->sinus_beats)
-            bs_blend_wave(lead->sinus, state->wave, BS_WAVE_POINTS, 0);
-        compare_lead(core, state, found, index);
-        for (int k = 0; k < BS_PER_LEAD; k++)
-            state->sums[k] += weight * state->values[k];
-        if (weight >= BS_HEEDED)
-            most_unusual = bs_max(most_unusual, state->values[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH]);
-        if (is_sinus)
-            learn_wave(lead->sinus, state->wave, BS_WAVE_POINTS, state->sinus_beats, 4);
-        if (is_usual)
-            learn_wave(lead->usual, state->distances, BS_DISTANCE_COUNT, state->usual_beats, 4);
-        if (is_ectopic)
-            learn_wave(lead->ectopic, state->wave, BS_LENGTH(lead->ectopic), state->ectopic_beats,
-                       3);
-        bs_blend_wave(lead->previous, state->wave, BS_LENGTH(lead->previous), 0);
+        bs_comparison_t *result = &state->comparison;
+        read_wave(core, state, found, index, BS_T_FIRST, BS_T_LAST);
+        bs_compare(state->wave, lead->sinus, BS_T_FIRST, BS_T_LAST, result);
+        int16_t residual = bs_i16(result->residual - 9 * BS_ONE), unlike = result->mismatch;
+        int16_t excess = unusual(state, residual, &lead->usual[BS_DISTANCE_T_RESIDUAL]);
+        if (index) {
+            residual = mix_in(core, out[BS_SHAPE_T_RESIDUAL], residual);
+            unlike = mix_in(core, out[BS_SHAPE_T_MISMATCH], unlike);
+            excess = mix_in(core, out[BS_SHAPE_UNUSUAL_T_RESIDUAL], excess);
+        }
+        out[BS_SHAPE_T_RESIDUAL] = residual;
+        out[BS_SHAPE_T_MISMATCH] = unlike;
+        out[BS_SHAPE_UNUSUAL_T_RESIDUAL] = excess;
+        if (state->is_sinus)
+            bs_blend_wave(lead->sinus, state->wave, BS_T_FIRST, BS_T_LAST,
+                          pace(state->sinus_beats, 4));
     }
-    for (int k = 0; k < BS_PER_LEAD; k++)
-        out[k] = bs_i16(state->sums[k] >> 8);
-    out[BS_SHAPE_MOST_UNUSUAL_SLOPE] = bs_i16(most_unusual);
-    describe_template(core, state, found, out);
-    state->sinus_beats = bs_i16(bs_min(state->sinus_beats + is_sinus, 255));
-    state->usual_beats = bs_i16(bs_min(state->usual_beats + is_usual, 255));
-    state->ectopic_beats = bs_i16(bs_min(state->ectopic_beats + is_ectopic, 255));
+    count_beat(&state->usual_beats, state->is_sinus && state->sinus_beats);
+    count_beat(&state->sinus_beats, state->is_sinus);
+    count_beat(&state->ectopic_beats, state->is_ectopic);
 }

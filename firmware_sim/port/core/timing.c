@@ -14,6 +14,13 @@ static BS_SMALL int16_t shortfall(int32_t interval, int32_t reference)
     return bs_i16(8 * bs_clamp(reference - interval, 0, BS_ONE / 2));
 }
 
+#if BS_RHYTHMS
+static BS_SMALL int16_t bounded(int32_t odds)
+{
+    return BS_SATURATE(odds, 8 * BS_ONE) >> 1;
+}
+#endif
+
 /* A change of log interval as the signed logarithm of its multiple of the usual change. */
 static int16_t in_jitters(int32_t change, int32_t jitter)
 {
@@ -102,18 +109,25 @@ BS_SMALL void bs_measure_timing(const bs_core_t *core, bs_cadence_t *state, cons
     /* A run of beats unlike the dominant says V, where one of beats like it says S. */
     int32_t unlike = bs_clamp(shape[BS_SHAPE_TEMPLATE_MISMATCH] + 5 * BS_ONE, 0, 2 * BS_ONE);
     out[BS_TIMING_UNLIKE_RUN_LENGTH] = bs_i16((out[BS_TIMING_RUN_LENGTH] * unlike) >> 9);
+#if BS_RHYTHMS
+    const bs_intervals_t *odds = &core->intervals;
+    out[BS_TIMING_HAS_ODDS] = odds->af_odds || odds->s_odds ? BS_ONE : 0;
+    out[BS_TIMING_AF_ODDS] = bounded(odds->af_odds);
+    out[BS_TIMING_S_ODDS] = bounded(odds->s_odds);
+#endif
     state->previous = bs_i16(interval);
     state->previous_unusual_slope = shape[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
     state->previous_unusual_p = shape[BS_SHAPE_UNUSUAL_P_RESIDUAL];
 }
 
-BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const int16_t *following,
-                               int16_t *out)
+BS_SMALL void bs_describe_next(const bs_core_t *core, const bs_beat_t *beat, const int16_t *own,
+                               const int16_t *following, int16_t *out)
 {
+    const int16_t *timing = &own[BS_SHAPE_COUNT];
     /* A beat with no interval of its own was taken to be on time, so the next one is as well. */
     int32_t after = bs_log_interval(beat->next_rr), interval = after, sinus = after, span = after;
     if (beat->previous_rr) {
-        interval = (own[BS_TIMING_INTERVAL] >> 1) + BS_LOG_SECOND;
+        interval = (timing[BS_TIMING_INTERVAL] >> 1) + BS_LOG_SECOND;
         sinus = beat->sinus;
         span = bs_log2(bs_min(beat->previous_rr + beat->next_rr, INT16_MAX)) - BS_ONE;
     }
@@ -121,7 +135,7 @@ BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const 
     out[BS_AFTER_NEXT_OVER_INTERVAL] = relative(after, interval);
     out[BS_AFTER_NEXT_LATE] = shortfall(interval, after);
     out[BS_AFTER_NEXT_OFF_INTERVAL] = bs_log_distance(after, interval, BS_FINE);
-    out[BS_AFTER_NEXT_CHANGE_IN_JITTERS] = in_jitters(after - interval, own[BS_TIMING_JITTER]);
+    out[BS_AFTER_NEXT_CHANGE_IN_JITTERS] = in_jitters(after - interval, timing[BS_TIMING_JITTER]);
     out[BS_AFTER_COMPENSATION] = bs_log_distance(span, sinus, BS_FINE);
     out[BS_AFTER_NEXT_UNUSUAL_SLOPE] = following[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
     out[BS_AFTER_NEXT_UNUSUAL_P] = following[BS_SHAPE_UNUSUAL_P_RESIDUAL];
@@ -129,4 +143,14 @@ BS_SMALL void bs_describe_next(const bs_beat_t *beat, const int16_t *own, const 
     out[BS_AFTER_NEXT_P_LIKE_THIS] = following[BS_SHAPE_P_LIKE_PREVIOUS];
     out[BS_AFTER_NEXT_QRS_LIKE_THIS] = following[BS_SHAPE_QRS_LIKE_PREVIOUS];
     out[BS_AFTER_NEXT_DETECTOR_SCORE] = following[BS_SHAPE_DETECTOR_SCORE];
+    out[BS_AFTER_NEXT_TEMPLATE_MISMATCH] = following[BS_SHAPE_TEMPLATE_MISMATCH];
+    out[BS_AFTER_SPAN_OFF_SINGLE] = bs_log_distance(span + BS_ONE, sinus, BS_FINE);
+    out[BS_AFTER_REVISED_S_ODDS] = timing[BS_TIMING_S_ODDS];
+#if BS_RHYTHMS
+    if (core->measured != core->announced)
+        out[BS_AFTER_REVISED_S_ODDS] = bounded(core->intervals.previous_s_odds);
+#else
+    (void)core;
+#endif
+    out[BS_AFTER_NEXT_S_ODDS] = following[BS_SHAPE_COUNT + BS_TIMING_S_ODDS];
 }

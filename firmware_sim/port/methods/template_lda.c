@@ -1,6 +1,8 @@
 /* The default method: each beat against the patient's own dominant beat and sinus rhythm. */
 #include "method.h"
 
+#include <string.h>
+
 #include "../core/decision.h"
 #include "../core/layers.h"
 #include "../core/shape.h"
@@ -11,37 +13,60 @@ void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *
     (void)core, (void)state, (void)model; /* the engine's own trace is all this method reads */
 }
 
+BS_SMALL void bs_prepare(bs_core_t *core, bs_state_t *state, int slot)
+{
+    bs_begin_shape(core, &state->morphology, &core->beats[slot], state->measured[slot & 1]);
+}
+
+BS_SMALL void bs_review(bs_core_t *core, bs_state_t *state, int slot)
+{
+    bs_review_shape(core, &state->morphology, &core->beats[slot].found, state->measured[slot & 1]);
+}
+
 BS_SMALL void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot)
 {
     (void)model;
     const bs_beat_t *beat = &core->beats[slot];
     int16_t *features = state->measured[slot & 1];
-    bs_measure_shape(core, &state->morphology, beat, features);
-    bs_measure_timing(core, &state->rhythm, beat, features, &features[BS_METHOD_SHAPE_COUNT]);
-    bool in_unlike_run = state->rhythm.run_length > 0 && !features[BS_SHAPE_IS_DOMINANT];
-    features[BS_METHOD_CONTINUES_V_RUN] = in_unlike_run ? BS_ONE : 0;
+    bs_measure_shape(core, &state->morphology, &beat->found, features);
+    bs_measure_timing(core, &state->rhythm, beat, features, &features[BS_SHAPE_COUNT]);
 }
 
-/* Without a next interval, at a gap or the end of the input, the early label stands. */
+/* Writes CONTEXT to `out`. The rhythms are large, so that a weight of 1 settles a label. */
+static void describe_context(const bs_core_t *core, const bs_state_t *state, const bs_beat_t *beat,
+                             const int16_t *own, int16_t *out)
+{
+    bool is_other = !own[BS_SHAPE_IS_DOMINANT];
+    bool in_run = is_other && own[BS_SHAPE_COUNT + BS_TIMING_RUN_LENGTH] > 0;
+    int32_t number = beat->found.slot + 1;
+    bool in_vt = core->vt.present && beat->previous_rr > 0 && beat->previous_rr < BS_METHOD_FAST;
+    out[BS_METHOD_CONTEXT_CONTINUES_V_RUN] = in_run && state->v_template == number ? BS_ONE : 0;
+    out[BS_METHOD_CONTEXT_IN_AF] = core->af.present ? 15 * BS_ONE : 0;
+    out[BS_METHOD_CONTEXT_IN_VT] = in_vt ? 12 * BS_ONE : 0;
+    out[BS_METHOD_CONTEXT_FOLLOWS_OWN] = is_other && state->last_template == number ? BS_ONE : 0;
+    out[BS_METHOD_CONTEXT_TEMPLATE_V] = beat->found.slot;
+}
+
+/* Without a next interval, at a gap or the end of the input, the early discriminant decides. */
 BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot,
                         bool final)
 {
     bs_beat_t *beat = &core->beats[slot];
     const int16_t *own = state->measured[slot & 1];
-    for (int k = 0; k < BS_METHOD_EARLY_COUNT; k++)
-        core->features[k] = own[k];
-    if (state->v_template != beat->found.slot + 1)
-        core->features[BS_METHOD_CONTINUES_V_RUN] = 0;
-    if (final) {
-        bool followed = core->measured != core->announced;
-        bs_describe_next(beat, &own[BS_METHOD_SHAPE_COUNT], state->measured[(slot + followed) & 1],
-                         &core->features[BS_METHOD_EARLY_COUNT]);
+    int16_t *features = core->features;
+    memcpy(features, own, sizeof state->measured[0]);
+    describe_context(core, state, beat, own, &features[BS_METHOD_MEASURED_COUNT]);
+    if (final && beat->next_rr) {
+        const int16_t *following =
+            state->measured[(slot + (core->measured != core->announced)) & 1];
+        bs_describe_next(core, beat, own, following, &features[BS_METHOD_EARLY_COUNT]);
+        BS_DISCRIMINATE_HINGED(model->final, features, core->scores);
+    } else {
+        BS_DISCRIMINATE_HINGED(model->early, features, core->scores);
     }
-    if (final && beat->next_rr)
-        BS_DISCRIMINATE_HINGED(model->final, core->features, core->scores);
-    else
-        BS_DISCRIMINATE_HINGED(model->early, core->features, core->scores);
     bs_label_by_scores(core, beat, BS_METHOD_CLASSES);
-    if (final)
-        state->v_template = bs_i16(beat->label == BS_LABEL_V ? beat->found.slot + 1 : 0);
+    if (final) {
+        state->last_template = bs_i16(beat->found.slot + 1);
+        state->v_template = beat->label == BS_LABEL_V ? state->last_template : 0;
+    }
 }

@@ -3,8 +3,17 @@
 from typing import NewType
 
 from stream.core.arithmetic.fixed import ONE, approach, clamp, dot, log2, top_bit
-from stream.core.arithmetic.kernels import kernel
-from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat, Record, struct
+from stream.core.arithmetic.kernels import inline_kernel, kernel
+from stream.core.arithmetic.structs import (
+    FLAG,
+    Array,
+    Core,
+    Names,
+    QueuedBeat,
+    Record,
+    below,
+    struct,
+)
 from stream.core.detection.queues import SLOTS, Candidate
 from stream.core.detection.rr_tracker import PREMATURE
 from stream.core.detection.templates import POINTS, UNIT, mismatch
@@ -50,13 +59,21 @@ SHAPE = Names(
     "nearest_mismatch",
     "detector_score",
     "experience",
+    "width_change",
+    "template_beats",
+    "template_share",
 )
 DISTANCE_COUNT = len(DISTANCE)
+USUAL_ST = DISTANCE_COUNT
+"""Where the ST segment's usual residual follows the usual distances."""
+SHAPE_COUNT = len(SHAPE)
 PER_LEAD = len(LEAD_FEATURES)
 
 # Segments of a wave, first and last point.
 P_FIRST, PQ_FIRST, P_LAST = 2, 7, 14
 QRS_FIRST, QRS_LAST = 12, 25
+ST_FIRST, ST_LAST = 22, 30
+"""As much of the T wave as the early label can wait for."""
 T_FIRST, T_LAST = 24, 39
 HEEDED = ONE // 8
 """The weight from which a lead counts towards a maximum over the leads."""
@@ -65,69 +82,101 @@ LEAD_MORPHOLOGY = struct(
     ("sinus", "i2", WAVE_POINTS),  # the mean wave of on-time dominant beats
     ("ectopic", "i2", P_LAST + 1),  # and of premature ones
     ("previous", "i2", QRS_LAST + 1),
-    ("usual", "i2", DISTANCE_COUNT),
+    ("usual", "i2", DISTANCE_COUNT + 1),
 )
 MORPHOLOGY = struct(
-    ("sums", "i4", PER_LEAD),
     ("leads", LEAD_MORPHOLOGY, 2),
     ("wave", "i2", WAVE_POINTS),
-    ("distances", "i2", DISTANCE_COUNT),
-    ("values", "i2", PER_LEAD),
+    ("values", "i2", PER_LEAD),  # the second lead's
     ("comparison", COMPARISON),
     ("p_mismatch", "i2", SLOTS),  # each template's usual value
     ("dominant", "i2"),
-    ("sinus_beats", "i2"),  # saturates at 255, as do the next two
-    ("ectopic_beats", "i2"),
-    ("usual_beats", "i2"),  # the usual distances outlast a change of dominant
+    ("sinus_beats", below(256)),  # saturates, as do the next two
+    ("ectopic_beats", below(256)),
+    ("usual_beats", below(256)),  # the usual distances outlast a change of dominant
+    ("is_sinus", FLAG),  # the beat being measured
+    ("is_ectopic", FLAG),
 )
 Morphology = NewType("Morphology", Record)
 
 
 @kernel
-def compare_lead(core: Core, state: Morphology, found: Candidate, index: int) -> None:
-    """Fill `state.distances` and `state.values` for one lead, from `state.wave`."""
+def read_wave(
+    core: Core, state: Morphology, found: Candidate, index: int, first: int, last: int
+) -> None:
+    """Into `state.wave`. The first beat of a new dominant also stands for its sinus wave."""
+    at = found.dominant.at if found.dominant.overall > UNIT // 2 else found.at
+    size = core.bank.templates[found.dominant.slot].size[index]
+    sample_wave(core, index, at, size, first, last, state.wave)
+    if not state.sinus_beats:
+        blend_wave(state.leads[index].sinus, state.wave, first, last, 0)
+
+
+@inline_kernel
+def pace(beats: int, slowest: int) -> int:
+    """The shift that blends one more into a mean, of which about the last 2**slowest count."""
+    return min(top_bit(beats + 1), slowest)
+
+
+@kernel
+def unusual(state: Morphology, distance: int, usual: Array, place: int) -> int:
+    """A distance less its usual value, which a sinus beat then moves."""
+    excess = distance - usual[place] if state.usual_beats else 0
+    if state.is_sinus and state.sinus_beats:
+        usual[place] = approach(usual[place], distance, pace(state.usual_beats, 4))
+    return excess
+
+
+@kernel
+def measure_lead(core: Core, state: Morphology, found: Candidate, index: int, out: Array) -> None:
+    """Write one lead's features, and learn its waves up to the T wave.
+
+    Until `review_shape`, the T wave is taken to be as unusual as the ST segment is.
+    """
     lead, wave, result = state.leads[index], state.wave, state.comparison
-    distances, out = state.distances, state.values
+    read_wave(core, state, found, index, P_FIRST, ST_LAST)
     compare(wave, lead.sinus, QRS_FIRST, QRS_LAST, result)
-    distances[DISTANCE.qrs_residual], out[SHAPE.qrs_size] = (
-        result.residual - result.usual_size,
-        result.size - result.usual_size,
-    )
-    compare(wave, lead.sinus, T_FIRST, T_LAST, result)
-    distances[DISTANCE.t_residual], out[SHAPE.t_mismatch] = (
-        result.residual - 9 * ONE,
-        result.mismatch,
-    )
-    compare(wave, lead.sinus, P_FIRST, P_LAST, result)
-    distances[DISTANCE.p_mismatch], distances[DISTANCE.p_residual] = (
-        result.mismatch,
-        result.residual - 8 * ONE,
-    )
-    out[SHAPE.p_size] = result.size - result.usual_size
+    out[SHAPE.qrs_residual] = result.residual - result.usual_size
+    out[SHAPE.qrs_size] = result.size - result.usual_size
+    compare(wave, lead.sinus, ST_FIRST, ST_LAST, result)
+    out[SHAPE.unusual_t_residual] = unusual(state, result.residual - 9 * ONE, lead.usual, USUAL_ST)
+    out[SHAPE.t_residual] = lead.usual[DISTANCE.t_residual] + out[SHAPE.unusual_t_residual]
+    out[SHAPE.t_mismatch] = result.mismatch
     compare(wave, lead.sinus, PQ_FIRST, P_LAST, result)
-    distances[DISTANCE.pq_mismatch], distances[DISTANCE.pq_residual] = (
-        result.mismatch,
-        result.residual - 8 * ONE,
-    )
+    out[SHAPE.pq_mismatch], out[SHAPE.pq_residual] = result.mismatch, result.residual - 8 * ONE
     out[SHAPE.pq_size] = result.size - result.usual_size
-    distances[DISTANCE.slope_mismatch] = mismatch(found.dominant.correlation[index])
-    compare(wave, lead.ectopic, P_FIRST, P_LAST, result)
-    out[SHAPE.p_like_ectopic] = (
-        distances[DISTANCE.p_residual] + 8 * ONE - result.residual if state.ectopic_beats else 0
-    )
+    compare(wave, lead.sinus, P_FIRST, P_LAST, result)
+    p_residual = result.residual
+    out[SHAPE.p_mismatch], out[SHAPE.p_size] = result.mismatch, result.size - result.usual_size
+    out[SHAPE.p_like_ectopic] = 0
+    if state.ectopic_beats:
+        compare(wave, lead.ectopic, P_FIRST, P_LAST, result)
+        out[SHAPE.p_like_ectopic] = p_residual - result.residual
     compare(wave, lead.previous, P_FIRST, P_LAST, result)
     out[SHAPE.p_like_previous] = result.mismatch
     compare(wave, lead.previous, QRS_FIRST, QRS_LAST, result)
     out[SHAPE.qrs_like_previous] = result.residual - result.size
     size = found.dominant.size[index] - core.bank.templates[found.dominant.slot].size[index]
-    out[SHAPE.slope_size] = clamp(size, -2 * ONE, 2 * ONE)
+    out[SHAPE.slope_size] = clamp(size, -2 * ONE, 2 * ONE - 1)
     out[SHAPE.clarity] = core.qualities[index].clarity
-    for j in range(DISTANCE_COUNT):
-        if j < RAW_COUNT:
-            out[j] = distances[j]
-        out[SHAPE.unusual_qrs_residual + j] = (
-            distances[j] - lead.usual[j] if state.usual_beats else 0
-        )
+    out[SHAPE.unusual_p_residual] = p_residual - 8 * ONE
+    out[SHAPE.unusual_slope_mismatch] = mismatch(found.dominant.correlation[index])
+    for k in range(DISTANCE_COUNT):
+        if k != DISTANCE.t_residual:
+            place = SHAPE.unusual_qrs_residual + k
+            out[place] = unusual(state, out[k if k < RAW_COUNT else place], lead.usual, k)
+
+    if state.is_sinus:
+        blend_wave(lead.sinus, wave, P_FIRST, T_FIRST - 1, pace(state.sinus_beats, 4))
+    if state.is_ectopic:
+        blend_wave(lead.ectopic, wave, P_FIRST, P_LAST, pace(state.ectopic_beats, 3))
+    blend_wave(lead.previous, wave, P_FIRST, QRS_LAST, 0)
+
+
+@inline_kernel
+def mix_in(core: Core, first: int, second: int) -> int:
+    """The mean of the two leads' values, by their weights."""
+    return first + (((second - first) * core.qualities[1].weight) >> 8)
 
 
 @kernel
@@ -153,9 +202,9 @@ def describe_template(core: Core, state: Morphology, found: Candidate, out: Arra
             least = min(least, correlation)
         sharp += weight * sharpness(own.shape[index])
         usual_sharp += weight * sharpness(dominant.shape[index])
-    pace = min(top_bit(own.beats), 3)
+    shift = min(top_bit(own.beats), 3)
     state.p_mismatch[found.slot] = approach(
-        state.p_mismatch[found.slot], out[SHAPE.p_mismatch], pace
+        state.p_mismatch[found.slot], out[SHAPE.p_mismatch], shift
     )
     out[SHAPE.width] = 2 * found.width
     out[SHAPE.sharpness] = sharp >> 6
@@ -168,45 +217,55 @@ def describe_template(core: Core, state: Morphology, found: Candidate, out: Arra
     out[SHAPE.nearest_mismatch] = mismatch(found.nearest.overall)
     out[SHAPE.detector_score] = found.score >> 1
     out[SHAPE.experience] = log2(min(state.sinus_beats, 15) + 1)
+    out[SHAPE.width_change] = 4 * clamp(own.width - dominant.width, -ONE, ONE - 1)
+    out[SHAPE.template_beats] = log2(min(own.beats, 64)) >> 1
+    out[SHAPE.template_share] = min(log2(own.count) - log2(dominant.count), 0) >> 1
 
 
 @kernel
-def measure_shape(core: Core, state: Morphology, beat: QueuedBeat, out: Array) -> None:
-    """Write SHAPE to `out`, and learn the patient's sinus and ectopic waves."""
+def begin_shape(core: Core, state: Morphology, beat: QueuedBeat, out: Array) -> None:
+    """The first job on a beat: the first lead."""
     found = beat.found
     if found.dominant.slot != state.dominant:
         state.dominant, state.sinus_beats, state.ectopic_beats = found.dominant.slot, 0, 0
     is_dominant = found.slot == found.dominant.slot
     premature = beat.previous_rr > 0 and log2(beat.previous_rr) - beat.sinus < PREMATURE
-    is_sinus, is_ectopic = is_dominant and not premature, is_dominant and premature
-    is_usual = is_sinus and state.sinus_beats > 0
-    at = found.dominant.at if found.dominant.overall > UNIT // 2 else found.at
-    for k in range(PER_LEAD):
-        state.sums[k] = 0
-    out[SHAPE.most_unusual_slope] = -16 * ONE
-    for index in range(core.lead_count):
-        lead, weight = state.leads[index], core.qualities[index].weight
-        size = core.bank.templates[found.dominant.slot].size[index]
-        sample_wave(core.leads[index], at, size, state.wave)
-        if not state.sinus_beats:
-            blend_wave(lead.sinus, state.wave, 0)
-        compare_lead(core, state, found, index)
+    state.is_sinus, state.is_ectopic = is_dominant and not premature, is_dominant and premature
+    measure_lead(core, state, found, 0, out)
+
+
+@kernel
+def measure_shape(core: Core, state: Morphology, found: Candidate, out: Array) -> None:
+    """The second: `out` then holds SHAPE."""
+    most_unusual = out[SHAPE.unusual_slope_mismatch]
+    if core.lead_count == 2:
+        measure_lead(core, state, found, 1, state.values)
+        weight, other = core.qualities[1].weight, state.values[SHAPE.unusual_slope_mismatch]
+        if weight > ONE - HEEDED or (weight >= HEEDED and other > most_unusual):
+            most_unusual = other
         for k in range(PER_LEAD):
-            state.sums[k] += weight * state.values[k]
-        if weight >= HEEDED:
-            out[SHAPE.most_unusual_slope] = max(
-                out[SHAPE.most_unusual_slope], state.values[SHAPE.unusual_slope_mismatch]
-            )
-        if is_sinus:
-            blend_wave(lead.sinus, state.wave, min(top_bit(state.sinus_beats + 1), 4))
-        if is_usual:
-            blend_wave(lead.usual, state.distances, min(top_bit(state.usual_beats + 1), 4))
-        if is_ectopic:
-            blend_wave(lead.ectopic, state.wave, min(top_bit(state.ectopic_beats + 1), 3))
-        blend_wave(lead.previous, state.wave, 0)
-    for k in range(PER_LEAD):
-        out[k] = state.sums[k] >> 8
+            out[k] = mix_in(core, out[k], state.values[k])
+    out[SHAPE.most_unusual_slope] = most_unusual
     describe_template(core, state, found, out)
-    state.sinus_beats = min(state.sinus_beats + is_sinus, 255)
-    state.usual_beats = min(state.usual_beats + is_usual, 255)
-    state.ectopic_beats = min(state.ectopic_beats + is_ectopic, 255)
+
+
+@kernel
+def review_shape(core: Core, state: Morphology, found: Candidate, out: Array) -> None:
+    """The third, once the T wave is over: put its true features in `out`, and learn it."""
+    for index in range(core.lead_count):
+        lead, result = state.leads[index], state.comparison
+        read_wave(core, state, found, index, T_FIRST, T_LAST)
+        compare(state.wave, lead.sinus, T_FIRST, T_LAST, result)
+        residual, unlike = result.residual - 9 * ONE, result.mismatch
+        excess = unusual(state, residual, lead.usual, DISTANCE.t_residual)
+        if index:
+            residual = mix_in(core, out[SHAPE.t_residual], residual)
+            unlike = mix_in(core, out[SHAPE.t_mismatch], unlike)
+            excess = mix_in(core, out[SHAPE.unusual_t_residual], excess)
+        out[SHAPE.t_residual], out[SHAPE.t_mismatch] = residual, unlike
+        out[SHAPE.unusual_t_residual] = excess
+        if state.is_sinus:
+            blend_wave(lead.sinus, state.wave, T_FIRST, T_LAST, pace(state.sinus_beats, 4))
+    state.usual_beats = min(state.usual_beats + (state.is_sinus and state.sinus_beats > 0), 255)
+    state.sinus_beats = min(state.sinus_beats + state.is_sinus, 255)
+    state.ectopic_beats = min(state.ectopic_beats + state.is_ectopic, 255)

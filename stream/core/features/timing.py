@@ -8,7 +8,7 @@ from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat, Recor
 from stream.core.detection.evidence import LOG_SECOND, log_distance, log_interval
 from stream.core.detection.rr_tracker import PREMATURE, RECENT, SINUS_BAND, Tracker
 
-from .shape import SHAPE
+from .shape import SHAPE, SHAPE_COUNT
 
 TIMING = Names(
     "interval",
@@ -34,6 +34,9 @@ TIMING = Names(
     "previous_unusual_slope",
     "previous_unusual_p",
     "unlike_run_length",
+    "has_odds",
+    "af_odds",
+    "s_odds",
 )
 AFTER = Names(
     "next_over_sinus",
@@ -48,6 +51,10 @@ AFTER = Names(
     "next_p_like_this",
     "next_qrs_like_this",
     "next_detector_score",
+    "next_template_mismatch",
+    "span_off_single",
+    "revised_s_odds",
+    "next_s_odds",
 )
 FINE = 2
 """The grain of `log_distance` here."""
@@ -83,6 +90,11 @@ def relative(interval: int, reference: int) -> int:
 def shortfall(interval: int, reference: int) -> int:
     """Eight times what a log interval lacks of the reference, from none to half an octave."""
     return 8 * clamp(reference - interval, 0, ONE // 2)
+
+
+@kernel
+def bounded(odds: int) -> int:
+    return clamp(odds, -8 * ONE, 8 * ONE - 1) >> 1
 
 
 @kernel
@@ -164,6 +176,10 @@ def measure_timing(core: Core, state: Cadence, beat: QueuedBeat, shape: Array, o
     out[TIMING.unlike_run_length] = (
         out[TIMING.run_length] * clamp(shape[SHAPE.template_mismatch] + 5 * ONE, 0, 2 * ONE)
     ) >> 9
+    # They are all zero in a build without rhythms.
+    odds = core.intervals
+    out[TIMING.has_odds] = ONE * (odds.af_odds != 0 or odds.s_odds != 0)
+    out[TIMING.af_odds], out[TIMING.s_odds] = bounded(odds.af_odds), bounded(odds.s_odds)
     state.previous = interval
     state.previous_unusual_slope, state.previous_unusual_p = (
         shape[SHAPE.unusual_slope_mismatch],
@@ -172,9 +188,13 @@ def measure_timing(core: Core, state: Cadence, beat: QueuedBeat, shape: Array, o
 
 
 @kernel
-def describe_next(beat: QueuedBeat, own: Array, following: Array, out: Array) -> None:
-    """Write AFTER to `out`, given the beat's own TIMING and the following beat's SHAPE."""
-    interval = (own[TIMING.interval] >> 1) + LOG_SECOND
+def describe_next(core: Core, beat: QueuedBeat, own: Array, following: Array, out: Array) -> None:
+    """Write AFTER to `out`, given the beat's own features and the following beat's.
+
+    Both hold SHAPE and then TIMING. With no following beat, they are the same.
+    """
+    timing = own[SHAPE_COUNT:]
+    interval = (timing[TIMING.interval] >> 1) + LOG_SECOND
     after = log_interval(beat.next_rr)
     span = log2(min(beat.previous_rr + beat.next_rr, 32767)) - ONE if beat.previous_rr else after
     # A beat with no interval of its own was taken to be on time, so the next one is as well.
@@ -184,7 +204,7 @@ def describe_next(beat: QueuedBeat, own: Array, following: Array, out: Array) ->
     out[AFTER.next_over_interval] = relative(after, interval)
     out[AFTER.next_late] = shortfall(interval, after)
     out[AFTER.next_off_interval] = log_distance(after, interval, FINE)
-    out[AFTER.next_change_in_jitters] = in_jitters(after - interval, own[TIMING.jitter])
+    out[AFTER.next_change_in_jitters] = in_jitters(after - interval, timing[TIMING.jitter])
     out[AFTER.compensation] = log_distance(span, sinus, FINE)
     out[AFTER.next_unusual_slope] = following[SHAPE.unusual_slope_mismatch]
     out[AFTER.next_unusual_p] = following[SHAPE.unusual_p_residual]
@@ -192,3 +212,9 @@ def describe_next(beat: QueuedBeat, own: Array, following: Array, out: Array) ->
     out[AFTER.next_p_like_this] = following[SHAPE.p_like_previous]
     out[AFTER.next_qrs_like_this] = following[SHAPE.qrs_like_previous]
     out[AFTER.next_detector_score] = following[SHAPE.detector_score]
+    out[AFTER.next_template_mismatch] = following[SHAPE.template_mismatch]
+    out[AFTER.span_off_single] = log_distance(span + ONE, sinus, FINE)
+    out[AFTER.revised_s_odds] = timing[TIMING.s_odds]
+    if core.measured != core.announced:
+        out[AFTER.revised_s_odds] = bounded(core.intervals.previous_s_odds)
+    out[AFTER.next_s_odds] = following[SHAPE_COUNT + TIMING.s_odds]

@@ -16,6 +16,13 @@ def softmax(scores: Array) -> Array:
     return powers / powers.sum(axis=1, keepdims=True)
 
 
+def _error(chances: Array, targets: Array) -> Array:
+    """The slope of the loss. Among several right classes, the fit may choose for itself."""
+    right = (chances + 1e-12) * targets
+    share = right / (right.sum(axis=1, keepdims=True) + 1e-30)
+    return chances - np.where(targets.sum(axis=1, keepdims=True) > 1.5, share, targets)
+
+
 def fit_hinged(
     features: Array,
     targets: Array,
@@ -29,8 +36,9 @@ def fit_hinged(
 ) -> Hinged:
     """Adam on standardised features, weighing rows by their importance.
 
-    `targets` has a column an output. `decay` is the L2 penalty, and `jitter` the noise added to
-    each feature, in standard deviations; both keep the fit from learning single patients.
+    `targets` has a column an output, with a 1 for each class that would be right. `decay` is the
+    L2 penalty, and `jitter` the noise added to each feature, in standard deviations; both keep the
+    fit from learning single patients.
     """
     rng = np.random.default_rng(seed)
     inputs = as_real(features)
@@ -61,7 +69,7 @@ def fit_hinged(
         offset = rng.integers(len(noise) - _BATCH)
         batch = inputs.take(rows, axis=0) + noise[offset : offset + _BATCH]
         hidden = np.maximum(batch @ first + first_bias, 0)
-        error = softmax(batch @ direct + hidden @ second + bias) - targets[rows]
+        error = _error(softmax(batch @ direct + hidden @ second + bias), targets[rows])
         error *= counts_for[rows]
         back = (error @ second.T) * (hidden > 0)
         d_first[:], d_first_bias[:] = batch.T @ back + decay * first, back.sum(axis=0)

@@ -1,0 +1,113 @@
+"""A patient's own beats, laid out on any sequence of intervals and classes.
+
+Each beat is cut out, from its P wave to its T wave, and added to the new signal. Its T wave
+follows the new rate. An S is a sinus beat with another P wave, and an F mixes an N with a V.
+"""
+
+import numpy as np
+
+from stream.core.arithmetic.decision import LABEL_F, LABEL_N, LABEL_S, LABEL_V
+from stream.core.arithmetic.fixed import RATE, ms
+from stream.core.arithmetic.structs import Array
+from stream.training.examples import Example
+
+from .recording import Random, log_uniform, qrs_sizes, with_signal
+from .sequences import Sequence
+
+OFFSETS = np.arange(-ms(300), ms(520))
+"""From the R peak."""
+QRS_START, QRS_END = -ms(70), ms(70)
+WIDE_START = -ms(110)
+NEIGHBOURHOOD = 150
+
+
+def lay_out_sequence(example: Example, sequence: Sequence, rng: Random) -> Example | None:
+    """None if the patient has too few sinus beats. V and F are left out if there are no V."""
+    sinus, ectopic = _sources(example, rng)
+    if len(sinus) < 10:
+        return None
+    labels = np.where((sequence.labels >= LABEL_V) & (not len(ectopic)), -1, sequence.labels)
+    intervals = np.clip(sequence.intervals, 0.22, 3) * RATE
+    # With no V to put there, the interval would be that of an S.
+    kept = (labels >= 0) & (labels <= LABEL_F) & (np.roll(labels, 1) >= 0)
+    labels, intervals, in_af = labels[kept], intervals[kept], sequence.in_af[kept]
+    if len(labels) < 10:
+        return None
+    paces = np.convolve(np.pad(intervals, (3, 0), "edge"), np.ones(4) / 4, "valid")
+    sources = sinus.take(np.arange(len(labels)), mode="wrap")
+    waves = _cut(example, sources, paces, np.where(in_af, QRS_START, OFFSETS[0]))
+    _change_p_waves(waves, (labels == LABEL_S) & ~in_af, rng)
+    if len(wide := np.flatnonzero(labels >= LABEL_V)):
+        own = _cut(example, rng.choice(ectopic, len(wide)), paces[wide], WIDE_START)
+        share = np.where(labels[wide] == LABEL_F, rng.uniform(0.3, 0.6, len(wide)), 1)
+        # A fusion beat has the sinus beat's whole P wave.
+        conducted = np.where((share < 1)[:, None] & (OFFSETS < QRS_START), 1, 1 - share[:, None])
+        waves[wide] = waves[wide] * conducted[..., None] + own * share[:, None, None]
+
+    beats = np.cumsum(intervals).astype(np.int64) - OFFSETS[0]
+    signal = _background(example, beats[-1] + OFFSETS[-1] + 1, beats, in_af, rng)
+    for beat, wave in zip(beats, waves, strict=True):
+        signal[beat + OFFSETS[0] : beat + OFFSETS[-1] + 1] += wave
+    labels = np.where(in_af & (labels == LABEL_S), LABEL_N, labels)
+    return with_signal(Example(example.name, signal, beats, labels, np.zeros((0, 2))), signal)
+
+
+def _sources(example: Example, rng: Random) -> tuple[Array, Array]:
+    """Sinus beats between their like, and V beats of one shape, from about the same time."""
+    labels, count = example.labels, len(example.labels)
+    whole = example.is_labelled(example.beats) & (np.arange(count) > 1)
+    whole[-2:] = False
+    is_n = labels == LABEL_N
+    sinus = np.flatnonzero(whole & is_n & np.roll(is_n, 1) & np.roll(is_n, -1))
+    ectopic = np.flatnonzero(whole & (labels == LABEL_V))
+    centre = rng.choice(ectopic) if len(ectopic) else rng.integers(count + 1)
+    sinus = np.sort(sinus[np.argsort(np.abs(sinus - centre))[:NEIGHBOURHOOD]])
+    if len(ectopic):
+        places = example.beats[ectopic, None] + np.arange(-ms(90), ms(100), 3)
+        slopes = np.diff(example.frames[places].astype(np.float32), axis=1).reshape(
+            len(ectopic), -1
+        )
+        slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1
+        likeness = slopes @ slopes[np.searchsorted(ectopic, centre)]
+        ectopic = ectopic[(likeness > 0.9) | (ectopic == centre)]
+    return sinus, ectopic
+
+
+def _cut(example: Example, sources: Array, paces: Array, start: Array | int) -> Array:
+    """(beats, OFFSETS, leads) waves that begin and end at zero, clear of the beats beside them."""
+    peaks = example.beats[sources]
+    before, after = peaks - example.beats[sources - 1], example.beats[sources + 1] - peaks
+    first = np.minimum(np.maximum(start, -0.4 * before), QRS_START)[:, None]
+    last = np.clip(after - ms(230), ms(200), ms(460))[:, None]
+    quickening = np.clip(np.sqrt(np.median(np.maximum(before, after)) / paces), 0.85, 2)[:, None]
+    times = OFFSETS + np.maximum(OFFSETS - QRS_END, 0) * (quickening - 1)
+    times += np.minimum(OFFSETS - QRS_START, 0) * (np.sqrt(quickening) - 1)
+    times = np.clip(times, first, last)
+    places = np.rint(peaks[:, None] + times).astype(np.int64)
+    waves = example.frames.take(places, axis=0, mode="clip").astype(np.float32)
+    along = ((times - times[:, :1]) / (times[:, -1:] - times[:, :1]))[..., None].astype(np.float32)
+    return waves - waves[:, :1] - along * (waves[:, -1:] - waves[:, :1])
+
+
+def _change_p_waves(waves: Array, chosen: Array, rng: Random) -> None:
+    """Another focus: a P wave of another size and sign in each lead, and at another time."""
+    count = QRS_START - OFFSETS[0]
+    own = waves[chosen, :count]
+    own = own - np.linspace(0, 1, count, dtype=np.float32)[:, None] * own[:, -1:]
+    places = np.clip(np.arange(count) - rng.integers(-ms(15), ms(45)), 0, count - 1)
+    taper = np.minimum(np.arange(count)[::-1] / ms(25), 1)[:, None]
+    waves[chosen, :count] += own[:, places] * taper * rng.uniform(-1, 1.2, waves.shape[2]) - own
+
+
+def _background(example: Example, length: int, beats: Array, in_af: Array, rng: Random) -> Array:
+    """Faint hiss, and fibrillatory waves of 4 to 9 Hz wherever the atria fibrillate."""
+    sizes = qrs_sizes(example).astype(np.float32)
+    signal = rng.standard_normal((length, len(sizes)), np.float32)
+    signal *= sizes * log_uniform(rng, 0.002, 0.02)
+    if in_af.any():
+        knots = np.arange(0, length + ms(150), ms(150))
+        hertz = rng.uniform(4.5, 8) * np.exp(0.2 * rng.standard_normal(len(knots)))
+        phase = 2 * np.pi * np.cumsum(np.interp(np.arange(length), knots, hertz)) / RATE
+        present = in_af.take(np.searchsorted(beats, np.arange(length)), mode="clip")
+        signal += (np.sin(phase) * present)[:, None] * sizes * rng.uniform(0, 0.05, len(sizes))
+    return signal
