@@ -22,17 +22,17 @@ static BS_SMALL void start(bs_core_t *core)
 static void follow_signal(bs_core_t *core)
 {
     uint32_t tick = ++core->tick;
-    bs_pick_peak(
-        core, bs_follow_envelope(core->qualities, core->leads, core->lead_count, core->now, tick));
+    bs_pick_peak(core,
+                 bs_follow_envelope(core->qualities, core->leads, BS_LEADS(core), core->now, tick));
 #if BS_RHYTHMS
     bs_sample_ventricles(core);
 #endif
     if (tick % BS_CHECK_TICKS != 1)
         return;
-    bs_weigh_leads(core->qualities, core->leads, core->lead_count, core->detector.beats_seen);
+    bs_weigh_leads(core->qualities, core->leads, BS_LEADS(core), core->detector.beats_seen);
     bs_check_signal(core);
     if (tick % BS_PEAK_BLOCK_TICKS == 1)
-        for (int index = 0; index < core->lead_count; index++)
+        for (int index = 0; index < BS_LEADS(core); index++)
             bs_start_peak_block(&core->qualities[index]);
 }
 
@@ -42,7 +42,7 @@ void bs_take_frame(bs_core_t *core, int16_t first, int16_t second)
         start(core);
     core->now++;
     core->event_count = core->episode_count = 0;
-    bs_condition(core->leads, core->lead_count, core->now, first, second);
+    bs_condition(core->leads, BS_LEADS(core), core->now, first, second);
     if (++core->phase == BS_TICK) {
         core->phase = 0;
         follow_signal(core);

@@ -108,7 +108,7 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
     const bs_template_t *own = &core->bank.templates[found->slot];
     const bs_template_t *dominant = &core->bank.templates[found->dominant.slot];
     int32_t likeness = 0, least = BS_UNIT, sharp = 0, usual_sharp = 0;
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         int32_t weight = core->qualities[index].weight;
         int32_t product = bs_dot(own->shape[index], dominant->shape[index], BS_POINTS);
         int32_t correlation = bs_min(product >> 12, BS_UNIT);
@@ -160,7 +160,7 @@ void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_ca
 {
     const int last = BS_LENGTH(core->qualities) - 1;
     int16_t most_unusual = out[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
-    if (last && core->lead_count == 2) {
+    if (BS_LEADS(core) == 2) {
         measure_lead(core, state, found, last, state->values);
         int32_t weight = core->qualities[last].weight;
         int16_t other = state->values[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH];
@@ -181,7 +181,7 @@ static BS_SMALL void count_beat(int16_t *beats, bool counts)
 void bs_review_shape(const bs_core_t *core, bs_morphology_t *state, const bs_candidate_t *found,
                      int16_t *out)
 {
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         bs_lead_morphology_t *lead = &state->leads[index];
         bs_comparison_t *result = &state->comparison;
         read_wave(core, state, found, index, BS_T_FIRST, BS_T_LAST);

@@ -32,7 +32,8 @@ QueuedBeat = NewType("QueuedBeat", Record)
 
 def struct(*fields: tuple[Any, ...]) -> np.dtype[np.void]:
     """Declare state as (name, type[, shape]) fields, laid out as a C compiler would."""
-    return np.dtype(list(fields), align=True)
+    # NumPy 1 takes a length of 1 for no array at all, unless it is a tuple.
+    return np.dtype([(*f[:2], (1,)) if f[2:] == (1,) else f for f in fields], align=True)
 
 
 def between(low: int, high: int, kind: str = "i2") -> np.dtype[Any]:

@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import arrays
 from scipy.signal import detrend
 
 from stream.core.arithmetic.structs import zeroed
-from stream.core.detection import templates
+from stream.core.detection import dominance, templates
 from stream.core.features import segments
 from stream.core.state import CORE
 from tests.methods.signals import bump
@@ -28,7 +28,7 @@ def meet(core, trace, timing=0):
     templates.load_window(core.bank, core.leads, 1, 250)
     templates.match(core.bank, core.qualities, 1, beat)
     templates.learn(core.bank, core.qualities, 1, beat, timing)
-    templates.elect_dominant(core.bank, int(beat.slot))
+    dominance.elect_dominant(core.bank, int(beat.slot))
     return beat.copy()
 
 
