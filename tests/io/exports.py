@@ -149,6 +149,7 @@ EXPORTS = {
     ),
     "labchart": (labchart(TIME, PULSE, ECG), "ECG"),
     "labchart, no time": (labchart(PULSE, ECG), "ECG"),
+    "labchart, markers": (labchart(TIME, PULSE, ECG, "0"), "ECG"),
     "labchart, dates": (labchart(TIME, "01/01/2020", PULSE, ECG), "ECG"),
     "labchart, commas": (with_commas(labchart(TIME, PULSE, ECG)), "ECG"),
     "labchart, comments": (
@@ -163,6 +164,10 @@ EXPORTS = {
     "labview, commas": (with_commas(LABVIEW_TOP + labview_segment(TIME, BREATH, ECG)), "ECG"),
     "labview, csv": ((LABVIEW_TOP + labview_segment(TIME, BREATH, ECG)).replace("\t", ","), "ECG"),
     "labview, no x": (LABVIEW_TOP + labview_segment("", BREATH, ECG), "ECG"),
+    "labview, csv, no x": (
+        (LABVIEW_TOP + labview_segment("", -ECG, ECG)).replace("\t", ","),
+        "ECG",
+    ),
     "labview, no interval": (LABVIEW_TOP + labview_segment(TIME, BREATH, ECG, interval=1), "ECG"),
     "labview, an x each": (
         LABVIEW_TOP + labview_segment(TIME, BREATH, TIME, ECG, names="Resp\tX_Value\tECG"),
@@ -221,6 +226,12 @@ EXPORTS = {
     "apple, swedish": (
         apple(lead="Avledning I", write=swapping(".,-", ",\u202f\N{MINUS SIGN}")),
         "Avledning I",
+    ),
+    "apple, split by a spreadsheet": (apple().replace(",", ";").replace(";0", ";"), "Lead I"),
+    "apple, german, split": (apple(write=swapping(".,", ",.")).replace(",", "\t"), "Lead I"),
+    "plotter, units": (
+        "fs = 250\n" + table([f"ECG: {1000 * value:.0f} uV, HR: 70 bpm" for value in ECG]),
+        "ECG",
     ),
     "apple, swiss": (apple(write=swapping(",", "\u2019")), "Lead I"),
     "apple, russian": (

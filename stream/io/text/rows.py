@@ -67,7 +67,8 @@ def parse_rows(
         row = cells.split(stamp + arrow if lead_off else line, layout.dialect.delimiter)
         usable = any(row) or (lead_off and not timed)
         try:
-            cut_short = live and usable and not lead_off and len(row) < width
+            cut_short = usable and not lead_off and len(row) < width
+            cut_short = cut_short and (live or not any(map(_is_value, row)))
             if cut_short or any(map(cells.is_number, [*filter(None, row[width:])][:1])):
                 raise ValueError(line)
             row += [""] * (width - len(row))
@@ -90,6 +91,10 @@ def parse_rows(
         list(blocks.items()),
         sum(len(lines[at]) < 80 and bool(_MESSAGE.fullmatch(lines[at])) for at in torn),
     )
+
+
+def _is_value(cell: str) -> bool:
+    return cells.is_number(cell) or cells.is_stamp(cell) or (cell != "" and cells.is_missing(cell))
 
 
 def _stamp(cell: str, parse: Callable[[str], float]) -> float:

@@ -23,7 +23,8 @@ from stream.io.units import seconds_per
 __all__ = ["read"]
 
 _INTERVAL = r"[\d.,]+(?:e[+-]?\d+)?\s*(\w+)/sample"
-_SOCKETS = r"(\D{1,12}[\s,;|\"]+)?CH\d+([\s,;|\"]+CH\d+)*$"
+_SOCKET = r"CH[0-9]{1,3}"
+_SOCKETS = rf"(\D{{1,12}}[\s,;|\"])?{_SOCKET}([\s,;|\"]|$)"
 _LENGTH = re.compile(r"[1-9]\d\d+( samples)?")
 
 
@@ -34,15 +35,21 @@ def read(lines: Sequence[str]) -> Layout | None:
     count = int(leading_number(lines[counted]) or 0)
     described = [bare(line) for line in lines[counted + 1 : SAMPLE_LINES]]
     first = counted + 1 + 2 * count
+    columns: list[int] = []
     sockets = find_line(described[2 * count :], _SOCKETS, within=2 * count + 9)
     if sockets is not None:
-        first = _after_the_lengths(lines, first + sockets + 1)
+        row = fields(lines[first + sockets])
+        numbered = {i: int(cell[2:]) for i, cell in enumerate(row) if re.fullmatch(_SOCKET, cell)}
+        columns = sorted(numbered, key=numbered.__getitem__)
+        first = _after_the_lengths(lines, first + sockets)
         if sockets > count:  # double-spaced; otherwise a blank line is a unit left empty
             described = list(filter(None, described))
     body = Body(lines, first)
-    body.require(count if count <= body.columns else 0, "AcqKnowledge")
+    if len(columns) != count:  # a time column may come first
+        columns = list(range(max(0, body.columns - count), max(count, body.columns)))
+    body.require(1 + max(columns, default=-1), "AcqKnowledge")
     headings = map(Heading, described[0 : 2 * count : 2], described[1 : 2 * count : 2])
-    signals = dict(enumerate(headings, body.columns - count))
+    signals = dict(zip(columns, headings, strict=False))
     unit = re.findall(_INTERVAL, lines[paced], re.IGNORECASE)[0]
     fs = rate_of_interval((leading_number(lines[paced]) or 0) * (seconds_per(unit) or 0))
     recorded = find_line(lines, "Recording on:")
@@ -50,10 +57,10 @@ def read(lines: Sequence[str]) -> Layout | None:
     return Layout(body.dialect, body.above, signals, None, start, fs)
 
 
-def _after_the_lengths(lines: Sequence[str], below_sockets: int) -> int:
+def _after_the_lengths(lines: Sequence[str], sockets: int) -> int:
     """A row of each channel's number of samples comes first, and would pass for a sample."""
-    at = next((i for i in range(below_sockets, len(lines)) if bare(lines[i])), len(lines) - 1)
-    row = fields(lines[at])
+    at = first_numbers(lines, sockets)
+    row = fields("".join(lines[at : at + 1]))
     if not row[0] or all(_LENGTH.fullmatch(cell) for cell in row if cell):
-        at += 1
-    return first_numbers(lines, at - 1)
+        return first_numbers(lines, at)
+    return at

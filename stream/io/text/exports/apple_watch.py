@@ -67,7 +67,10 @@ def _plain(line: str) -> str:
 
 
 def _digits(line: str) -> str:
-    return bare(_plain(line)).translate(_UNGROUPED)
+    """A spreadsheet may have split the number at its comma, and dropped the zeros after it."""
+    text = bare(_plain(line)).translate(_UNGROUPED)
+    text = re.sub(r"[,;\t](\d\d?)(?=\.)", lambda group: f",{group[1]:0>3}", text)
+    return re.sub(r"[;\t]", ",", text)
 
 
 def _with_a_point(decimal: str, line: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from stream.io.text.cells import iso_moment
-from stream.io.text.exports.parts import Body, bare, find_line, first_numbers, leading_number
+from stream.io.text.exports.parts import Body, bare, below_comments, find_line, leading_number
 from stream.io.text.headings import Heading
 from stream.io.text.layout import Layout
 
@@ -15,7 +15,7 @@ def read(lines: Sequence[str]) -> Layout | None:
     title = find_line(lines, r"#\s*(Simple Text Format|Sampling Rate \(Hz\):=)")
     if title is None:
         return None
-    body = Body(lines, first_numbers(lines, title))
+    body = Body(lines, below_comments(lines, title))
     body.require(body.columns, "BioSPPy")
     pairs = (bare(line).lstrip("# ").partition(":=") for line in body.above)
     stated = {key.lower(): value.strip() for key, _, value in pairs}

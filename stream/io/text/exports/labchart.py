@@ -27,6 +27,7 @@ from stream.io.units import AMPLIFIED_VOLTS, seconds_per
 __all__ = ["read"]
 
 _KEY = re.compile(r"[\s\"\N{ZERO WIDTH NO-BREAK SPACE}]*([A-Za-z]+)=")
+_LEAST_TIMES = 100  # fewer rising values could be a slow signal
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _Header = dict[str, list[str]]
 
@@ -40,10 +41,13 @@ def read(lines: Sequence[str]) -> Layout | None:
     body = Body(lines[:end], first)
     header = dict(filter(None, map(_entry, body.above)))
     names = header.get("channeltitle", [])
-    body.require(len(names) if len(names) <= body.columns else 0, "LabChart")
-    signals = {}
+    times = body.numbers(0)
+    signals, offset = {}, int(len(set(times)) > _LEAST_TIMES and _is_time(times))
+    while offset < body.columns - len(names) and _is_time(body.numbers(offset)):
+        offset += 1
+    body.require(offset + len(names) if 0 < len(names) <= body.columns - offset else 0, "LabChart")
     for index, name in enumerate(names):
-        column = body.columns - len(names) + index  # a time and a date may come first
+        column = offset + index
         signals[column] = Heading(name, _unit(header, index, body.numbers(column)))
     interval = " ".join(header.get("interval", []))
     seconds = (leading_number(interval) or 0) * (seconds_per(_after_number(interval)) or 1)
@@ -62,6 +66,11 @@ def _entry(line: str) -> tuple[str, list[str]] | None:
     while values and not values[-1]:
         values.pop()
     return key[1].lower(), values
+
+
+def _is_time(values: list[float]) -> bool:
+    """Or a date, or a block's number: these come before the channels, and markers after."""
+    return values == sorted(values)
 
 
 def _after_number(text: str) -> str:

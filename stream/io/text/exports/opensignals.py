@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stream.errors import InputError
-from stream.io.text.exports.parts import Body, bare, find_line, first_numbers, moment
+from stream.io.text.exports.parts import Body, bare, below_comments, find_line, moment
 from stream.io.text.headings import Heading
 from stream.io.text.layout import Layout
 from stream.io.units import COUNTS
@@ -21,7 +21,7 @@ def read(lines: Sequence[str]) -> Layout | None:
     title = find_line(lines, r"#\s*OpenSignals Text File")
     if title is None:
         return None
-    body = Body(lines, first_numbers(lines, title))
+    body = Body(lines, below_comments(lines, title))
     signals, width = {}, 0
     try:
         text = next(text for text in map(bare, body.above) if "{" in text)

@@ -14,6 +14,7 @@ from stream.io.text.layout import SAMPLE_LINES, TimeColumn, spread_of
 __all__ = [
     "Body",
     "bare",
+    "below_comments",
     "fields",
     "find_line",
     "first_numbers",
@@ -24,7 +25,7 @@ __all__ = [
 
 _TITLE_LINES = 40
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?(e[+-]?\d{1,3})?", re.IGNORECASE)
-_ROW = re.compile(r"[\s\"']*([+\N{MINUS SIGN}-]?[.,]?\d|nan\b)", re.IGNORECASE)
+_ROW = re.compile(r"[\s\"',;|]*([+\N{MINUS SIGN}-]?[.,]?\d|nan\b)", re.IGNORECASE)
 _COUNTED_ROWS = 600
 
 
@@ -43,6 +44,11 @@ def first_numbers(lines: Sequence[str], after: int) -> int:
     """The first line below `after` that begins with a number."""
     below = range(after + 1, min(len(lines), SAMPLE_LINES))
     return next((index for index in below if _ROW.match(lines[index])), len(lines))
+
+
+def below_comments(lines: Sequence[str], after: int) -> int:
+    below = range(after + 1, len(lines))
+    return next((i for i in below if not cells.is_ignored(bare(lines[i]))), len(lines))
 
 
 def fields(line: str) -> list[str]:

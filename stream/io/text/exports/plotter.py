@@ -17,7 +17,7 @@ __all__ = ["read"]
 
 _PAIR = re.compile(
     r">?([^\W\d][^:=,;\t]{0,40}?)\s*[:=]\s*([+-]?\d+(?:[.,]\d+)?(?:e[+-]?\d+)?|nan|inf|!)"
-    r"(?:[\s,;|\"]+|$)",
+    r"(?: ?(?P<unit>[mu\N{MICRO SIGN}]?V|bpm|%)(?!\s*[:=]))?(?:[\s,;|\"]+|$)",
     re.IGNORECASE,
 )
 _VOTING_LINES = 200
@@ -39,7 +39,9 @@ def read(lines: Sequence[str]) -> Layout | None:
         (i for i, line in enumerate(top) if tuple(_pairs(line)) == names or is_lead_off(line)),
         0,
     )
-    heading = "\t".join(["time"] * stamped + [*names])
+    example = _said(next(line for line in voters if tuple(_pairs(line)) == names))
+    units = {pair[1]: f" ({pair['unit']})" for pair in _PAIR.finditer(example) if pair["unit"]}
+    heading = "\t".join(["time"] * stamped + [name + units.get(name, "") for name in names])
     layout = find_layout([heading, *map(tidy, lines[first:])])
     above = list(lines[:first])
     return replace(layout, above=above, stated_fs=stated_rate(above), tidy=tidy)
