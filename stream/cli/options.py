@@ -63,7 +63,9 @@ Fs = Annotated[
 Leads = Annotated[
     str | None,
     _input(
-        "--leads", "A,B", "One or two channels, by name or index from 0. Default: lead II first."
+        "--leads",
+        "A,B",
+        "One or two channels, by name or index from 0. Default: the ECG, lead II first.",
     ),
 ]
 Units = Annotated[

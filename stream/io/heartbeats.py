@@ -33,6 +33,8 @@ def with_heartbeats(stretches: list[Frames], fs: float) -> list[int]:
         return []
     agreement = np.max([shapes[:, best] @ shapes for _, shapes in looks], axis=0)
     together = (contrast > 0) & (agreement > _LEAST_AGREEMENT)
+    if len(contrast) == 2:  # most likely two leads, and noise may hide that they agree
+        together |= contrast > _LEAST_CONTRAST
     clear = together & (contrast >= min(contrast[best] / 2, 1.5 * _LEAST_CONTRAST))
     return [*np.flatnonzero(clear).tolist(), *np.flatnonzero(together & ~clear).tolist()]
 

@@ -213,6 +213,11 @@ EXPORTS = {
         + table(np.rint(32768 * TIME), 4 * SEQUENCE, np.rint(9000 * ECG), ECG),
         "ECG LL-RA_CAL",
     ),
+    "shimmer, a column of text": (
+        "S_Timestamp_CAL,S_ECG_LL-RA_24BIT_CAL,Note\nms,mV,\n"
+        + table(4 * SEQUENCE, ECG, "rest", between=","),
+        "S_ECG_LL-RA_24BIT_CAL",
+    ),
     "shimmer, raw": (
         "S_Timestamp_UNCAL,S_ECG_LL-RA_24BIT_UNCAL\nTicks,no_units\n"
         + table(np.rint(32768 * (TIME - 2)) % 2**24, np.rint(ECG * 2**23 / 605), between=","),

@@ -31,6 +31,8 @@ def edit(path, old, new):
         ("mitdb/114", ("MLII", "V5"), 360),
         ("svdb/800", ("ECG1", "ECG2"), 128),
         ("nstdb/bw", ("noise1", "noise2"), 360),
+        ("nstdb/em", ("noise1", "noise2"), 360),
+        ("nstdb/ma", ("noise1", "noise2"), 360),
     ],
 )
 def test_public_records_read_as_in_wfdb(data, record, leads, fs):

@@ -39,8 +39,8 @@ def read(lines: Sequence[str]) -> Layout | None:
     calibrated = {_STATE.sub("", name) for name in names if not _is_raw(name)}
     kept = [i for i, n in enumerate(names) if not (_is_raw(n) and _STATE.sub("", n) in calibrated)]
     clocks = [i for i in kept if re.search(r"time_?stamp", names[i], re.IGNORECASE)]
-    signals = {i: _heading(names[i], units[i]) for i in kept if i not in clocks}
-    body.require(len(names) if signals and clocks else 0, "Shimmer")
+    body.require(len(names) if clocks else 0, "Shimmer")
+    signals = {i: _heading(names[i], units[i]) for i in kept if i not in clocks and body.numbers(i)}
     # The computer's clock is a last resort: it stamps samples as their packets arrive.
     clock = min(clocks, key=lambda i: ("system" in names[i].lower(), _is_raw(names[i])))
     stamp = "".join(body.split(lines[len(body.above)])[clock:][:1])
