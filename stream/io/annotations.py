@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.errors import InputError
+from stream.io.physionet import fetch_annotations
 from stream.io.results.atomic import atomic_path
 
 __all__ = [
@@ -96,7 +97,8 @@ class Annotations:
 def find_annotations(recording: Path, annotator: str) -> Path | None:
     """`NAME.annotator` beside a recording; NAME may keep the recording's extension."""
     files = (recording.parent / f"{name}.{annotator}" for name in (recording.stem, recording.name))
-    return next((file for file in files if file.is_file()), None)
+    found = next((file for file in files if file.is_file()), None)
+    return found or fetch_annotations(recording, annotator)
 
 
 def has_note(path: Path, note: str) -> bool:
