@@ -16,6 +16,7 @@ from stream.models.version1 import EARLY_INPUTS
 
 Plain = dict[str, Any]
 
+
 MOVES: dict[int, dict[str, str]] = {
     1: {},
 }
@@ -33,8 +34,17 @@ def _place_features_by_name(document: Plain) -> None:
         state["measured"] = [[row.get(name, 0) for name in (*SHAPE, *TIMING)] for row in rows]
 
 
+def _time_the_waiting_peak(document: Plain) -> None:
+    """Version 1 counted down the ticks until a peak was 25 ticks old, and then screened it."""
+    for core in document["memories"]["core"]:
+        picker = core["picker"]
+        due = picker.pop("due")
+        picker["ready"] = int(due > 0 or (picker["ready"] and core["phase"] == 0))
+        picker["centre_at"] = (core["tick"] + due - 25 + 2**31) % 2**32 - 2**31
+
+
 CONVERSIONS: dict[int, list[Callable[[Plain], None]]] = {
-    1: [_place_features_by_name],
+    1: [_place_features_by_name, _time_the_waiting_peak],
 }
 """By the version left behind: what edits the whole document in place, after the moves.
 

@@ -3,35 +3,46 @@
 #include "dominance.h"
 #include "evidence.h"
 #include "layers.h"
+#include "matching.h"
 #include "peaks.h"
 #include "quality.h"
 #include "rr_tracker.h"
 #include "signal_watch.h"
 #include "templates.h"
 
-static BS_SMALL void screen_peak(bs_core_t *core, const bs_detector_model_t *model)
+/* Makes a candidate of the ready peak, if a beat could be there. */
+static BS_SMALL void locate_peak(bs_core_t *core)
 {
     bs_detector_t *detector = &core->detector;
     uint32_t anchor = bs_find_anchor(core);
-    int32_t age = bs_elapsed(core->now, anchor) + BS_TRACE_DELAY;
+    int32_t age = bs_elapsed(core->now + BS_TRACE_DELAY, anchor);
     bool outside = age < core->ending || age >= core->seen;
     if (outside || detector->waiting == BS_QUEUE ||
-        bs_elapsed(anchor, detector->last_at) < BS_REFRACTORY)
+        bs_elapsed(anchor, detector->last_at) < BS_REFRACTORY) {
+        core->picker.ready = 0;
         return;
-    if (bs_min(core->leads[0].pinned, core->leads[core->lead_count - 1].pinned) > BS_RAIL_TIME / 2)
-        return; /* the swing of an amplifier into its rail */
+    }
     bs_candidate_t *found = bs_queued(detector, detector->waiting);
     found->anchor = anchor;
-    for (int index = 0; index < core->lead_count; index++)
+    for (int index = 0; index < BS_LEADS(core); index++)
         found->height[index] =
             bs_i16(bs_log2(bs_activity_between(core, index, -5, 6) + BS_LEAST_NOISE));
-    bs_load_window(&core->bank, core->leads, core->lead_count, anchor);
-    bs_match(&core->bank, core->qualities, core->lead_count, found);
+    detector->step = BS_STEP_DOMINANT;
+    detector->accepting = 0;
+}
+
+/* Scores the new candidate, and queues it unless it is hopeless. */
+static BS_SMALL void screen_candidate(bs_core_t *core, const bs_detector_model_t *model,
+                                      bs_candidate_t *found)
+{
+    core->picker.ready = 0;
+    if (bs_min(core->leads[0].pinned, core->leads[BS_LEADS(core) - 1].pinned) > BS_RAIL_TIME / 2)
+        return; /* the swing of an amplifier into its rail */
     bs_describe_for_screening(core, found);
     BS_DISCRIMINATE_HINGED(model->screen, core->features, core->scores);
     found->score = bs_i16(bs_clamp(core->scores[0], -BS_SCORE_CAP, BS_SCORE_CAP));
-    if (found->score > BS_HOPELESS)
-        detector->waiting++;
+    if (found->score > BS_HOPELESS && core->detector.waiting < BS_QUEUE)
+        core->detector.waiting++;
 }
 
 static bool settling_is_due(bs_core_t *core)
@@ -40,36 +51,37 @@ static bool settling_is_due(bs_core_t *core)
     if (!detector->waiting || ((core->accepted - core->finished) & 255) == BS_QUEUE)
         return false;
     int32_t age = bs_elapsed(core->now, bs_queued(detector, 0)->anchor);
-    if (age < BS_SHORTEST_WAIT)
-        return false;
+    int32_t enough = age >= BS_SHORTEST_WAIT ? BS_SURE : BS_BEYOND_DOUBT;
     for (int k = 0; k < detector->waiting; k++)
-        if (bs_queued(detector, k)->score >= BS_SURE)
+        if (bs_queued(detector, k)->score >= enough)
             return true;
     return age >= BS_LONGEST_WAIT || detector->waiting == BS_QUEUE;
 }
 
+static void drop_oldest(bs_detector_t *detector)
+{
+    detector->first = (detector->first + 1) & BS_QUEUE_MASK;
+    if (detector->waiting)
+        detector->waiting--;
+}
+
 /* Makes a beat of the candidate: learns from it, times it and queues it for the method.
  * In unusable signal it is learnt from but not queued; that is how a way out is found. */
-static void accept(bs_core_t *core, const bs_candidate_t *candidate)
+static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
 {
     bs_detector_t *detector = &core->detector;
     bs_bank_t *bank = &core->bank;
     bs_rr_t *rr = &core->rr;
-    int count = core->lead_count;
+    int count = BS_LEADS(core);
     int32_t age = bs_elapsed(core->now, candidate->anchor) + BS_TRACE_DELAY;
     bool reported = bs_admit_beat(core, age, candidate->score);
     bs_beat_t *beat = &core->beats[core->accepted & BS_QUEUE_MASK];
     bs_candidate_t *found = &beat->found;
     *found = *candidate;
-    if (found->revision != bank->revision) {
-        bs_load_window(bank, core->leads, count, found->anchor);
-        bs_match(bank, core->qualities, count, found);
-    }
     if (detector->gap_pending && bs_elapsed(found->anchor, detector->gap_at) > -BS_BLIND_TIME)
         detector->gap_pending = detector->unbroken = 0;
     int32_t timing = bs_log2(bs_elapsed(found->anchor, detector->last_at)) - rr->sinus;
-    bs_learn(bank, core->leads, core->qualities, count, found,
-             detector->unbroken ? bs_clamp(timing, -BS_ONE, BS_ONE / 4) : 0);
+    bs_learn(core, found, detector->unbroken ? bs_clamp(timing, -BS_ONE, BS_ONE / 4) : 0);
     bool is_dominant = found->slot == bank->dominant;
     bs_elect_dominant(bank, found->slot);
 
@@ -114,28 +126,66 @@ static bool is_outscored(bs_detector_t *detector, const bs_candidate_t *found)
     return false;
 }
 
-static BS_SMALL void settle_candidate(bs_core_t *core, const bs_detector_model_t *model)
+/* Drops the oldest candidate, or begins to accept it. Returns whether that used up the frame. */
+static BS_SMALL bool settle_candidate(bs_core_t *core, const bs_detector_model_t *model)
 {
     bs_detector_t *detector = &core->detector;
     const bs_candidate_t *found = bs_queued(detector, 0);
-    if (bs_elapsed(found->anchor, detector->last_at) >= BS_REFRACTORY &&
-        !is_outscored(detector, found)) {
+    int32_t score = found->score;
+    bool doubted = score < BS_BEYOND_DOUBT;
+    if (bs_elapsed(found->anchor, detector->last_at) < BS_REFRACTORY ||
+        is_outscored(detector, found)) {
+        score = 0;
+    } else if (doubted) {
         bs_describe_for_settling(core, found);
         BS_DISCRIMINATE_HINGED(model->settle, core->features, core->scores);
-        if (core->scores[0] > 0)
-            accept(core, found);
+        score = core->scores[0];
     }
-    detector->first = (detector->first + 1) & BS_QUEUE_MASK;
-    detector->waiting--;
+    if (score <= 0) {
+        drop_oldest(detector);
+        return true;
+    }
+    detector->step = found->revision == core->bank.revision ? BS_STEP_DECIDE : BS_STEP_DOMINANT;
+    detector->accepting = 1;
+    return doubted;
+}
+
+/* Does the next job on the candidate in hand, unless it has to wait for more signal. */
+static bool take_step(bs_core_t *core, const bs_detector_model_t *model)
+{
+    bs_detector_t *detector = &core->detector;
+    bs_candidate_t *found = bs_queued(detector, detector->accepting ? 0 : detector->waiting);
+    if (detector->step == BS_STEP_DOMINANT) {
+        if (core->now - found->anchor < BS_WINDOW_AFTER)
+            return false;
+        detector->step = bs_fit_dominant(core, found) ? BS_STEP_NEAREST : BS_STEP_DECIDE;
+    } else if (detector->step == BS_STEP_NEAREST) {
+        bs_fit_nearest(core, found);
+        detector->step = BS_STEP_DECIDE;
+    } else if (detector->accepting) {
+        accept(core, found);
+        drop_oldest(detector);
+        detector->step = BS_STEP_IDLE;
+    } else if (core->tick - core->picker.centre_at < BS_SCREEN_TICKS) {
+        return false;
+    } else {
+        screen_candidate(core, model, found);
+        detector->step = BS_STEP_IDLE;
+    }
+    return true;
 }
 
 bool bs_detect(bs_core_t *core, const bs_detector_model_t *model)
 {
-    if (core->phase == 1 && core->picker.ready)
-        screen_peak(core, model);
-    else if (settling_is_due(core))
-        settle_candidate(core, model);
-    else
-        return false;
-    return true;
+    if (core->detector.step == BS_STEP_IDLE) {
+        if (core->picker.ready) {
+            locate_peak(core);
+            return true;
+        }
+        if (!settling_is_due(core))
+            return false;
+        if (settle_candidate(core, model))
+            return true;
+    }
+    return take_step(core, model);
 }

@@ -25,13 +25,13 @@ static BS_SMALL int16_t time_unsure(const bs_core_t *core)
 }
 
 /* Features of the signal's curvature, in which a QRS stands clear of T waves and motion. */
-static BS_FAST void describe_bends(const bs_core_t *core, const bs_candidate_t *found, int index,
+static BS_FAST void describe_bends(bs_core_t *core, const bs_candidate_t *found, int index,
                                    int16_t *out)
 {
     const bs_template_t *dominant = &core->bank.templates[found->dominant.slot];
     const int16_t *shape = dominant->shape[index];
-    uint32_t first = bs_window_start(bs_elapsed(found->dominant.at, found->anchor));
-    const int16_t *points = &core->bank.window[index][first];
+    int16_t *points = &core->features[BS_SCRATCH];
+    bs_read_slopes(&core->leads[index], found->dominant.at, BS_POINTS, points);
     int32_t total = 0, energy = 0, usual_energy = 0, product = 0;
     for (int k = 0; k < BS_POINTS - 1; k++) {
         int32_t bend = (points[k + 1] - points[k]) >> 1, usual = shape[k + 1] - shape[k];
@@ -56,14 +56,14 @@ static BS_FAST void describe_bends(const bs_core_t *core, const bs_candidate_t *
     out[BS_LEAD_EVIDENCE_BEND_SIZE] = ratio(size - dominant->size[index]);
 }
 
-static void describe_lead(const bs_core_t *core, const bs_candidate_t *found, int index,
-                          int32_t previous, int16_t *out)
+static void describe_lead(bs_core_t *core, const bs_candidate_t *found, int index, int32_t previous,
+                          int16_t *out)
 {
     const bs_quality_t *quality = &core->qualities[index];
     const bs_template_t *templates = core->bank.templates;
     int32_t height = found->height[index];
     int32_t before = bs_activity_between(core, index, -30, -10) >> 1;
-    int32_t after = (bs_activity_between(core, index, 11, 26) * 43) >> 6;
+    int32_t after = (bs_activity_between(core, index, 11, BS_SCREEN_TICKS + 1) * 53) >> 6;
     int32_t shoulders =
         bs_activity_between(core, index, -10, -5) + bs_activity_between(core, index, 6, 11);
     out[BS_LEAD_EVIDENCE_OVER_LEVEL] = ratio(height - quality->level);
@@ -100,12 +100,16 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
             previous_height = earlier->height;
         }
     }
-    int last = core->lead_count - 1;
+    int last = BS_LEADS(core) - 1;
     int better = core->qualities[last].weight > core->qualities[0].weight ? last : 0;
     int other = core->qualities[last - better].clarity == BS_FAILED ? better : last - better;
     describe_lead(core, found, better, previous_height[better], core->features);
-    describe_lead(core, found, other, previous_height[other],
-                  &core->features[BS_SCREEN_OTHER_OVER_LEVEL]);
+    if (other == better)
+        for (int k = 0; k < BS_LEAD_EVIDENCE_SIZE; k++)
+            core->features[BS_LEAD_EVIDENCE_SIZE + k] = core->features[k];
+    else
+        describe_lead(core, found, other, previous_height[other],
+                      &core->features[BS_LEAD_EVIDENCE_SIZE]);
 
     int32_t interval = bs_log_interval(bs_elapsed(found->anchor, previous_at));
     int16_t *out = core->features;
@@ -134,7 +138,7 @@ static int16_t height_over(const bs_core_t *core, const bs_candidate_t *one,
                            const bs_candidate_t *other)
 {
     int32_t total = 0;
-    for (int index = 0; index < core->lead_count; index++)
+    for (int index = 0; index < BS_LEADS(core); index++)
         total += core->qualities[index].weight * (one->height[index] - other->height[index]);
     return ratio(total >> 8);
 }
@@ -160,7 +164,7 @@ void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found)
         }
     }
     int32_t over_recent = 0, clarity = 0;
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         const bs_quality_t *quality = &core->qualities[index];
         over_recent += quality->weight * (found->height[index] - quality->recent);
         clarity += quality->weight * quality->clarity;

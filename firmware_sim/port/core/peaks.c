@@ -7,7 +7,7 @@
 static BS_SMALL bool stands_out(const bs_core_t *core, int32_t height)
 {
     int32_t noise = 0, recent = 0, least = 0;
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         const bs_quality_t *quality = &core->qualities[index];
         noise += bs_weighted(quality, quality->floor >> 4);
         recent += bs_weighted(quality, bs_exp2(quality->recent));
@@ -21,9 +21,6 @@ static BS_SMALL bool stands_out(const bs_core_t *core, int32_t height)
 void bs_pick_peak(bs_core_t *core, int32_t fused)
 {
     bs_peak_picker_t *picker = &core->picker;
-    picker->ready = picker->due == 1;
-    if (picker->due)
-        picker->due--;
     if (picker->shadow_ticks)
         picker->shadow_ticks--;
     if (fused > picker->last && fused > picker->height) {
@@ -32,7 +29,8 @@ void bs_pick_peak(bs_core_t *core, int32_t fused)
     } else if (picker->height && ++picker->age == BS_HOLD_TICKS) {
         bool shadowed = picker->shadow_ticks && picker->height < picker->shadow;
         if (!shadowed && stands_out(core, picker->height)) {
-            picker->due = BS_SCREEN_TICKS - BS_HOLD_TICKS;
+            picker->ready = 1;
+            picker->centre_at = core->tick - (BS_HOLD_TICKS + BS_ENVELOPE_DELAY_TICKS);
             picker->shadow = bs_min(picker->height >> 2, BS_DEEPEST_SHADOW);
             picker->shadow_ticks = BS_SHADOW_TICKS;
         }
@@ -44,7 +42,7 @@ void bs_pick_peak(bs_core_t *core, int32_t fused)
 BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t first, int32_t last)
 {
     const int16_t *activity = core->qualities[index].activity;
-    uint32_t tick = bs_after(core->tick, first - BS_CENTRE_TICKS);
+    uint32_t tick = bs_after(core->picker.centre_at, first);
     int32_t total = 0;
     for (uint32_t stop = bs_after(tick, last - first); tick != stop; tick++)
         total += activity[tick & BS_ACTIVITY_MASK];
@@ -53,12 +51,11 @@ BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t fi
 
 BS_FAST uint32_t bs_find_anchor(bs_core_t *core)
 {
-    const int32_t ticks_back = BS_CENTRE_TICKS + BS_CENTROID_TICKS;
     int32_t top = 1;
     for (int k = 0; k <= 2 * BS_CENTROID_TICKS; k++) {
-        uint32_t place = bs_after(core->tick, k - ticks_back) & BS_ACTIVITY_MASK;
+        uint32_t place = bs_after(core->picker.centre_at, k - BS_CENTROID_TICKS) & BS_ACTIVITY_MASK;
         int32_t fused = bs_weighted(&core->qualities[0], core->qualities[0].activity[place]);
-        if (core->lead_count == 2)
+        if (BS_LEADS(core) == 2)
             fused += bs_weighted(&core->qualities[1], core->qualities[1].activity[place]);
         core->features[k] = bs_i16(bs_min(fused, INT16_MAX));
         top = bs_max(top, core->features[k]);
@@ -70,15 +67,16 @@ BS_FAST uint32_t bs_find_anchor(bs_core_t *core)
         mass += power;
         moment += power * BS_TICK * k;
     }
-    int32_t start = -core->phase - BS_TICK * ticks_back - BS_ACTIVITY_DELAY;
-    return bs_after(core->now, start + (moment + (mass >> 1)) / mass);
+    uint32_t ticks_back = core->tick - core->picker.centre_at + BS_CENTROID_TICKS;
+    int32_t offset = (moment + (mass >> 1)) / mass - core->phase - BS_ACTIVITY_DELAY;
+    return bs_after(core->now - BS_TICK * ticks_back, offset);
 }
 
 /* The template picks the deflection, so marks do not alternate between an R and an S of like size.
  */
 uint32_t bs_find_mark(const bs_core_t *core, const bs_candidate_t *found)
 {
-    int index = core->lead_count == 2 && core->qualities[0].weight < BS_ONE / 8;
+    int index = BS_LEADS(core) == 2 && core->qualities[0].weight < BS_ONE / 8;
     const int16_t *shape = core->bank.templates[found->slot].shape[index];
     int32_t tilt = 0;
     for (int k = 0; k < BS_POINTS; k++)

@@ -4,7 +4,7 @@
 
 #include "fixed.h"
 
-/* Takes one tick of the fused envelope; sets `picker.ready` on the tick to screen a peak. */
+/* Takes one tick of the fused envelope; sets `picker.ready` once a peak stands. */
 void bs_pick_peak(bs_core_t *core, int32_t fused);
 
 /* A lead's summed activity over ticks counted from the ready peak, `last` not included. */

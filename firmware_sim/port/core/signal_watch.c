@@ -5,13 +5,13 @@
 /* Samples for which every lead has been missing or railed. */
 static int32_t blind_time(const bs_core_t *core)
 {
-    return bs_min(core->leads[0].lost, core->leads[core->lead_count - 1].lost);
+    return bs_min(core->leads[0].lost, core->leads[BS_LEADS(core) - 1].lost);
 }
 
 /* Whether the lead that counts most is too restless for silence to mean a pause. */
 static bool is_noisy(const bs_core_t *core)
 {
-    const bs_quality_t *first = core->qualities, *last = &first[core->lead_count - 1];
+    const bs_quality_t *first = core->qualities, *last = &first[BS_LEADS(core) - 1];
     const bs_quality_t *quality = last->weight > first->weight ? last : first;
     int32_t mean = quality->mean >> 4;
     if (core->watch.unusable)

@@ -2,14 +2,14 @@
 
 #include "filters.h"
 
-static int32_t length(const int16_t *points)
+BS_FAST int32_t bs_slopes_length(const int16_t *slopes)
 {
-    return bs_sqrt(bs_dot(points, points, BS_POINTS));
+    return bs_sqrt(bs_dot(slopes, slopes, BS_POINTS));
 }
 
-/* Writes an even `count` of slopes a tick apart, for a beat that lines up at the time `at`. */
-static BS_FAST void read_slopes(const int16_t *trace, uint32_t at, int count, int16_t *slopes)
+BS_FAST void bs_read_slopes(const bs_conditioner_t *lead, uint32_t at, int count, int16_t *slopes)
 {
+    const int16_t *trace = lead->trace;
     uint32_t time = at - (BS_TICK * BS_POINTS_BEFORE + 1);
     int32_t first = trace[time & BS_TRACE_MASK];
     for (const int16_t *end = slopes + count; slopes != end; slopes += 2) {
@@ -18,85 +18,6 @@ static BS_FAST void read_slopes(const int16_t *trace, uint32_t at, int count, in
         first = trace[(time += BS_TICK) & BS_TRACE_MASK];
         slopes[1] = BS_SATURATE(first - second, BS_SLOPE_LIMIT);
     }
-}
-
-BS_SMALL void bs_load_window(bs_bank_t *bank, const bs_conditioner_t *leads, int count, uint32_t at)
-{
-    for (int index = 0; index < count; index++) {
-        int16_t *window = bank->window[index];
-        for (int phase = 0; phase < BS_TICK; phase++)
-            read_slopes(leads[index].trace, bs_after(at, phase - BS_TICK * (BS_REACH + 1)),
-                        BS_WINDOW_POINTS, &window[phase * BS_WINDOW_POINTS]);
-        bank->window_norm[index] = length(&window[bs_window_start(0)]);
-    }
-}
-
-/* A cheap stand-in for the weighted correlation, good for ranking shifts and templates. */
-static BS_FAST int32_t agreement(const bs_bank_t *bank, const bs_quality_t *qualities, int count,
-                                 int slot, int32_t shift)
-{
-    uint32_t start = bs_window_start(shift);
-    int32_t total = 0;
-    for (int index = 0; index < count; index++) {
-        int32_t product =
-            bs_dot(&bank->window[index][start], bank->templates[slot].shape[index], BS_POINTS);
-        int32_t size = product / (bank->window_norm[index] + 1); /* rounds towards zero */
-        total += qualities[index].weight * bs_clamp(size, -2 * BS_UNIT, 2 * BS_UNIT);
-    }
-    return total;
-}
-
-/* Slides a template over the loaded window, tick by tick and then to the sample. */
-static BS_FAST void line_up(const bs_bank_t *bank, const bs_quality_t *qualities, int count,
-                            int slot, uint32_t at, bs_fit_t *fit)
-{
-    int32_t best = 0, best_score = INT32_MIN, centre = 0;
-    for (int trial = -BS_REACH; trial <= BS_REACH + 2; trial++) {
-        int32_t shift = trial <= BS_REACH ? BS_TICK * trial : centre + 2 * (trial - BS_REACH) - 3;
-        int32_t score = agreement(bank, qualities, count, slot, shift);
-        if (score > best_score) {
-            best = shift;
-            best_score = score;
-        }
-        if (trial == BS_REACH)
-            centre = best;
-    }
-    int32_t overall = 0;
-    for (int index = 0; index < count; index++) {
-        const int16_t *points = &bank->window[index][bs_window_start(best)];
-        int32_t size = length(points);
-        int32_t product = bs_dot(points, bank->templates[slot].shape[index], BS_POINTS);
-        fit->correlation[index] = bs_i16(bs_cosine(product, size, BS_UNIT));
-        fit->size[index] = bs_i16(bs_log2(size));
-        overall += qualities[index].weight * fit->correlation[index];
-    }
-    fit->overall = bs_i16(overall >> 8);
-    fit->slot = bs_i16(slot);
-    fit->at = bs_after(at, best);
-}
-
-BS_SMALL void bs_match(const bs_bank_t *bank, const bs_quality_t *qualities, int count,
-                       bs_candidate_t *beat)
-{
-    beat->revision = bank->revision;
-    line_up(bank, qualities, count, bank->dominant, beat->anchor, &beat->dominant);
-    int rival = BS_NO_SLOT;
-    int32_t rival_score = 0;
-    for (int slot = 0; beat->dominant.overall < BS_SAME_SHAPE && slot < BS_SLOTS; slot++) {
-        if (slot == bank->dominant || !bank->templates[slot].beats)
-            continue;
-        int32_t score = agreement(bank, qualities, count, slot, 0);
-        if (score > rival_score) {
-            rival = slot;
-            rival_score = score;
-        }
-    }
-    if (rival != BS_NO_SLOT)
-        line_up(bank, qualities, count, rival, beat->anchor, &beat->nearest);
-    /* The dominant keeps a near tie, or noise would split its beats among copies of it. */
-    if (rival == BS_NO_SLOT ||
-        2 * (BS_UNIT - beat->dominant.overall) <= 3 * (BS_UNIT - beat->nearest.overall))
-        beat->nearest = beat->dominant;
 }
 
 /* Q8 log2 of the beat's area over its total rise and fall: a time scale, in ticks. */
@@ -118,10 +39,10 @@ static BS_FAST int32_t shape_width(const int16_t *points)
 /* Moves a unit-length shape 2^-shift of the way to that of `points`, and restores its length. */
 static BS_FAST void blend_shape(int16_t *shape, const int16_t *points, int32_t shift)
 {
-    int32_t scale = (BS_UNIT << 14) / (length(points) + 1);
+    int32_t scale = (BS_UNIT << 14) / (bs_slopes_length(points) + 1);
     for (int k = 0; k < BS_POINTS; k++)
         shape[k] = bs_approach(shape[k], (points[k] * scale) >> 14, shift);
-    scale = (BS_UNIT << 14) / (length(shape) + 1);
+    scale = (BS_UNIT << 14) / (bs_slopes_length(shape) + 1);
     for (int k = 0; k < BS_POINTS; k++)
         shape[k] = bs_i16((shape[k] * scale + (1 << 13)) >> 14);
 }
@@ -144,14 +65,15 @@ static int16_t free_slot(bs_bank_t *bank)
     }
     bank->templates[least].beats = 0;
     bank->templates[least].count = 0;
+    bank->templates[least].barred = 0;
     bs_revise(bank);
     return bs_i16(least);
 }
 
-BS_SMALL void bs_learn(bs_bank_t *bank, const bs_conditioner_t *leads,
-                       const bs_quality_t *qualities, int count, bs_candidate_t *beat,
-                       int32_t timing)
+BS_SMALL void bs_learn(bs_core_t *core, bs_candidate_t *beat, int32_t timing)
 {
+    bs_bank_t *bank = &core->bank;
+    const bs_quality_t *qualities = core->qualities;
     int32_t distance = BS_UNIT - beat->nearest.overall;
     if (distance <= bs_clamp(3 * bank->mismatch, BS_TIGHTEST, BS_LOOSEST)) {
         beat->slot = beat->nearest.slot;
@@ -166,9 +88,9 @@ BS_SMALL void bs_learn(bs_bank_t *bank, const bs_conditioner_t *leads,
     own->beats = bs_i16(bs_min(own->beats + 1, 255));
     int32_t shift = bs_min(bs_top_bit(own->beats), 3);
     int32_t width = 0;
-    for (int index = 0; index < count; index++) {
-        int16_t *points = bank->window[index];
-        read_slopes(leads[index].trace, beat->at, BS_POINTS, points);
+    for (int index = 0; index < BS_LEADS(core); index++) {
+        int16_t *points = core->features;
+        bs_read_slopes(&core->leads[index], beat->at, BS_POINTS, points);
         /* A noisy lead teaches slowly, so that a template outlasts the noise. */
         int32_t pace = shift == 3 && qualities[index].clarity < 2 * BS_ONE ? shift + 2 : shift;
         blend_shape(own->shape[index], points, pace);

@@ -8,6 +8,8 @@ rejection, search-back) and departs from it in these ways:
   surroundings, its fit to the template bank and its timing; this is what rejects T waves.
 - Search-back is a bounded wait: a doubtful candidate is held until a sure one follows, for at most
   LONGEST_WAIT, and a second discriminant then settles it in the light of what came after.
+
+The work on a candidate is split into steps, one a frame, so that no frame takes long.
 """
 
 from typing import NewType
@@ -28,14 +30,26 @@ from .evidence import (
     describe_for_screening,
     describe_for_settling,
 )
-from .peaks import activity_between, find_anchor, find_mark
-from .queues import QUEUE, QUEUE_MASK, Candidate, Detector
+from .matching import WINDOW_AFTER, fit_dominant, fit_nearest
+from .peaks import SCREEN_TICKS, activity_between, find_anchor, find_mark
+from .queues import (
+    QUEUE,
+    QUEUE_MASK,
+    STEP_DECIDE,
+    STEP_DOMINANT,
+    STEP_IDLE,
+    STEP_NEAREST,
+    Candidate,
+    Detector,
+)
 from .rr_tracker import add_interval, follow_sinus
 from .signal_watch import BLIND_TIME, SURE, admit_beat
-from .templates import UNIT, learn, load_window, match
+from .templates import UNIT, learn
 
 REFRACTORY = ms(190)
 SCORE_CAP = 8 * ONE
+BEYOND_DOUBT = 5 * ONE
+"""A candidate that screens this high is accepted at once, without settling."""
 SHORTEST_WAIT = ms(350)
 LONGEST_WAIT = ms(960)
 SCREEN_HINGES = 24
@@ -49,29 +63,37 @@ DetectorModel = NewType("DetectorModel", Record)
 
 
 @kernel
-def screen_peak(core: Core, model: DetectorModel) -> None:
-    """Score the ready peak, and queue it unless it is hopeless."""
+def locate_peak(core: Core) -> None:
+    """Make a candidate of the ready peak, if a beat could be there."""
     detector = core.detector
     anchor = find_anchor(core)
-    age = elapsed(core.now, anchor)
-    outside = age + TRACE_DELAY < core.ending or age + TRACE_DELAY >= core.seen
+    age = elapsed(core.now, anchor) + TRACE_DELAY
+    outside = age < core.ending or age >= core.seen
     if outside or detector.waiting == QUEUE or elapsed(anchor, detector.last_at) < REFRACTORY:
+        core.picker.ready = 0
         return
-    if min(core.leads[0].pinned, core.leads[core.lead_count - 1].pinned) > RAIL_TIME // 2:
-        return  # the swing of an amplifier into its rail
     found = detector.queue[(detector.first + detector.waiting) & QUEUE_MASK]
     found.anchor = anchor
     for index in range(core.lead_count):
         found.height[index] = log2(activity_between(core, index, -5, 6) + LEAST_NOISE)
-    load_window(core.bank, core.leads, core.lead_count, found.anchor)
-    match(core.bank, core.qualities, core.lead_count, found)
+    detector.step, detector.accepting = STEP_DOMINANT, 0
+
+
+@kernel
+def screen_candidate(core: Core, model: DetectorModel, found: Candidate) -> None:
+    """Score the new candidate, and queue it unless it is hopeless."""
+    detector = core.detector
+    core.picker.ready = 0
+    if min(core.leads[0].pinned, core.leads[core.lead_count - 1].pinned) > RAIL_TIME // 2:
+        return  # the swing of an amplifier into its rail
     describe_for_screening(core, found)
     discriminate_hinged(model.screen, core.features, core.scores)
     found.score = clamp(core.scores[0], -SCORE_CAP, SCORE_CAP)
     if found.score > HOPELESS:
-        detector.waiting += 1
+        detector.waiting = min(detector.waiting + 1, QUEUE)
     if core.tracing:
-        raise_event(core, EVENT_SCREENED, age + TRACE_DELAY).confidence = found.score
+        age = elapsed(core.now, found.anchor) + TRACE_DELAY
+        raise_event(core, EVENT_SCREENED, age).confidence = found.score
 
 
 @inline_kernel
@@ -80,12 +102,17 @@ def settling_is_due(core: Core) -> bool:
     if not detector.waiting or (core.accepted - core.finished) & 255 == QUEUE:
         return False
     age = elapsed(core.now, detector.queue[detector.first].anchor)
-    if age < SHORTEST_WAIT:
-        return False
+    enough = SURE if age >= SHORTEST_WAIT else BEYOND_DOUBT
     for k in range(detector.waiting):
-        if detector.queue[(detector.first + k) & QUEUE_MASK].score >= SURE:
+        if detector.queue[(detector.first + k) & QUEUE_MASK].score >= enough:
             return True
     return age >= LONGEST_WAIT or detector.waiting == QUEUE
+
+
+@kernel
+def drop_oldest(detector: Detector) -> None:
+    detector.first = (detector.first + 1) & QUEUE_MASK
+    detector.waiting = max(detector.waiting - 1, 0)
 
 
 @kernel
@@ -99,14 +126,11 @@ def accept(core: Core, candidate: Candidate) -> None:
     beat = core.beats[core.accepted & QUEUE_MASK]
     beat.found = candidate
     found = beat.found
-    load_window(bank, core.leads, count, found.anchor)
-    if found.revision != bank.revision:
-        match(bank, core.qualities, count, found)
     if detector.gap_pending and elapsed(found.anchor, detector.gap_at) > -BLIND_TIME:
         detector.gap_pending, detector.unbroken = 0, 0
     interval = elapsed(found.anchor, detector.last_at)
     timing = clamp(log2(interval) - rr.sinus, -ONE, ONE // 4) if detector.unbroken else 0
-    learn(bank, core.qualities, count, found, timing)
+    learn(core, found, timing)
     is_dominant = found.slot == bank.dominant
     elect_dominant(bank, found.slot)
 
@@ -145,30 +169,63 @@ def is_outscored(detector: Detector, found: Candidate) -> bool:
 
 
 @kernel
-def settle_candidate(core: Core, model: DetectorModel) -> None:
-    """Accept or drop the oldest candidate."""
+def settle_candidate(core: Core, model: DetectorModel) -> bool:
+    """Drop the oldest candidate, or begin to accept it. Return whether that used up the frame."""
     detector = core.detector
     found = detector.queue[detector.first]
-    if elapsed(found.anchor, detector.last_at) >= REFRACTORY and not is_outscored(detector, found):
+    score = found.score
+    doubted = score < BEYOND_DOUBT
+    if elapsed(found.anchor, detector.last_at) < REFRACTORY or is_outscored(detector, found):
+        score = 0
+    elif doubted:
         describe_for_settling(core, found)
         discriminate_hinged(model.settle, core.features, core.scores)
         score = core.scores[0]
         if core.tracing:
             age = elapsed(core.now, found.anchor) + TRACE_DELAY
             raise_event(core, EVENT_SETTLED, age).confidence = score
-        if score > 0:
-            accept(core, found)
-    detector.first = (detector.first + 1) & QUEUE_MASK
-    detector.waiting -= 1
+    if score <= 0:
+        drop_oldest(detector)
+        return True
+    detector.step = STEP_DECIDE if found.revision == core.bank.revision else STEP_DOMINANT
+    detector.accepting = 1
+    return bool(doubted)
+
+
+@kernel
+def take_step(core: Core, model: DetectorModel) -> bool:
+    """Do the next job on the candidate in hand, unless it has to wait for more signal."""
+    detector = core.detector
+    place = detector.first + (0 if detector.accepting else detector.waiting)
+    found = detector.queue[place & QUEUE_MASK]
+    if detector.step == STEP_DOMINANT:
+        if 0 <= elapsed(core.now, found.anchor) < WINDOW_AFTER:
+            return False
+        detector.step = STEP_NEAREST if fit_dominant(core, found) else STEP_DECIDE
+    elif detector.step == STEP_NEAREST:
+        fit_nearest(core, found)
+        detector.step = STEP_DECIDE
+    elif detector.accepting:
+        accept(core, found)
+        drop_oldest(detector)
+        detector.step = STEP_IDLE
+    elif 0 <= elapsed(core.tick, core.picker.centre_at) < SCREEN_TICKS:
+        return False
+    else:
+        screen_candidate(core, model, found)
+        detector.step = STEP_IDLE
+    return True
 
 
 @inline_kernel
 def detect(core: Core, model: DetectorModel) -> bool:
     """Do the detector's next job, if it has one. Offered the second and third frames of a tick."""
-    if core.phase == 1 and core.picker.ready:
-        screen_peak(core, model)
-    elif settling_is_due(core):
-        settle_candidate(core, model)
-    else:
-        return False
-    return True
+    if core.detector.step == STEP_IDLE:
+        if core.picker.ready:
+            locate_peak(core)
+            return True
+        if not settling_is_due(core):
+            return False
+        if settle_candidate(core, model):
+            return True
+    return take_step(core, model)

@@ -8,10 +8,10 @@ from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Array, Core, Names
 from stream.core.conditioning.quality import FAILED, LEAST_NOISE
 
-from .peaks import activity_between
+from .peaks import SCREEN_TICKS, activity_between
 from .queues import QUEUE_MASK, Candidate
 from .rr_tracker import LONGEST
-from .templates import BEAT_WEIGHT, POINTS, POINTS_BEFORE, UNIT, mismatch, window_start
+from .templates import BEAT_WEIGHT, POINTS, POINTS_BEFORE, UNIT, mismatch, read_slopes
 
 LEAD_EVIDENCE = Names(
     "over_level",
@@ -76,6 +76,9 @@ SETTLE = Names(
     "time_unsure",
     "waited",
 )
+LEAD_EVIDENCE_SIZE = len(LEAD_EVIDENCE)
+SCRATCH = 96
+"""Where in `core.features` a shape has room, beyond the evidence."""
 LOG_SECOND = 2174
 """Q8 log2 of the samples in a second."""
 SHORTEST = ms(100)
@@ -114,20 +117,20 @@ def time_unsure(core: Core) -> int:
 @kernel
 def describe_bends(core: Core, found: Candidate, index: int, out: Array) -> None:
     """Features of the signal's curvature, in which a QRS stands clear of T waves and motion."""
-    window = core.bank.window[index]
+    slopes = core.features
+    read_slopes(core.leads[index], found.dominant.at, POINTS, slopes, SCRATCH)
     shape = core.bank.templates[found.dominant.slot].shape[index]
-    first = window_start(elapsed(found.dominant.at, found.anchor))
     inner, outer, travel = LEAST_BEND, LEAST_BEND, LEAST_BEND
     energy, usual_energy, product = 0, 0, 0
     for k in range(POINTS - 1):
-        bend = (window[first + k + 1] - window[first + k]) >> 1
+        bend = (slopes[SCRATCH + k + 1] - slopes[SCRATCH + k]) >> 1
         usual = shape[k + 1] - shape[k]
         energy += bend * bend
         usual_energy += usual * usual
         product += bend * usual
         if abs(k - POINTS_BEFORE) <= 5:
             inner += abs(bend)
-            travel += abs(window[first + k])
+            travel += abs(slopes[SCRATCH + k])
         else:
             outer += abs(bend)
     length, usual_length = sqrt(energy), sqrt(usual_energy)
@@ -145,7 +148,7 @@ def describe_lead(core: Core, found: Candidate, index: int, previous: int, out: 
     quality, templates = core.qualities[index], core.bank.templates
     height = found.height[index]
     before = activity_between(core, index, -30, -10) >> 1
-    after = (activity_between(core, index, 11, 26) * 43) >> 6
+    after = (activity_between(core, index, 11, SCREEN_TICKS + 1) * 53) >> 6
     shoulders = activity_between(core, index, -10, -5) + activity_between(core, index, 6, 11)
     out[LEAD_EVIDENCE.over_level] = ratio(height - quality.level)
     out[LEAD_EVIDENCE.over_floor] = ratio(
@@ -183,7 +186,11 @@ def describe_for_screening(core: Core, found: Candidate) -> None:
     better = last if core.qualities[last].weight > core.qualities[0].weight else 0
     other = better if core.qualities[last - better].clarity == FAILED else last - better
     describe_lead(core, found, better, previous_height[better], out)
-    describe_lead(core, found, other, previous_height[other], out[SCREEN.other_over_level :])
+    if other == better:
+        for k in range(LEAD_EVIDENCE_SIZE):
+            out[LEAD_EVIDENCE_SIZE + k] = out[k]
+    else:
+        describe_lead(core, found, other, previous_height[other], out[LEAD_EVIDENCE_SIZE:])
 
     interval = log_interval(elapsed(found.anchor, previous_at))
     out[SCREEN.other_weight] = core.qualities[other].weight * 4 * (other != better)

@@ -1,6 +1,6 @@
 """Peaks of the fused envelope: the places where the detector looks for a beat."""
 
-from stream.core.arithmetic.fixed import ONE, exp2, log2
+from stream.core.arithmetic.fixed import ONE, elapsed, exp2, log2
 from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.structs import FLAG, Core, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
@@ -18,10 +18,8 @@ from .templates import POINTS, POINTS_BEFORE
 
 HOLD_TICKS = 12
 """A peak stands once nothing higher has followed for this long."""
-SCREEN_TICKS = 20
-"""Its age when it is screened, with 200 ms of signal behind the QRS."""
-CENTRE_TICKS = SCREEN_TICKS + ENVELOPE_DELAY_TICKS
-"""The age of its activity then."""
+SCREEN_TICKS = 22
+"""The age of its activity when it is screened: about 220 ms after the R peak."""
 CENTROID_TICKS = 10
 LEAST_HEIGHT = 150
 """In envelope units: a QRS of about 0.025 mV."""
@@ -35,10 +33,10 @@ PEAK_PICKER = struct(
     ("last", "i4"),  # the fused envelope a tick ago
     ("height", "i4"),  # of the peak being held; 0 for none
     ("shadow", "i4"),  # the least height of a peak soon after the last
+    ("centre_at", "i4"),  # the tick of the ready peak's activity
     ("shadow_ticks", "i2"),
     ("age", "i2"),  # of the held peak, in ticks
-    ("due", "i2"),  # ticks until a confirmed peak can be screened; 0 for none
-    ("ready", FLAG),
+    ("ready", FLAG),  # a peak stands, and has not yet been screened
 )
 
 
@@ -57,10 +55,8 @@ def stands_out(core: Core, height: int) -> bool:
 
 @inline_kernel
 def pick_peak(core: Core, fused: int) -> None:
-    """Take one tick of the fused envelope; set `ready` on the tick to screen a peak."""
+    """Take one tick of the fused envelope; set `ready` once a peak stands."""
     picker = core.picker
-    picker.ready = picker.due == 1
-    picker.due = max(picker.due - 1, 0)
     picker.shadow_ticks = max(picker.shadow_ticks - 1, 0)
     if fused > picker.last and fused > picker.height:
         picker.height = fused
@@ -70,7 +66,8 @@ def pick_peak(core: Core, fused: int) -> None:
         if picker.age == HOLD_TICKS:
             shadowed = picker.shadow_ticks > 0 and picker.height < picker.shadow
             if not shadowed and stands_out(core, picker.height):
-                picker.due = SCREEN_TICKS - HOLD_TICKS
+                picker.ready = 1
+                picker.centre_at = core.tick - HOLD_TICKS - ENVELOPE_DELAY_TICKS
                 picker.shadow = min(picker.height >> 2, DEEPEST_SHADOW)
                 picker.shadow_ticks = SHADOW_TICKS
             picker.height = 0
@@ -82,7 +79,7 @@ def activity_between(core: Core, index: int, first: int, last: int) -> int:
     """A lead's summed activity over ticks counted from the ready peak, `last` not included."""
     total = 0
     for k in range(first, last):
-        total += core.qualities[index].activity[(core.tick - CENTRE_TICKS + k) & ACTIVITY_MASK]
+        total += core.qualities[index].activity[(core.picker.centre_at + k) & ACTIVITY_MASK]
     return total
 
 
@@ -96,7 +93,7 @@ def find_anchor(core: Core) -> int:
     for k in range(2 * CENTROID_TICKS + 1):
         fused = 0
         for index in range(core.lead_count):
-            place = (core.tick - CENTRE_TICKS - CENTROID_TICKS + k) & ACTIVITY_MASK
+            place = (core.picker.centre_at - CENTROID_TICKS + k) & ACTIVITY_MASK
             fused += weighted(core.qualities[index], core.qualities[index].activity[place])
         core.features[k] = min(fused, 32767)
         top = max(top, core.features[k])
@@ -106,8 +103,8 @@ def find_anchor(core: Core) -> int:
         power = (core.features[k] >> shift) * (core.features[k] >> shift)
         mass += power
         moment += power * TICK * k
-    tick_time = core.now - core.phase
-    start = tick_time - TICK * (CENTRE_TICKS + CENTROID_TICKS) - ACTIVITY_DELAY
+    ticks_back = elapsed(core.tick, core.picker.centre_at) + CENTROID_TICKS
+    start = core.now - core.phase - TICK * ticks_back - ACTIVITY_DELAY
     return start + (moment + (mass >> 1)) // mass
 
 

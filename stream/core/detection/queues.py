@@ -10,6 +10,9 @@ QUEUE_MASK = QUEUE - 1
 SLOTS = 8
 """Of the template bank."""
 
+STEP_IDLE, STEP_DOMINANT, STEP_NEAREST, STEP_DECIDE = range(4)
+"""The detector's jobs on one candidate, to screen it or to accept it."""
+
 FIT = struct(
     ("at", "i4"),  # where the template lines up, on the trace's clock
     ("slot", below(SLOTS)),
@@ -54,6 +57,8 @@ DETECTOR = struct(
     ("usual_score", "i2"),
     ("first", below(QUEUE)),
     ("waiting", between(0, QUEUE)),
+    ("step", between(STEP_IDLE, STEP_DECIDE)),
+    ("accepting", FLAG),  # the steps are on the oldest candidate, not on a new one
     ("beats_seen", below(256)),  # saturates at 255
     ("unbroken", FLAG),  # whether an interval from the last beat is a true RR interval
     ("last_dominant", FLAG),

@@ -6,25 +6,22 @@ neither baseline nor gain enters a match.
 
 from typing import NewType
 
-from stream.core.arithmetic.fixed import ONE, approach, clamp, cosine, dot, log2, sqrt, top_bit
+import numpy as np
+
+from stream.core.arithmetic.fixed import ONE, approach, clamp, log2, sqrt, top_bit
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.structs import Array, Record, below, struct
-from stream.core.conditioning.filters import TRACE_MASK
+from stream.core.arithmetic.structs import FLAG, Array, Core, Record, below, struct
+from stream.core.conditioning.filters import TRACE_MASK, Conditioner
 from stream.core.conditioning.quality import TICK
 
-from .queues import SLOTS, Candidate, Fit
+from .queues import SLOTS, Candidate
 
 POINTS = 24
 POINTS_BEFORE = 11
-REACH = 4
-"""Ticks that a match may slide either way."""
-WINDOW_POINTS = POINTS + 2 * REACH + 2
 SLOPE_LIMIT = 8192
 """Keeps the energy of 24 slopes in int32."""
 UNIT = 4096
 """1.0 in Q12, the format of shapes and correlations."""
-NO_SLOT = -1
-SAME_SHAPE = UNIT * 96 // 100
 TIGHTEST = UNIT * 6 // 100
 LOOSEST = UNIT * 25 // 100
 BEAT_WEIGHT = 128
@@ -39,12 +36,12 @@ TEMPLATE = struct(
     ("width", "i2"),  # Q8 log2
     ("timing", "i2"),  # Q8 log2 of its beats' interval over the sinus reference
     ("trust", "i2"),  # Q8; the detector's usual score for its beats
+    ("barred", FLAG),  # from becoming the dominant, because the method takes its beats for V
 )
 
 BANK = struct(
     ("templates", TEMPLATE, SLOTS),
-    ("window", "i2", (2, TICK * WINDOW_POINTS)),  # slopes around a beat, phase after phase
-    ("window_norm", "i4", 2),
+    ("window_norm", "i4", 2),  # the length of each lead's slopes around the beat being matched
     ("dominant", below(SLOTS)),
     ("absence", "i2"),  # beats since the last dominant one
     ("mismatch", "i2"),  # Q12; the usual 1 - correlation of a beat with its nearest template
@@ -53,92 +50,24 @@ BANK = struct(
 Bank = NewType("Bank", Record)
 
 
-@kernel
-def window_start(shift: int) -> int:
-    """Where, in a lead's window, the shape of a beat `shift` samples off-centre begins."""
-    offset = shift + TICK * (REACH + 1)
-    return (offset % TICK) * WINDOW_POINTS + offset // TICK
+@inline_kernel
+def read_slopes(lead: Conditioner, at: int, count: int, out: Array, start: int) -> None:
+    """Write `count` slopes a tick apart from `out[start]` on, for a beat that lines up `at`."""
+    time = at - TICK * POINTS_BEFORE - 1
+    before = lead.trace[time & TRACE_MASK]
+    for k in range(count):
+        after = lead.trace[(time + TICK * (k + 1)) & TRACE_MASK]
+        out[np.uint64(start + k)] = clamp(after - before, -SLOPE_LIMIT, SLOPE_LIMIT - 1)
+        before = after
 
 
 @inline_kernel
-def window_length(window: Array, start: int) -> int:
-    energy = 0
+def slopes_length(slopes: Array, start: int) -> int:
+    energy = np.int32(0)
     for k in range(POINTS):
-        energy += window[start + k] * window[start + k]
-    return sqrt(energy)
-
-
-@kernel
-def load_window(bank: Bank, leads: Array, count: int, at: int) -> None:
-    for index in range(count):
-        trace, window = leads[index].trace, bank.window[index]
-        for phase in range(TICK):
-            time = at + phase - TICK * (POINTS_BEFORE + REACH + 1) - 1
-            before = trace[time & TRACE_MASK]
-            for k in range(WINDOW_POINTS):
-                after = trace[(time + TICK * (k + 1)) & TRACE_MASK]
-                window[phase * WINDOW_POINTS + k] = clamp(
-                    after - before, -SLOPE_LIMIT, SLOPE_LIMIT - 1
-                )
-                before = after
-        bank.window_norm[index] = window_length(window, window_start(0))
-
-
-@inline_kernel
-def agreement(bank: Bank, qualities: Array, count: int, slot: int, shift: int) -> int:
-    """A cheap stand-in for the weighted correlation, good for ranking shifts and templates."""
-    total = 0
-    for index in range(count):
-        product = dot(bank.window[index], window_start(shift), bank.templates[slot].shape[index])
-        size = min(abs(product) // (bank.window_norm[index] + 1), 2 * UNIT)
-        total += qualities[index].weight * (size if product >= 0 else -size)
-    return total
-
-
-@kernel
-def line_up(bank: Bank, qualities: Array, count: int, slot: int, at: int, fit: Fit) -> None:
-    """Slide a template over the loaded window, tick by tick and then to the sample."""
-    best, best_score, centre = 0, -(1 << 30), 0
-    for trial in range(2 * REACH + 3):
-        if trial <= 2 * REACH:
-            shift = TICK * (trial - REACH)
-        else:
-            shift = centre + 2 * (trial - 2 * REACH) - 3
-        score = agreement(bank, qualities, count, slot, shift)
-        if score > best_score:
-            best, best_score = shift, score
-        if trial == 2 * REACH:
-            centre = best
-    start = window_start(best)
-    overall = 0
-    for index in range(count):
-        length = window_length(bank.window[index], start)
-        product = dot(bank.window[index], start, bank.templates[slot].shape[index])
-        fit.correlation[index] = cosine(product, length, UNIT)
-        fit.size[index] = log2(length)
-        overall += qualities[index].weight * fit.correlation[index]
-    fit.overall = overall >> 8
-    fit.slot = slot
-    fit.at = at + best
-
-
-@kernel
-def match(bank: Bank, qualities: Array, count: int, beat: Candidate) -> None:
-    """Fit the dominant template and the nearest one to the loaded window."""
-    beat.revision = bank.revision
-    line_up(bank, qualities, count, bank.dominant, beat.anchor, beat.dominant)
-    rival, rival_score = NO_SLOT, 0
-    if beat.dominant.overall < SAME_SHAPE:
-        for slot in range(SLOTS):
-            if slot != bank.dominant and bank.templates[slot].beats:
-                score = agreement(bank, qualities, count, slot, 0)
-                if score > rival_score:
-                    rival, rival_score = slot, score
-    if rival != NO_SLOT:
-        line_up(bank, qualities, count, rival, beat.anchor, beat.nearest)
-    # The dominant keeps a near tie, or noise would split its beats among copies of it.
-    if rival == NO_SLOT or 2 * (UNIT - beat.dominant.overall) <= 3 * (UNIT - beat.nearest.overall):
-        beat.nearest = beat.dominant
+        slope = slopes[np.uint64(start + k)]
+        energy = np.int32(energy + slope * slope)
+    return sqrt(int(energy))
 
 
 @kernel
@@ -148,26 +77,26 @@ def mismatch(correlation: int) -> int:
 
 
 @kernel
-def shape_width(window: Array, start: int) -> int:
+def shape_width(slopes: Array) -> int:
     """Q8 log2 of the beat's area over its total rise and fall: a time scale, in ticks."""
     tilt, travel = 0, 1
     for k in range(POINTS):
-        tilt += window[start + k]
-        travel += abs(window[start + k])
+        tilt += slopes[k]
+        travel += abs(slopes[k])
     height, area = 0, 0
     for k in range(POINTS):
-        height += POINTS * window[start + k] - tilt
+        height += POINTS * slopes[k] - tilt
         area += abs(height)
     return clamp(log2(area) - log2(POINTS * travel), -2 * ONE, 4 * ONE)
 
 
 @kernel
-def blend_shape(shape: Array, window: Array, start: int, shift: int) -> None:
-    """Move a unit-length shape 2**-shift of the way to the window's, and restore its length."""
-    scale = (UNIT << 14) // (window_length(window, start) + 1)
+def blend_shape(shape: Array, slopes: Array, shift: int) -> None:
+    """Move a unit-length shape 2**-shift of the way to the slopes', and restore its length."""
+    scale = (UNIT << 14) // (slopes_length(slopes, 0) + 1)
     for k in range(POINTS):
-        shape[k] = approach(shape[k], (window[start + k] * scale) >> 14, shift)
-    scale = (UNIT << 14) // (sqrt(dot(shape, 0, shape)) + 1)
+        shape[k] = approach(shape[k], (slopes[k] * scale) >> 14, shift)
+    scale = (UNIT << 14) // (slopes_length(shape, 0) + 1)
     for k in range(POINTS):
         shape[k] = (shape[k] * scale + (1 << 13)) >> 14
 
@@ -183,13 +112,15 @@ def free_slot(bank: Bank) -> int:
                 least = slot
     bank.templates[least].beats = 0
     bank.templates[least].count = 0
+    bank.templates[least].barred = 0
     bank.revision = (bank.revision + 1) & 0x7FFF
     return least
 
 
 @kernel
-def learn(bank: Bank, qualities: Array, count: int, beat: Candidate, timing: int) -> None:
-    """Add the loaded beat to its nearest template, or start one. Sets its slot, time and width."""
+def learn(core: Core, beat: Candidate, timing: int) -> None:
+    """Add the beat to its nearest template, or start one. Sets its slot, time and width."""
+    bank, slopes = core.bank, core.features
     distance = UNIT - beat.nearest.overall
     if distance <= clamp(3 * bank.mismatch, TIGHTEST, LOOSEST):
         beat.slot, beat.at = beat.nearest.slot, beat.nearest.at
@@ -199,15 +130,15 @@ def learn(bank: Bank, qualities: Array, count: int, beat: Candidate, timing: int
     template = bank.templates[beat.slot]
     template.beats = min(template.beats + 1, 255)
     shift = min(top_bit(template.beats), 3)
-    start = window_start(((beat.at - beat.anchor + 128) & 255) - 128)
     width = 0
-    for index in range(count):
-        quality, window = qualities[index], bank.window[index]
+    for index in range(core.lead_count):
+        quality = core.qualities[index]
+        read_slopes(core.leads[index], beat.at, POINTS, slopes, 0)
         # A noisy lead teaches slowly, so that a template outlasts the noise.
         pace = shift + 2 if shift == 3 and quality.clarity < 2 * ONE else shift
-        blend_shape(template.shape[index], window, start, pace)
+        blend_shape(template.shape[index], slopes, pace)
         template.size[index] = approach(template.size[index], beat.nearest.size[index], pace)
-        width += quality.weight * shape_width(window, start)
+        width += quality.weight * shape_width(slopes)
     beat.width = width >> 8
     template.width = approach(template.width, beat.width, shift)
     template.timing = approach(template.timing, timing, shift)
