@@ -29,7 +29,7 @@ def command(
     as_json: options.Json = False,
     fs: options.Fs = None,
 ) -> None:
-    """Compare annotation files with the reference, beat by beat (EC57)."""
+    """Compare annotation files with the reference: beats, runs and episodes (EC57)."""
     if not test.is_dir():
         raise InputError(f"{test} is not a folder; give --test the one with NAME.{annotator} in it")
     named = name_records(records)

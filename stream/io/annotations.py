@@ -45,6 +45,7 @@ _VALUE_BITS = 10
 _MAX_VALUE = (1 << _VALUE_BITS) - 1
 _MAX_SKIP = (1 << 31) - 1
 _MAX_AUX_BYTES = 255
+_UNREADABLE = 0x30  # the bits of a `~` annotation's subtype that say so of signals 0 and 1
 _RATE_NOTE = "## time resolution: "
 
 
@@ -53,6 +54,11 @@ class Annotation(NamedTuple):
     symbol: str
     subtype: int = 0
     aux: str = ""
+
+    @property
+    def unreadable(self) -> bool:
+        """Whether it says that neither signal can be read from here on."""
+        return self.symbol == "~" and self.subtype & _UNREADABLE == _UNREADABLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +89,12 @@ class Annotations:
 
     def __iter__(self) -> Iterator[Annotation]:
         return map(Annotation, self.sample.tolist(), self.symbol, self.subtype, self.aux)
+
+    @property
+    def only_rhythms(self) -> bool:
+        """Whether rhythms are marked and beats are not, as in vfdb."""
+        symbols = set(self.symbol)
+        return not symbols.isdisjoint("+[") and symbols.isdisjoint(AAMI_CLASS)
 
     def beats(self) -> "Annotations":
         """Only the annotations that are beats."""

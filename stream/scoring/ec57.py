@@ -4,14 +4,26 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from stream.io.annotations import AAMI_CLASS, Annotations
+from stream.scoring.ratios import Ratio, add_ratios
+from stream.scoring.rhythms import compare_rhythms
 
-__all__ = ["CLASSES", "COLUMNS", "START_S", "WINDOW_S", "Ratio", "Score", "compare", "pair_beats"]
+__all__ = [
+    "CLASSES",
+    "COLUMNS",
+    "START_S",
+    "WINDOW_S",
+    "Ratio",
+    "Score",
+    "compare",
+    "compare_record",
+    "pair_beats",
+]
 
 WINDOW_S = 0.15
 START_S = 300
@@ -19,20 +31,9 @@ CLASSES = "NSVFQ"
 COLUMNS = CLASSES + "OX"
 """O is no beat; X is no beat, in a stretch marked as unreadable."""
 
-_UNREADABLE = 0x30  # the bits of a `~` annotation's subtype that say so of signals 0 and 1
 _NEVER = 1 << 62
 # The reference rows that count against the positive predictivity of each class.
 _FALSE_ROWS = {"N": "SVFOX", "S": "NVFOX", "V": "NSOX", "F": "NSVOX", "Q": "NSVFOX"}
-
-
-class Ratio(NamedTuple):
-    numerator: int
-    denominator: int
-
-    @property
-    def percent(self) -> float | None:
-        """None where it is undefined."""
-        return 100 * self.numerator / self.denominator if self.denominator else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +42,15 @@ class Score:
 
     counts: NDArray[np.int64] = field(default_factory=lambda: np.zeros((7, 7), dtype=np.int64))
     """Reference classes down and test classes across, both in the order of COLUMNS."""
+    rhythms: dict[str, Ratio] = field(default_factory=dict)
+    """The statistics of episodes, couplets and runs, which only `compare_record` gives."""
 
     def __add__(self, other: "Score") -> "Score":
-        return Score(self.counts + other.counts)
+        return Score(self.counts + other.counts, add_ratios([self.rhythms, other.rhythms]))
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.counts.any() or any(total for _, total in self.rhythms.values()))
 
     @property
     def matrix(self) -> dict[str, list[int]]:
@@ -96,8 +103,13 @@ def compare(
     length: int | None = None,
     start_s: float = START_S,
 ) -> Score:
-    """Score `test` against `reference`, both counted at `fs`, from `start_s` to frame `length`."""
-    window, start = math.floor(WINDOW_S * fs + 0.5), math.floor(start_s * fs + 0.5)
+    """Score `test` against `reference`, both counted at `fs`, from `start_s` to frame `length`.
+
+    A reference that marks only rhythms cannot show a beat to be false, and gives an empty score.
+    """
+    if reference.only_rhythms:
+        return Score()
+    window, start = _samples(WINDOW_S, fs), _samples(start_s, fs)
     end = _NEVER if length is None else length
     real, found = _Track(reference, window), _Track(test, window)
     counts = [[0] * len(COLUMNS) for _ in COLUMNS]
@@ -112,10 +124,36 @@ def compare(
     return Score(np.array(counts, dtype=np.int64))
 
 
+def compare_record(
+    reference: Annotations,
+    test: Annotations,
+    fs: float,
+    length: int | None = None,
+    start_s: float = START_S,
+    to_last_reference: bool = False,
+) -> Score:
+    """`compare`, with the episodes and runs.
+
+    `to_last_reference` ends the beats' test period at the reference's last beat, which is what
+    bxb does when a header states no length.
+    """
+    window, start = _samples(WINDOW_S, fs), _samples(start_s, fs)
+    last_mark = max(int(each.sample.max(initial=0)) for each in (reference, test))
+    end = last_mark if length is None else length
+    rhythms = compare_rhythms(reference, test, fs, start, end, window)
+    if to_last_reference:
+        length = max(_Track(reference, window).times, default=-1)
+    return Score(compare(reference, test, fs, length, start_s).counts, rhythms)
+
+
 def pair_beats(reference: ArrayLike, test: ArrayLike, window: float) -> NDArray[np.int64]:
     """Rows of (reference index, test index) for the beats that pair within `window` samples."""
     aligned = _align(np.asarray(reference).tolist(), np.asarray(test).tolist(), window, -_NEVER)
     return np.array([pair for pair in aligned if None not in pair], dtype=np.int64).reshape(-1, 2)
+
+
+def _samples(seconds: float, fs: float) -> int:
+    return math.floor(seconds * fs + 0.5)
 
 
 class _Track:
@@ -128,8 +166,8 @@ class _Track:
         self._unreadable: list[tuple[int, int]] = []
         readable_at, lost_at = 0, None
         marks = iter(annotations)
-        for sample, symbol, subtype, _ in marks:
-            lost = symbol == "~" and subtype & _UNREADABLE == _UNREADABLE
+        for each in marks:
+            sample, symbol, lost = each.sample, each.symbol, each.unreadable
             if lost_at is not None:
                 # A mark that no `~` closes stands for the whole interval between its neighbours.
                 closed, edge = symbol == "~" and not lost, sample - window

@@ -8,7 +8,7 @@ from stream.io.annotations import find_annotations, read_annotations
 from stream.io.failures import blaming, describe_os_error
 from stream.io.formats.wfdb_header import read_header
 from stream.io.sources import locate, open_recording
-from stream.scoring.ec57 import Score, compare
+from stream.scoring.ec57 import Score, compare_record
 
 __all__ = ["score_records"]
 
@@ -53,4 +53,5 @@ def _score(record: str, test: Path, reference: str, start_s: float, fs: float | 
     if rate is None or not 0 < rate < 1e6:
         raise InputError("its sampling rate is missing or not usable; give it with --fs HZ")
     real, found = (annotations.at_rate(rate, assumed=rate) for annotations in files)
-    return compare(real, found, rate, length, start_s)
+    unstated = path.suffix == ".hea" and length is None
+    return compare_record(real, found, rate, length, start_s, to_last_reference=unstated)
