@@ -9,7 +9,12 @@ import numpy as np
 from bench.papers.offline import DS1, DS2, Findings, cleaned, load, local_mean, windows
 from bench.papers.tables import figures
 from stream.core.arithmetic.structs import zeroed
-from stream.core.features.delineator import AFTER, BEFORE, WAVES, delineate
+from stream.core.features.delineator import (
+    BOUNDARIES,
+    DELINEATED_AFTER,
+    DELINEATED_BEFORE,
+    delineate,
+)
 from stream.scoring.measures import Confusion
 from stream.training.fitting.lda import fit_lda
 
@@ -53,11 +58,13 @@ def measures(confusion: Confusion) -> dict[str, float]:
 
 @cache
 def boundaries(name: str, lead: int) -> np.ndarray:
-    """Each beat's WAVES as a row, from the same integer delineator as the stream."""
+    """Each beat's BOUNDARIES as a row, from the same integer delineator as the stream."""
     record = load(name)
-    counts = np.round(200 * windows(cleaned(name)[lead], record.peaks, BEFORE, AFTER))
+    counts = np.round(
+        200 * windows(cleaned(name)[lead], record.peaks, DELINEATED_BEFORE, DELINEATED_AFTER)
+    )
     usual_rr = np.round(360 * local_mean(record.before)).astype(int)
-    waves, slopes = zeroed(WAVES), np.zeros(BEFORE + AFTER, np.int32)
+    waves, slopes = zeroed(BOUNDARIES), np.zeros(DELINEATED_BEFORE + DELINEATED_AFTER, np.int32)
     found = np.full((len(counts), 5), np.nan)
     for index, window in enumerate(counts.astype(np.int16)):
         if delineate(waves, window, slopes, usual_rr[index]):

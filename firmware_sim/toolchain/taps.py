@@ -53,6 +53,8 @@ _METHODS = {
         Tap("rr_lda", "state.measured[]"),
         Tap("linear", "core.scores|core.beats[].(label|confidence)", "deciding"),
     ),
+    "waveshape-lda": (Tap("waveshape_lda", "state.measured[]"),),
+    "reject-svm": (Tap("reject_svm", "state.measured[]"),),
     "ar-centroid": (
         Tap("biquad", "state.window"),
         Tap("levinson", "state.predictor.*"),

@@ -14,7 +14,7 @@ from stream.core.arithmetic.decision import CERTAIN, FEATURE_LIMIT, LABEL_N, LAB
 from stream.core.arithmetic.fixed import approach, clamp, log2, top_bit
 from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.neighbours import NEIGHBOURS, find_neighbours, vote
-from stream.core.arithmetic.structs import Array, Core, Record, struct
+from stream.core.arithmetic.structs import Array, Core, Names, Record, struct
 from stream.core.conditioning.biquad import SIGNAL_BITS, run_biquads
 from stream.core.conditioning.clean_history import copy_window
 from stream.core.features.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
@@ -41,9 +41,9 @@ HISTORY_BITS = 3  # fraction bits, which leave +-20 mV
 BEFORE, WINDOW = 29, 60
 ORDER = 3
 
-SHAPE_COUNT = ORDER + 1
-PREVIOUS, NEXT, FOLLOWED = range(SHAPE_COUNT, SHAPE_COUNT + 3)
-FEATURES = ("a1", "a2", "a3", "log_error", "log_previous", "log_next", "followed")
+FEATURE = Names("a1", "a2", "a3", "log_error", "log_previous", "log_next", "followed")
+SHAPE_COUNT = FEATURE.log_previous
+DIMENSIONS = FEATURE.followed
 CENTROID_LABELS = np.array([LABEL_N, LABEL_V], np.uint8)
 ON_TIME = -148  # Q10 log2: at most 10% early
 USUAL_SHIFT = 4
@@ -56,20 +56,20 @@ STATE = struct(
     ("memory", "i4", (len(SECTIONS) + 1, 2)),
     ("predictor", PREDICTOR),
     ("usual", "i4", SHAPE_COUNT),  # the AR features of on-time beats, with 8 more fraction bits
-    ("drift", "i4", (2, FOLLOWED)),  # of the centroids from the model's, with 8 more fraction bits
+    ("drift", "i4", (2, DIMENSIONS)),  # of the centroids from the model's; 8 more fraction bits
     ("on_time_beats", "i2"),  # saturates
-    ("query", "i2", FOLLOWED),
-    ("centroids", "i2", (2, FOLLOWED)),
+    ("query", "i2", DIMENSIONS),
+    ("centroids", "i2", (2, DIMENSIONS)),
     ("window", "i2", WINDOW),
     ("history", "i2", HISTORY),  # indexed by the input's clock
     # Of the last two beats, by slot parity.
     ("mean", "i2", 2),
-    ("measured", "i2", (2, NEXT)),
+    ("measured", "i2", (2, FEATURE.log_next)),
 )
 State = NewType("State", Record)
 PARAMETERS = struct(
-    ("scale", "i2", FOLLOWED),  # Q8; takes a feature to standard deviations in Q10
-    ("centroids", "i2", (2, FOLLOWED)),  # N and V, standardised
+    ("scale", "i2", DIMENSIONS),  # Q8; takes a feature to standard deviations in Q10
+    ("centroids", "i2", (2, DIMENSIONS)),  # N and V, standardised
 )
 Parameters = NewType("Parameters", Record)
 
@@ -88,8 +88,8 @@ def describe_shape(state: State, mark: int, out: Array) -> None:
     copy_window(state.history, mark - BEFORE, WINDOW, state.window)
     error = fit_predictor(state.predictor, state.window, WINDOW, ORDER)
     for k in range(ORDER):
-        out[k] = state.predictor.weights[k] >> (PREDICTOR_BITS - 10)
-    out[ORDER] = log2(min(error >> 8, 0x7FFFFFFF))
+        out[FEATURE.a1 + k] = state.predictor.weights[k] >> (PREDICTOR_BITS - 10)
+    out[FEATURE.log_error] = log2(min(error >> 8, 0x7FFFFFFF))
 
 
 @hook
@@ -102,9 +102,9 @@ def sample(core: Core, state: State, model: Parameters) -> None:
 def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], core.rr.minute >> 8
     state.mean[slot & 1] = mean
-    out[PREVIOUS] = log_ratio(beat.previous_rr, mean)
+    out[FEATURE.log_previous] = log_ratio(beat.previous_rr, mean)
     describe_shape(state, beat.mark, out)
-    on_time = out[PREVIOUS] > ON_TIME
+    on_time = out[FEATURE.log_previous] > ON_TIME
     for k in range(SHAPE_COUNT):
         value = out[k] * 256
         if not state.on_time_beats:
@@ -118,25 +118,27 @@ def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
 @hook
 def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     beat, features = core.beats[slot], core.features
-    for k in range(NEXT):
+    for k in range(FEATURE.log_next):
         features[k] = state.measured[slot & 1, k]
     following = known_interval(beat.next_rr, 0) if final else 0
-    features[NEXT], features[FOLLOWED] = log_ratio(following, state.mean[slot & 1]), following > 0
-    for k in range(FOLLOWED):
+    features[FEATURE.log_next] = log_ratio(following, state.mean[slot & 1])
+    features[FEATURE.followed] = following > 0
+    for k in range(DIMENSIONS):
         standard = (features[k] * model.scale[k]) >> SCALE_BITS
         state.query[k] = clamp(standard, -STANDARD_LIMIT, STANDARD_LIMIT)
         for row in range(2):
             state.centroids[row, k] = model.centroids[row, k] + (state.drift[row, k] >> 8)
 
     by_shape, shape_confidence = nearest_centroid(state, 0, SHAPE_COUNT)
-    by_rr, rr_confidence = nearest_centroid(state, PREVIOUS, FOLLOWED if following else NEXT)
+    known = DIMENSIONS if following else FEATURE.log_next
+    by_rr, rr_confidence = nearest_centroid(state, FEATURE.log_previous, known)
     if by_shape != by_rr:
         beat.label, beat.confidence = LABEL_Q, 0
         return
     beat.label, beat.confidence = by_shape, min((shape_confidence + rr_confidence) >> 1, CERTAIN)
     if following:
         row = 1 if by_shape == LABEL_V else 0
-        for k in range(FOLLOWED):
+        for k in range(DIMENSIONS):
             offset = (state.query[k] - model.centroids[row, k]) * 256
             state.drift[row, k] = approach(state.drift[row, k], offset, UPDATE_SHIFT)
 
@@ -145,7 +147,7 @@ METHOD = Method(
     name="ar-centroid",
     state=STATE,
     parameters=PARAMETERS,
-    features=FEATURES,
+    features=tuple(FEATURE),
     measure_delay=FILTER_DELAY + WINDOW - BEFORE,
     sample=sample,
     measure=measure,

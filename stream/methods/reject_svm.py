@@ -12,13 +12,12 @@ from stream.core.arithmetic.decision import LABEL_N, LABEL_V, LOG2_E, label_by_s
 from stream.core.arithmetic.fixed import ONE, clamp, exp2, log2, ms
 from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.linear import linear_layout, score_features
-from stream.core.arithmetic.structs import Array, Core, Record, struct
+from stream.core.arithmetic.structs import Array, Core, Names, Record, struct
 from stream.core.conditioning.clean_history import copy_window
 from stream.core.conditioning.denoising import decompose, reconstruct, shrink
 from stream.core.detection.rr_tracker import mean_so_far
 from stream.core.features.levinson import PREDICTOR, PREDICTOR_BITS, fit_predictor
 from stream.core.features.relative import (
-    RELATIVE_COUNT,
     RELATIVE_FEATURES,
     TRACKED,
     describe_relative,
@@ -26,7 +25,7 @@ from stream.core.features.relative import (
     local_ratio,
     log_ratio,
 )
-from stream.core.features.spectrum import BINS, TAPER_LENGTH, power_levels
+from stream.core.features.spectrum import SPECTRUM_BINS, TAPER_LENGTH, power_levels
 
 from .method import Method
 from .overflow import check_linear
@@ -39,32 +38,29 @@ THRESHOLD = round(ONE * 3.33 / 0.6745)  # sqrt(2 ln WINDOW) deviations, in media
 Q_REACH, S_REACH = ms(50), ms(100)
 ORDER = 4
 
-MEASURES = (
+MEASURE = Names(
     *RELATIVE_FEATURES,
     "qs_duration",
     *(f"prediction_{k}" for k in range(ORDER)),
-    *(f"power_{k}" for k in range(BINS)),
+    *(f"power_{k}" for k in range(SPECTRUM_BINS)),
     *("log_detail_4", "log_detail_5", "log_previous", "log_local", "log_next"),
 )
-COUNT = len(MEASURES)
-FEATURES = (*(f"tanh_{name}" for name in MEASURES), *MEASURES, "followed")
-FOLLOWED = 2 * COUNT
-PREDICTION = RELATIVE_COUNT + 1
-DETAILS, PREVIOUS, LOCAL, NEXT = COUNT - 5, COUNT - 3, COUNT - 2, COUNT - 1
+COUNT = len(MEASURE)
+FEATURE = Names(*(f"tanh_{name}" for name in MEASURE), *MEASURE, "followed")
 TANH_BITS = 11
 SCALE_BITS = 10
 
 STATE = struct(
-    ("sums", "i8", WINDOW),
+    ("spare", "i4", WINDOW),
     ("bands", "i4", WINDOW),
     ("work", "i4", WINDOW),
     ("predictor", PREDICTOR),
     ("clean", "i2", WINDOW),
     ("history", "i2", HISTORY),  # indexed by the input's clock
-    ("usual", "i2", TRACKED),
+    ("usual", "i2", len(TRACKED)),
     # Of the last two beats, by slot parity.
     ("mean", "i2", 2),
-    ("measured", "i2", (2, NEXT)),
+    ("measured", "i2", (2, MEASURE.log_next)),
 )
 State = NewType("State", Record)
 PARAMETERS = struct(
@@ -92,10 +88,10 @@ def denoise(state: State, mark: int) -> None:
     first, rise = bands[0], bands[WINDOW - 1] - bands[0]
     for k in range(WINDOW):
         bands[k] = (bands[k] - first) * (1 << FRACTION_BITS) - ((rise * k) >> (8 - FRACTION_BITS))
-    decompose(bands, state.sums, LEVELS)
+    decompose(bands, state.spare, LEVELS)
     shrink(bands, LEVELS, THRESHOLD)
     copy_window(bands, 0, WINDOW, state.work)
-    reconstruct(state.work, state.sums, LEVELS)
+    reconstruct(state.work, state.spare, LEVELS)
     for k in range(WINDOW):
         state.clean[k] = clamp(state.work[k], -32768, 32767)
 
@@ -116,7 +112,7 @@ def detail_power(state: State, level: int, q: int, s: int) -> int:
     """Q8 log2 of the variance from `q` to `s` of one level's part of the beat. Sums are int64."""
     for k in range(WINDOW):
         state.work[k] = state.bands[k] if WINDOW >> level <= k < WINDOW >> (level - 1) else 0
-    reconstruct(state.work, state.sums, level)
+    reconstruct(state.work, state.spare, level)
     count, total, squares = s - q + 1, 0, 0
     for k in range(q, s + 1):
         total += state.work[k]
@@ -134,31 +130,33 @@ def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, out, mean = core.beats[slot], state.measured[slot & 1], mean_so_far(core.rr)
     state.mean[slot & 1] = mean
     describe_relative(core, state.usual, beat, out)
-    out[PREVIOUS], out[LOCAL] = log_ratio(beat.previous_rr, mean), local_ratio(core.rr, mean)
+    out[MEASURE.log_previous] = log_ratio(beat.previous_rr, mean)
+    out[MEASURE.log_local] = local_ratio(core.rr, mean)
 
     denoise(state, beat.mark)
     clean = state.clean
     q, s = trough(clean, CENTRE - Q_REACH, CENTRE), trough(clean, CENTRE + 1, CENTRE + S_REACH + 1)
-    out[RELATIVE_COUNT] = 64 * (s - q)
+    out[MEASURE.qs_duration] = 64 * (s - q)
     fit_predictor(state.predictor, clean[CENTRE - Q_REACH :], Q_REACH + S_REACH + 1, ORDER)
     for k in range(ORDER):
-        out[PREDICTION + k] = state.predictor.weights[k] >> (PREDICTOR_BITS - 11)
-    power_levels(clean[CENTRE - TAPER_LENGTH // 2 :], out, PREDICTION + ORDER)
-    out[DETAILS], out[DETAILS + 1] = detail_power(state, 4, q, s), detail_power(state, 5, q, s)
+        out[MEASURE.prediction_0 + k] = state.predictor.weights[k] >> (PREDICTOR_BITS - 11)
+    power_levels(clean[CENTRE - TAPER_LENGTH // 2 :], out[MEASURE.power_0 :])
+    out[MEASURE.log_detail_4] = detail_power(state, 4, q, s)
+    out[MEASURE.log_detail_5] = detail_power(state, 5, q, s)
 
 
 @hook
 def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     beat, features = core.beats[slot], core.features
-    for k in range(NEXT):
+    for k in range(MEASURE.log_next):
         features[COUNT + k] = state.measured[slot & 1, k]
     following = known_interval(beat.next_rr, 0) if final else 0
-    features[COUNT + NEXT] = log_ratio(following, state.mean[slot & 1])
-    features[FOLLOWED] = following > 0
+    features[FEATURE.log_next] = log_ratio(following, state.mean[slot & 1])
+    features[FEATURE.followed] = following > 0
     for k in range(COUNT):
         offset = clamp(features[COUNT + k] - model.centre[k], -32767, 32767)
         features[k] = tanh((offset * model.scale[k] + (1 << (SCALE_BITS - 1))) >> SCALE_BITS)
-    score_features(core, model.svm, features[FOLLOWED])
+    score_features(core, model.svm, features[FEATURE.followed])
     label_by_scores(core, beat, 2)
     beat.label = LABEL_V if beat.label else LABEL_N
 
@@ -171,7 +169,7 @@ METHOD = Method(
     name="reject-svm",
     state=STATE,
     parameters=PARAMETERS,
-    features=FEATURES,
+    features=tuple(FEATURE),
     measure_delay=WINDOW - CENTRE,
     sample=sample,
     measure=measure,

@@ -14,7 +14,7 @@ from stream.core.arithmetic.decision import CERTAIN, LABEL_N, LABEL_Q, LABEL_S, 
 from stream.core.arithmetic.fixed import ONE, dot, exp2, sqrt, top_bit
 from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
-from stream.core.arithmetic.structs import Array, Core, Record, struct
+from stream.core.arithmetic.structs import Array, Core, Names, Record, below, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
 from stream.core.detection.rr_tracker import LONGEST
 from stream.core.features.relative import known_interval
@@ -39,15 +39,14 @@ BEAT_WEIGHT = 1 << 20
 FORGETTING = 8  # each beat takes 2**-8 off every count
 ON_TIME = 243  # Q8: at most 5% early
 
-PREVIOUS, USUAL, NEXT = range(POINTS, POINTS + 3)
-FEATURES = (*(f"shape_{k}" for k in range(POINTS)), "previous_rr", "usual_rr", "next_rr")
+FEATURE = Names(*(f"shape_{k}" for k in range(POINTS)), "previous_rr", "usual_rr", "next_rr")
 
 CLUSTER = struct(
     ("count", "i4"),  # BEAT_WEIGHT a beat, fading
     ("on_time", "i4"),
     ("distance", "i4"),  # from the library of its nearest member, which gives it its type
     ("confidence", "i2"),
-    ("type", "i2"),
+    ("type", below(len(SYMBOLS))),
 )
 Cluster = NewType("Cluster", Record)
 STATE = struct(
@@ -56,9 +55,9 @@ STATE = struct(
     ("clusters", CLUSTER, CLUSTERS),
     ("centres", "i2", (CLUSTERS, POINTS)),  # the first member of each
     # Of the last two beats, by slot parity.
-    ("type", "i2", 2),
+    ("type", below(len(SYMBOLS)), 2),
     ("confidence", "i2", 2),
-    ("measured", "i2", (2, NEXT)),
+    ("measured", "i2", (2, FEATURE.next_rr)),
 )
 State = NewType("State", Record)
 PARAMETERS = struct(
@@ -135,9 +134,10 @@ def is_premature(model: Parameters, previous: int, following: int, usual: int) -
 def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
     beat, out = core.beats[slot], state.measured[slot & 1]
     reduce_beat(core.leads[0].trace, beat.mark, state.sums, out)
-    out[USUAL] = min(exp2(beat.sinus), LONGEST)
-    out[PREVIOUS] = known_interval(beat.previous_rr, out[USUAL])
-    cluster = state.clusters[join_cluster(state, out, out[PREVIOUS] * ONE >= out[USUAL] * ON_TIME)]
+    usual = min(exp2(beat.sinus), LONGEST)
+    previous = known_interval(beat.previous_rr, usual)
+    out[FEATURE.previous_rr], out[FEATURE.usual_rr] = previous, usual
+    cluster = state.clusters[join_cluster(state, out, previous * ONE >= usual * ON_TIME)]
 
     find_neighbours(state.near, out, model.library, model.types, model.count, model.neighbours)
     if state.near.distance[0] < cluster.distance:
@@ -153,10 +153,12 @@ def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
 def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
     """Until the next interval is known, the usual one stands in for it."""
     beat, features, kind = core.beats[slot], core.features, state.type[slot & 1]
-    for k in range(NEXT):
+    for k in range(FEATURE.next_rr):
         features[k] = state.measured[slot & 1, k]
-    features[NEXT] = known_interval(beat.next_rr if final else 0, features[USUAL])
-    if kind <= TYPE_R and is_premature(model, features[PREVIOUS], features[NEXT], features[USUAL]):
+    previous, usual = features[FEATURE.previous_rr], features[FEATURE.usual_rr]
+    following = known_interval(beat.next_rr if final else 0, usual)
+    features[FEATURE.next_rr] = following
+    if kind <= TYPE_R and is_premature(model, previous, following, usual):
         kind = TYPE_A
     beat.label, beat.symbol = TYPE_LABELS[kind], TYPE_CODES[kind]
     beat.confidence = state.confidence[slot & 1]
@@ -180,7 +182,7 @@ METHOD = Method(
     name="similarity",
     state=STATE,
     parameters=PARAMETERS,
-    features=FEATURES,
+    features=tuple(FEATURE),
     measure_delay=TRACE_DELAY + HALF_WINDOW,
     measure=measure,
     decide=decide,

@@ -14,6 +14,8 @@ from stream.core.features.timing import TIMING
 from stream.models.fields import to_plain
 from stream.models.version1 import EARLY_INPUTS
 
+from .medians import thin_medians
+
 Plain = dict[str, Any]
 
 
@@ -44,7 +46,7 @@ def _time_the_waiting_peak(document: Plain) -> None:
 
 
 CONVERSIONS: dict[int, list[Callable[[Plain], None]]] = {
-    1: [_place_features_by_name, _time_the_waiting_peak],
+    1: [_place_features_by_name, _time_the_waiting_peak, thin_medians],
 }
 """By the version left behind: what edits the whole document in place, after the moves.
 

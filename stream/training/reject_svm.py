@@ -9,7 +9,7 @@ from stream.core.arithmetic.decision import LABEL_N, LABEL_V
 from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.structs import Array
 from stream.core.features.relative import RELATIVE_COUNT
-from stream.methods.reject_svm import COUNT, FOLLOWED, METHOD, NEXT, SCALE_BITS, TANH_BITS
+from stream.methods.reject_svm import COUNT, FEATURE, MEASURE, METHOD, SCALE_BITS, TANH_BITS
 from stream.training.fitting.double_hinge import DoubleHinge, fit_double_hinge
 from stream.training.fitting.linear import Linear, quantise_linear
 
@@ -30,11 +30,11 @@ class RejectSvm(NamedTuple):
     """Early and final, over features from -1 to 1."""
 
     def squashed(self, features: Array) -> Array:
-        return np.tanh((features[:, COUNT:FOLLOWED] - self.centre) / self.deviation)
+        return np.tanh((features[:, COUNT : FEATURE.followed] - self.centre) / self.deviation)
 
     def labels(self, features: Array, leads: int) -> Array:
         early, final = (machine.scores(self.squashed(features))[:, 1] for machine in self.machines)
-        return np.where(np.where(features[:, FOLLOWED], final, early) > 0, LABEL_V, LABEL_N)
+        return np.where(np.where(features[:, FEATURE.followed], final, early) > 0, LABEL_V, LABEL_N)
 
     def quantised(self) -> Array:
         parameters = np.zeros((), METHOD.parameters)
@@ -59,12 +59,12 @@ def draw(records: Sequence[Beats]) -> tuple[Array, Array]:
 
 def fit(records: Sequence[Beats], options: Options) -> RejectSvm:
     features, positive = draw(records)
-    measures = features[:, COUNT:FOLLOWED]
+    measures = features[:, COUNT : FEATURE.followed]
     deviation = np.maximum(measures.std(axis=0), (ONE << SCALE_BITS) / 32767)
     fitted = RejectSvm(measures.mean(axis=0), deviation, [])
     loss = DoubleHinge.tangent(float(options["reject_cost"]))
     first = 0 if options["relative"] == "yes" else RELATIVE_COUNT
-    for stop in (NEXT, COUNT):
+    for stop in (MEASURE.log_next, COUNT):
         rows = fitted.squashed(features) * np.isin(np.arange(COUNT), range(first, stop))
         dual = fit_double_hinge(rows @ rows.T, positive, loss, PENALTY)
         fitted.machines.append(Linear(np.outer([0, 1], dual @ rows), np.array([0, dual.sum()])))

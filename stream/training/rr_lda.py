@@ -7,7 +7,7 @@ import numpy as np
 
 from stream.core.arithmetic.structs import Array
 from stream.core.features.relative import RELATIVE_FEATURES
-from stream.methods.rr_lda import CLASSES, FEATURES, METHOD, NEXT_START
+from stream.methods.rr_lda import CLASSES, FEATURE, METHOD
 from stream.training.fitting.linear import Linear, quantise_linear
 
 from .found_beats import Beats, Options, stacked, trainer
@@ -24,7 +24,7 @@ class RrLda(NamedTuple):
 
     def labels(self, features: Array, leads: int) -> Array:
         early, final = (d.scores(features) for d in self.discriminants[2 * leads - 2 : 2 * leads])
-        return np.where(features[:, [NEXT_START]] > 0, final, early).argmax(axis=1)
+        return np.where(features[:, [FEATURE.raw_next]] > 0, final, early).argmax(axis=1)
 
     def quantised(self) -> Array:
         parameters = np.zeros((), METHOD.parameters)
@@ -45,9 +45,9 @@ def fit(records: Sequence[Beats], options: Options) -> RrLda:
     discriminants = []
     for leads in (1, 2):
         features, labels = stacked([r for r in records if r.leads >= leads] or records)
-        kept = (labels < CLASSES) & (features[:, NEXT_START] > 0)
+        kept = (labels < CLASSES) & (features[:, FEATURE.raw_next] > 0)
         for final in (False, True):
-            used = np.array([is_used(name, options, leads, final) for name in FEATURES])
+            used = np.array([is_used(name, options, leads, final) for name in FEATURE])
             priors = np.ones(CLASSES) / CLASSES
             discriminants.append(Linear.by_lda(features[kept], labels[kept], used, priors))
     return RrLda(discriminants)

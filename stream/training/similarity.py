@@ -11,7 +11,16 @@ from stream.core.arithmetic.decision import LABEL_S
 from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.structs import Array
 from stream.methods import similarity as method
-from stream.methods.similarity import CAPACITY, METHOD, POINTS, TYPE_A, TYPE_R, TYPE_V, UNIT
+from stream.methods.similarity import (
+    CAPACITY,
+    FEATURE,
+    METHOD,
+    POINTS,
+    TYPE_A,
+    TYPE_R,
+    TYPE_V,
+    UNIT,
+)
 
 from .found_beats import Beats, Options, stacked, trainer
 
@@ -67,8 +76,12 @@ def store_library(parameters: Array, shapes: Array, types: Array) -> None:
     parameters["types"][: len(types)] = types
 
 
+def intervals(features: Array) -> Array:
+    return features[:, [FEATURE.previous_rr, FEATURE.usual_rr, FEATURE.next_rr]].T.astype(float)
+
+
 def are_premature(features: Array, ratio_margin: int, sum_margin: int) -> Array:
-    previous, usual, following = features[:, POINTS:].T.astype(float)
+    previous, usual, following = intervals(features)
     hurried = (previous + following) / usual < 2 - sum_margin / ONE
     return hurried | (previous / following < 1 - ratio_margin / ONE)
 
@@ -101,7 +114,8 @@ class Similarity(NamedTuple):
     def _by_cluster(self, features: Array) -> Array:
         shapes = features[:, :POINTS] / UNIT
         own_types, distances = self._by_library(shapes)
-        timely = features[:, method.PREVIOUS] / features[:, method.USUAL] >= method.ON_TIME / ONE
+        previous, usual, _ = intervals(features)
+        timely = previous / usual >= method.ON_TIME / ONE
         centres = np.zeros((method.CLUSTERS, POINTS))
         tallies = np.zeros((2, method.CLUSTERS))
         counts, on_time = tallies

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stream.core.arithmetic.structs import Array
-from stream.core.features.relative import RELATIVE_COUNT, RELATIVE_FEATURES
+from stream.core.features.relative import RELATIVE_FEATURES
 from stream.methods.waveshape_lda import (
-    FEATURES,
+    FEATURE,
     FIXED,
-    FOLLOWED,
-    LEAD_COUNT,
+    LEAD_WIDTH,
     METHOD,
     MODES,
     SEGMENTED,
@@ -26,7 +25,7 @@ PRIORS = np.array([10, 10, 10, 10, 1]) / 41
 
 
 def modes(features: Array, lead: int) -> Array:
-    return features[:, RELATIVE_COUNT + lead * LEAD_COUNT]
+    return features[:, FEATURE.mode_1 + lead * LEAD_WIDTH]
 
 
 class WaveshapeLda(NamedTuple):
@@ -36,7 +35,7 @@ class WaveshapeLda(NamedTuple):
         scores = np.array([discriminant.scores(features) for discriminant in self.discriminants])
         total = np.zeros_like(scores[0])
         for lead in range(leads):
-            chosen = 2 * (lead * MODES + modes(features, lead)) + features[:, FOLLOWED]
+            chosen = 2 * (lead * MODES + modes(features, lead)) + features[:, FEATURE.followed]
             total += scores[chosen, np.arange(len(features))]
         return total.argmax(axis=1)
 
@@ -61,8 +60,8 @@ def fit(records: Sequence[Beats], options: Options) -> WaveshapeLda:
     features, labels = stacked(records)
     discriminants = []
     for lead, mode, final in product(range(2), range(MODES), (False, True)):
-        kept = (modes(features, lead) >= mode) & (features[:, FOLLOWED] > 0)
-        used = np.array([is_used(name, options, lead, mode, final) for name in FEATURES])
+        kept = (modes(features, lead) >= mode) & (features[:, FEATURE.followed] > 0)
+        used = np.array([is_used(name, options, lead, mode, final) for name in FEATURE])
         discriminants.append(Linear.by_lda(features[kept], labels[kept], used, PRIORS))
     return WaveshapeLda(discriminants)
 

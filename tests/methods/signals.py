@@ -3,6 +3,7 @@
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy.signal import medfilt
 
 from stream.io.annotations import Annotations
 from stream.io.recording import Recording
@@ -37,3 +38,9 @@ def synthetic(rename=None):
     symbols = [(rename or {}).get(label, label) for label in labels]
     marks = Annotations.of(zip(peaks.tolist(), symbols, strict=True))
     return Recording(ArraySource(signal, 360, LEAD_NAMES), "synthetic"), marks
+
+
+def median_baseline(signal):
+    """Two medians of every fourth sample, joined by straight lines and rounded."""
+    time = np.arange(len(signal))
+    return np.floor(np.interp(time, time[::4], medfilt(medfilt(signal[::4], 19), 53)) + 0.5)

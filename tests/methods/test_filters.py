@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from scipy.signal import lfilter, medfilt, sosfilt
+from scipy.signal import lfilter, sosfilt
 
 from bench.papers.ar_centroid import butterworth_sections
 from stream.core.arithmetic.structs import zeroed
 from stream.core.conditioning.biquad import SIGNAL_BITS, run_biquads
 from stream.core.conditioning.clean_history import HISTORY, LEVELLED_DELAY, level_leads
 from stream.core.features.spectrum import (
-    BINS,
     FIRST_BIN,
-    LEVEL_BITS,
-    PERIOD,
+    POWER_SHARE_BITS,
+    SPECTRUM_BINS,
+    SPECTRUM_PERIOD,
     TAPER_LENGTH,
     power_levels,
 )
@@ -19,7 +19,7 @@ from stream.core.state import CORE
 from stream.methods import rr_lda
 from stream.methods.ar_centroid import SECTIONS
 from stream.methods.reject_svm import TANH_BITS, tanh
-from tests.methods.signals import noisy_beat, square_wave, windows
+from tests.methods.signals import median_baseline, noisy_beat, square_wave, windows
 
 
 def assert_biquads_follow_scipy(signal):
@@ -47,8 +47,8 @@ def test_a_levelled_lead_is_the_low_pass_less_its_medians(signal):
         level_leads(core, leads)
         ours.append(leads["history"][0, (now - LEVELLED_DELAY) % HISTORY])
 
-    smooth = lfilter(np.convolve(np.ones(6), np.ones(6)) / 36, 1, signal)[5:]
-    expected = np.clip(smooth - medfilt(medfilt(smooth, 73), 217), -32768, 32767)
+    smooth = lfilter(np.convolve(np.ones(6), np.ones(6)) / 36, 1, signal)
+    expected = np.clip(smooth - median_baseline(smooth), -32768, 32767)[5:]
     error = ours[LEVELLED_DELAY:] - expected[: len(signal) - LEVELLED_DELAY]
     assert np.all(np.abs(error[150:]) <= 1 + 5e-4 * np.abs(expected[150 : len(error)]))
 
@@ -57,11 +57,11 @@ def test_a_levelled_lead_is_the_low_pass_less_its_medians(signal):
     "signal", [noisy_beat(TAPER_LENGTH, 4, 2400), square_wave(TAPER_LENGTH, 30)]
 )
 def test_power_levels_follow_the_fft(signal):
-    levels = np.zeros(BINS, np.int16)
-    power_levels(signal, levels, 0)
-    power = np.abs(np.fft.fft(signal * np.blackman(TAPER_LENGTH), PERIOD)) ** 2
-    expected = 2 * power[FIRST_BIN : FIRST_BIN + BINS] / power.sum()
-    assert levels / 2**LEVEL_BITS == pytest.approx(expected, abs=0.002)
+    levels = np.zeros(SPECTRUM_BINS, np.int16)
+    power_levels(signal, levels)
+    power = np.abs(np.fft.fft(signal * np.blackman(TAPER_LENGTH), SPECTRUM_PERIOD)) ** 2
+    expected = 2 * power[FIRST_BIN : FIRST_BIN + SPECTRUM_BINS] / power.sum()
+    assert levels / 2**POWER_SHARE_BITS == pytest.approx(expected, abs=0.002)
 
 
 def test_tanh_is_within_its_bound():

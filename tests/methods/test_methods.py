@@ -120,7 +120,7 @@ def test_waveshape_switches_to_rr_alone_on_a_lead_with_a_gap():
     frames = COUNTS[:9000].copy()
     frames[PEAKS[8] + 60 : PEAKS[8] + 120, 1] = -32768
     beats = trace(shipped_model("waveshape-lda"), frames).of_kind(EVENT_FINAL)
-    modes = beats.features[:, [waveshape_lda.FEATURES.index(f"mode_{n}") for n in (1, 2)]]
+    modes = beats.features[:, [waveshape_lda.FEATURE.mode_1, waveshape_lda.FEATURE.mode_2]]
     gap = np.abs(beats.samples - PEAKS[8]).argmin()
     assert modes[gap].tolist() == [waveshape_lda.SEGMENTED, waveshape_lda.RR_ONLY]
     assert modes[gap + 2].min() >= waveshape_lda.FIXED

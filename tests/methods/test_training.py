@@ -13,7 +13,7 @@ from stream.errors import InputError
 from stream.io.annotations import Annotations
 from stream.io.sources import open_recording
 from stream.methods import get_method, module_name
-from stream.methods.rr_lda import FEATURES
+from stream.methods.rr_lda import FEATURE
 from stream.methods.similarity import CAPACITY, TYPE_PACED
 from stream.models import Model, load_model, shipped_model
 from stream.training import rr_lda
@@ -70,7 +70,7 @@ def test_a_short_one_lead_record_trains_a_model_that_is_safe_to_run(method):
 @pytest.mark.parametrize("shape", ["wavelet", "prediction", "both"])
 def test_the_papers_six_configurations_weigh_only_their_own_features(rr, shape, data):
     fitted = fit("rr-lda", beats_of("rr-lda"), rr=rr, shape=shape, relative="no")
-    weighed = np.array(FEATURES)[fitted.quantised()["weights"][3].any(axis=0)]
+    weighed = np.array(FEATURE)[fitted.quantised()["weights"][3].any(axis=0)]
     kinds = ["wavelet", "prediction"] if shape == "both" else [shape]
     assert sorted(name.split("_")[0] for name in weighed) == sorted([rr, *kinds] * 4)
 

@@ -25,16 +25,25 @@ static uint8_t next_place(uint8_t place, int size)
     return (uint8_t)(place < size - 1 ? place + 1 : 0);
 }
 
+static BS_FAST void follow_baseline(bs_medians_t *state, int16_t sample)
+{
+    int16_t no_qrs = slide_median(&state->short_ring[state->short_at], state->short_sorted,
+                                  BS_SHORT_MEDIAN, sample);
+    state->earlier = state->later;
+    state->later =
+        slide_median(&state->long_ring[state->long_at], state->long_sorted, BS_LONG_MEDIAN, no_qrs);
+    state->short_at = next_place(state->short_at, BS_SHORT_MEDIAN);
+    state->long_at = next_place(state->long_at, BS_LONG_MEDIAN);
+}
+
 int16_t bs_remove_baseline(bs_medians_t *state, int16_t sample)
 {
-    int16_t no_qrs =
-        slide_median(&state->short_ring[state->short_at], state->short_sorted, BS_SHORT, sample);
-    int16_t baseline =
-        slide_median(&state->long_ring[state->long_at], state->long_sorted, BS_LONG, no_qrs);
+    int32_t phase = state->delayed_at % BS_MEDIANS_STRIDE;
+    if (phase == 0)
+        follow_baseline(state, sample);
+    int32_t baseline = state->earlier + (((state->later - state->earlier) * phase + 2) >> 2);
     int32_t level = state->delayed[state->delayed_at] - baseline;
     state->delayed[state->delayed_at] = sample;
-    state->short_at = next_place(state->short_at, BS_SHORT);
-    state->long_at = next_place(state->long_at, BS_LONG);
     state->delayed_at = next_place(state->delayed_at, BS_MEDIANS_DELAY);
     return BS_SATURATE(level, 1 << 15);
 }

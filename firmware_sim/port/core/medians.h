@@ -1,7 +1,7 @@
-/* Baseline removal by exact 200 ms and 600 ms running medians.
+/* Baseline removal by 200 ms and 600 ms running medians of every fourth sample.
  *
  * The first median removes the QRS and P waves, the second the T wave; what is left is the
- * baseline.
+ * baseline. It is interpolated linearly, since steps in it would pass for detail of the ECG.
  */
 #ifndef BS_MEDIANS_H
 #define BS_MEDIANS_H

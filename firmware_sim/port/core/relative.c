@@ -13,6 +13,14 @@ int16_t bs_log_ratio(int32_t interval, int32_t usual)
     return bs_i16(4 * bs_clamp(ratio, -2 * BS_ONE, 2 * BS_ONE));
 }
 
+int16_t bs_local_ratio(const bs_rr_t *rr, int32_t usual)
+{
+    int32_t total = 0;
+    for (int k = 0; k < BS_RECENT; k++)
+        total += rr->recent[k];
+    return bs_i16(4 * bs_clamp(total / BS_RECENT - bs_log2(usual), -2 * BS_ONE, 2 * BS_ONE));
+}
+
 /* Whether the beat matched a template that is common and on time, though not the dominant. */
 static bool is_second_normal(const bs_core_t *core, const bs_candidate_t *found)
 {
@@ -45,13 +53,16 @@ void bs_describe_relative(const bs_core_t *core, int16_t *usual, const bs_beat_t
     for (int index = 0; index < core->lead_count; index++) {
         int32_t weight = core->qualities[index].weight;
         int32_t unlike = is_first ? 0 : bs_mismatch(fit->correlation[index]) + 6 * BS_ONE;
-        unusual += weight * bs_max(less_usual(unlike, &usual[index], on_time), 0);
+        unusual +=
+            weight * bs_max(less_usual(unlike, &usual[BS_TRACKED_MISMATCH_1 + index], on_time), 0);
         size_change += weight * bs_min(bs_abs(fit->size[index] - normal->size[index]), 2 * BS_ONE);
     }
     out[BS_RELATIVE_MISMATCH] = bs_i16(unusual >> 8);
     out[BS_RELATIVE_WIDTH_CHANGE] =
-        less_usual(4 * bs_clamp(found->width - normal->width, -BS_ONE, BS_ONE), &usual[2], on_time);
-    out[BS_RELATIVE_SIZE_CHANGE] = less_usual(size_change >> 7, &usual[3], on_time);
+        less_usual(4 * bs_clamp(found->width - normal->width, -BS_ONE, BS_ONE),
+                   &usual[BS_TRACKED_WIDTH_CHANGE], on_time);
+    out[BS_RELATIVE_SIZE_CHANGE] =
+        less_usual(size_change >> 7, &usual[BS_TRACKED_SIZE_CHANGE], on_time);
     out[BS_RELATIVE_TEMPLATE_TIMING] = bs_i16(4 * core->bank.templates[found->slot].timing);
     out[BS_RELATIVE_PREMATURITY] = bs_i16(4 * timing);
 }

@@ -14,7 +14,7 @@ BS_FAST int bs_spline_transform(int32_t *work, int count, int scale)
     return count;
 }
 
-BS_FAST bs_lags_t bs_autocorrelation_shape(int32_t *work, int count)
+BS_FAST bs_lags_t bs_autocorrelation_shape(const int32_t *work, int count, int16_t *scaled)
 {
     bs_lags_t lags = {0, 0};
     int32_t largest = 0;
@@ -24,13 +24,11 @@ BS_FAST bs_lags_t bs_autocorrelation_shape(int32_t *work, int count)
         return lags;
     int32_t shift = bs_max(bs_top_bit(largest) + 1 - BS_CORRELATED_BITS, 0);
     for (int i = 0; i < count; i++)
-        work[i] = (work[i] + ((1 << shift) >> 1)) >> shift;
+        scaled[i] = bs_i16((work[i] + ((1 << shift) >> 1)) >> shift);
 
     int32_t magnitude = -1;
     for (int lag = 1; lag <= count; lag++) {
-        int32_t total = 0;
-        for (int i = 0; i < count - lag; i++)
-            total += work[i] * work[i + lag];
+        int32_t total = bs_dot_any(scaled, &scaled[lag], count - lag);
         if (!lags.crossing && total <= 0)
             lags.crossing = lag;
         if (lags.crossing && bs_abs(total) > magnitude) {

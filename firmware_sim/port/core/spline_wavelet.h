@@ -13,7 +13,7 @@ typedef struct {
     int crossing, extreme;
 } bs_lags_t;
 
-/* Scales at most 127 values in place to CORRELATED_BITS. A flat window gives lags of 0. */
-bs_lags_t bs_autocorrelation_shape(int32_t *work, int count);
+/* Of at most 127 values, which `scaled` gets in CORRELATED_BITS. A flat window gives lags of 0. */
+bs_lags_t bs_autocorrelation_shape(const int32_t *work, int count, int16_t *scaled);
 
 #endif

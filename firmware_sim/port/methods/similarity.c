@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-#include "../core/relative.h"
 #include "../core/filters.h"
 #include "../core/neighbours.h"
+#include "../core/relative.h"
 
 #define POINTS BS_METHOD_POINTS
 
@@ -91,8 +91,8 @@ void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model
     reduce_beat(&core->leads[0], beat->mark, state->sums, out);
     int16_t usual = bs_i16(bs_min(bs_exp2(beat->sinus), BS_LONGEST));
     int16_t previous = bs_known_interval(beat->previous_rr, usual);
-    out[BS_METHOD_USUAL] = usual;
-    out[BS_METHOD_PREVIOUS] = previous;
+    out[BS_METHOD_FEATURE_USUAL_RR] = usual;
+    out[BS_METHOD_FEATURE_PREVIOUS_RR] = previous;
     bs_cluster_t *cluster =
         join_cluster(state, out, previous * BS_ONE >= usual * BS_METHOD_ON_TIME);
 
@@ -117,11 +117,11 @@ void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model,
     bs_beat_t *beat = &core->beats[slot];
     int16_t *features = core->features;
     memcpy(features, state->measured[slot & 1], sizeof state->measured[0]);
-    int16_t usual = features[BS_METHOD_USUAL];
-    features[BS_METHOD_NEXT] = bs_known_interval(final ? beat->next_rr : 0, usual);
+    int16_t usual = features[BS_METHOD_FEATURE_USUAL_RR];
+    features[BS_METHOD_FEATURE_NEXT_RR] = bs_known_interval(final ? beat->next_rr : 0, usual);
     int type = state->type[slot & 1];
-    if (type <= BS_METHOD_TYPE_R &&
-        is_premature(model, features[BS_METHOD_PREVIOUS], features[BS_METHOD_NEXT], usual))
+    if (type <= BS_METHOD_TYPE_R && is_premature(model, features[BS_METHOD_FEATURE_PREVIOUS_RR],
+                                                 features[BS_METHOD_FEATURE_NEXT_RR], usual))
         type = BS_METHOD_TYPE_A;
     beat->label = type_labels[type];
     beat->symbol = type_codes[type];

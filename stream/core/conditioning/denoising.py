@@ -9,51 +9,49 @@ import numpy as np
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Array
 
-TAP_BITS = 20
-TAPS = np.array([241569, 749571, 661526, -29343, -196120, 32340, 34480, -11112], np.int32)
-LEAD_IN = len(TAPS) // 2 - 1  # centres each coefficient on the samples it describes
+DB4_BITS = 20
+DB4_SMOOTH = np.array([241569, 749571, 661526, -29343, -196120, 32340, 34480, -11112], np.int32)
+DB4_DETAIL = (DB4_SMOOTH[::-1] * (-1) ** np.arange(8)).astype(np.int32)
+DB4_TAPS = len(DB4_SMOOTH)
+DB4_LEAD_IN = DB4_TAPS // 2 - 1  # centres each coefficient on the samples it describes
 
 
 @kernel
-def _detail_tap(k: int) -> int:
-    return -TAPS[len(TAPS) - 1 - k] if k & 1 else TAPS[len(TAPS) - 1 - k]
+def _rounded(total: int) -> int:
+    return (total + (1 << (DB4_BITS - 1))) >> DB4_BITS
 
 
 @kernel
-def _store_rounded(window: Array, sums: Array, size: int) -> None:
-    for i in range(size):
-        window[i] = (sums[i] + (1 << (TAP_BITS - 1))) >> TAP_BITS
-
-
-@kernel
-def decompose(window: Array, sums: Array, levels: int) -> None:
-    """Transform `window` in place. `sums` is int64 scratch of the same length."""
+def decompose(window: Array, spare: Array, levels: int) -> None:
+    """Transform `window` in place. `spare` is int32 scratch of the same length. Sums are int64."""
     for level in range(levels):
         size = len(window) >> level
         half = size >> 1
+        for i in range(size):
+            spare[i] = window[i]
         for i in range(half):
             smooth, detail = 0, 0
-            for k in range(len(TAPS)):
-                sample = window[(2 * i + k - LEAD_IN) & (size - 1)]
-                smooth += TAPS[k] * sample
-                detail += _detail_tap(k) * sample
-            sums[i], sums[half + i] = smooth, detail
-        _store_rounded(window, sums, size)
+            for k in range(DB4_TAPS):
+                sample = spare[(2 * i + k - DB4_LEAD_IN) & (size - 1)]
+                smooth += DB4_SMOOTH[k] * sample
+                detail += DB4_DETAIL[k] * sample
+            window[i], window[half + i] = _rounded(smooth), _rounded(detail)
 
 
 @kernel
-def reconstruct(window: Array, sums: Array, levels: int) -> None:
+def reconstruct(window: Array, spare: Array, levels: int) -> None:
     """Undo `decompose`."""
     for level in range(levels - 1, -1, -1):
         size = len(window) >> level
         half = size >> 1
         for i in range(size):
-            sums[i] = 0
-        for i in range(half):
-            for k in range(len(TAPS)):
-                part = TAPS[k] * window[i] + _detail_tap(k) * window[half + i]
-                sums[(2 * i + k - LEAD_IN) & (size - 1)] += part
-        _store_rounded(window, sums, size)
+            spare[i] = window[i]
+        for i in range(size):
+            total = 0
+            for k in range((i + DB4_LEAD_IN) & 1, DB4_TAPS, 2):
+                source = ((i + DB4_LEAD_IN - k) & (size - 1)) >> 1
+                total += DB4_SMOOTH[k] * spare[source] + DB4_DETAIL[k] * spare[half + source]
+            window[i] = _rounded(total)
 
 
 @kernel

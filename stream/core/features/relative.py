@@ -11,8 +11,8 @@ from stream.core.detection.templates import BEAT_WEIGHT, mismatch
 RELATIVE = Names("mismatch", "width_change", "size_change", "template_timing", "prematurity")
 RELATIVE_FEATURES = tuple(RELATIVE)
 RELATIVE_COUNT = len(RELATIVE)
-TRACKED = 4
-"""Usual values on on-time beats: each lead's mismatch, then the changes of width and size."""
+TRACKED = Names("mismatch_1", "mismatch_2", "width_change", "size_change")
+"""What has a usual value, that of on-time beats."""
 RISE, FALL = 16, 32  # of a usual value in one beat; it settles at the lower third
 ON_TIME = -25  # Q8 log2: at most 7% early
 TEMPLATE_ON_TIME = -15
@@ -58,7 +58,7 @@ def less_usual(value: int, usual: Array, which: int, on_time: bool) -> int:
 
 @kernel
 def describe_relative(core: Core, usual: Array, beat: QueuedBeat, out: Array) -> None:
-    """Write RELATIVE_FEATURES, in Q8, to the start of `out`. `usual` holds TRACKED int16."""
+    """Write RELATIVE_FEATURES, in Q8, to the start of `out`. `usual` holds TRACKED."""
     found = beat.found
     fit = found.nearest if is_second_normal(core, found) else found.dominant
     normal = core.bank.templates[fit.slot]
@@ -70,13 +70,13 @@ def describe_relative(core: Core, usual: Array, beat: QueuedBeat, out: Array) ->
     for index in range(core.lead_count):
         weight = core.qualities[index].weight
         unlike = 0 if is_first else mismatch(fit.correlation[index]) + 6 * ONE
-        unusual += weight * max(less_usual(unlike, usual, index, on_time), 0)
+        unusual += weight * max(less_usual(unlike, usual, TRACKED.mismatch_1 + index, on_time), 0)
         size_change += weight * min(abs(fit.size[index] - normal.size[index]), 2 * ONE)
     out[RELATIVE.mismatch] = unusual >> 8
     out[RELATIVE.width_change] = less_usual(
-        4 * clamp(found.width - normal.width, -ONE, ONE), usual, 2, on_time
+        4 * clamp(found.width - normal.width, -ONE, ONE), usual, TRACKED.width_change, on_time
     )
-    out[RELATIVE.size_change] = less_usual(size_change >> 7, usual, 3, on_time)
+    out[RELATIVE.size_change] = less_usual(size_change >> 7, usual, TRACKED.size_change, on_time)
     out[RELATIVE.template_timing], out[RELATIVE.prematurity] = (
         4 * core.bank.templates[found.slot].timing,
         4 * timing,

@@ -1,5 +1,6 @@
 """The quadratic-spline wavelet transform of a window, and the shape of its autocorrelation."""
 
+from stream.core.arithmetic.fixed import dot
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Array
 
@@ -31,11 +32,11 @@ def spline_transform(work: Array, count: int, scale: int) -> int:
 
 
 @kernel
-def autocorrelation_shape(work: Array, count: int) -> tuple[int, int]:
+def autocorrelation_shape(work: Array, count: int, scaled: Array) -> tuple[int, int]:
     """Return the lag of the autocorrelation's first zero crossing, and of its largest magnitude
     from there on. Both grow with the width of the wave. A flat window gives (0, 0).
 
-    `work` holds at most 127 int32 values, and is scaled in place to CORRELATED_BITS.
+    `work` holds at most 127 int32 values; the int16 `scaled` gets them in CORRELATED_BITS.
     """
     largest = 0
     for i in range(count):
@@ -46,13 +47,11 @@ def autocorrelation_shape(work: Array, count: int) -> tuple[int, int]:
     while largest >> shift >= 1 << CORRELATED_BITS:
         shift += 1
     for i in range(count):
-        work[i] = (work[i] + ((1 << shift) >> 1)) >> shift
+        scaled[i] = (work[i] + ((1 << shift) >> 1)) >> shift
 
     crossing, extreme, magnitude = 0, 0, -1
     for lag in range(1, count + 1):
-        total = 0  # int32
-        for i in range(count - lag):
-            total += work[i] * work[i + lag]
+        total = dot(scaled, lag, scaled[: count - lag])
         if crossing == 0 and total <= 0:
             crossing = lag
         if crossing != 0 and abs(total) > magnitude:

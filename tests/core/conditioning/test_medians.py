@@ -1,10 +1,9 @@
 import numpy as np
 from hypothesis import given
-from scipy.signal import medfilt
 
 from stream.core.arithmetic.structs import zeroed
 from stream.core.conditioning.medians import MEDIANS, MEDIANS_DELAY, remove_baseline
-from tests.methods.signals import square_wave, windows
+from tests.methods.signals import median_baseline, square_wave, windows
 
 
 def streamed(signal):
@@ -14,7 +13,7 @@ def streamed(signal):
 
 def oracle(signal):
     padded = np.concatenate([np.zeros(2 * MEDIANS_DELAY), signal])
-    level = padded - medfilt(medfilt(padded, 73), 217)
+    level = padded - median_baseline(padded)
     return np.clip(level, -32768, 32767)[MEDIANS_DELAY:-MEDIANS_DELAY]
 
 

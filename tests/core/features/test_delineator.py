@@ -3,10 +3,15 @@ import pytest
 from hypothesis import given
 
 from stream.core.arithmetic.structs import zeroed
-from stream.core.features.delineator import AFTER, BEFORE, WAVES, delineate
+from stream.core.features.delineator import (
+    BOUNDARIES,
+    DELINEATED_AFTER,
+    DELINEATED_BEFORE,
+    delineate,
+)
 from tests.methods.signals import windows
 
-TIME = np.arange(-BEFORE, AFTER)
+TIME = np.arange(-DELINEATED_BEFORE, DELINEATED_AFTER)
 
 
 def arch(onset, offset, height):
@@ -15,7 +20,7 @@ def arch(onset, offset, height):
 
 
 def boundaries(signal):
-    waves = zeroed(WAVES)
+    waves = zeroed(BOUNDARIES)
     found = delineate(waves, signal.astype(np.int16), np.zeros(len(TIME), np.int32), 300)
     return waves if found else None
 
@@ -40,7 +45,16 @@ def test_a_beat_without_a_qrs_or_a_t_wave_has_no_boundaries(signal):
 
 @given(windows(len(TIME)))
 def test_boundaries_are_ordered_and_inside_the_window(signal):
-    signal[BEFORE - 40 : BEFORE + 40] = arch(-14, 14, 30000)[BEFORE - 40 : BEFORE + 40]
+    signal[DELINEATED_BEFORE - 40 : DELINEATED_BEFORE + 40] = arch(-14, 14, 30000)[
+        DELINEATED_BEFORE - 40 : DELINEATED_BEFORE + 40
+    ]
     if (waves := boundaries(signal)) is not None:
-        assert -BEFORE < waves.qrs_onset <= 0 <= waves.qrs_offset < waves.t_offset < AFTER
-        assert -BEFORE < waves.p_onset <= waves.p_offset <= 0
+        assert (
+            -DELINEATED_BEFORE
+            < waves.qrs_onset
+            <= 0
+            <= waves.qrs_offset
+            < waves.t_offset
+            < DELINEATED_AFTER
+        )
+        assert -DELINEATED_BEFORE < waves.p_onset <= waves.p_offset <= 0

@@ -24,7 +24,7 @@ def shape_oracle(detail):
 
 def shape(signal):
     work = signal.astype(np.int32)
-    return autocorrelation_shape(work, spline_transform(work, len(work), 4))
+    return autocorrelation_shape(work, spline_transform(work, len(work), 4), np.zeros_like(signal))
 
 
 @pytest.mark.parametrize("scale", [2, 3, 4, 5])
@@ -48,9 +48,10 @@ def test_full_scale_sums_fit_an_int32(period):
     signal = square_wave(149, period)
     work = signal.astype(np.int32)
     count = spline_transform(work, len(work), 4)
-    found = autocorrelation_shape(work, count)
+    scaled = np.zeros(count, np.int16)
+    found = autocorrelation_shape(work, count, scaled)
     assert found == pytest.approx(shape_oracle(spline_oracle(signal, 4)), abs=1)
-    assert 127 * int(np.abs(work[:count]).max()) ** 2 < 2**31
+    assert 127 * int(np.abs(scaled).max()) ** 2 < 2**31
 
 
 def test_a_flat_window_has_no_shape():
