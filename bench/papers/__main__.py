@@ -1,4 +1,4 @@
-"""`python -m bench.papers [--only protocols|streaming]` fills docs/methods.md."""
+"""`python -m bench.papers [--only protocols|streaming]` fills docs/methods.md and docs/methods/."""
 
 import argparse
 import json
@@ -19,9 +19,9 @@ PAPERS = {
 }
 
 
-def publish(prefix: str, tables: Mapping[str, str]) -> None:
+def publish(page: str, prefix: str, tables: Mapping[str, str]) -> None:
     for name, markdown in tables.items():
-        fill(PAGE, f"{prefix}-{name}", markdown)
+        fill(page, f"{prefix}-{name}", markdown)
 
 
 def defined(figures: Mapping[str, float]) -> dict[str, float]:
@@ -32,16 +32,16 @@ def run_protocols() -> dict[str, dict[str, float]]:
     headlines = {}
     for method, paper in PAPERS.items():
         findings = paper.run()
-        publish(method, findings.tables)
+        publish(f"{PAGE}/{method}", method, findings.tables)
         headlines[method] = defined(findings.headline)
     return headlines
 
 
 def run_streaming() -> dict[str, object]:
     results = {method: streaming.run(method) for method in PAPERS}
-    publish("streaming", streaming.summary(results))
+    publish(PAGE, "streaming", streaming.summary(results))
     for method, result in results.items():
-        publish(method, result.tables)
+        publish(f"{PAGE}/{method}", method, result.tables)
     return {
         method: {
             "headline": defined(result.headline),
@@ -70,7 +70,7 @@ def main() -> None:
             "Ours, its protocol": results["protocols"][method],
             "Ours, streaming": results["streaming"][method]["headline"],
         }
-        fill(PAGE, method, side_by_side(columns))
+        fill(f"{PAGE}/{method}", method, side_by_side(columns))
     fill(PAGE, "hardware", f"Last run on: {hardware()}.")
 
 
