@@ -15,7 +15,7 @@ from bench.publish import ROOT, fill, save, table
 from firmware_sim.toolchain.boards import BOARDS, Board
 from firmware_sim.toolchain.runs import Costs, Run, build_runner
 from firmware_sim.toolchain.sources import PORTED
-from firmware_sim.toolchain.stages import instructions_by_stage
+from firmware_sim.toolchain.stages import Execution
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR, require_tools, run_tool
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
@@ -57,7 +57,7 @@ def replayed_stretch(costs: Costs) -> dict[str, Any]:
 def stage_costs(board: Board, folder: Path, frames: Array) -> dict[str, int]:
     Run(folder, 2).append(frames[: PROFILED_S * RATE])
     seconds = PROFILED_S + FLUSH_FRAMES / RATE
-    counts = instructions_by_stage(board, folder)
+    counts = Execution(board, folder).instructions_by_stage()
     return {stage: round(count / seconds) for stage, count in counts.most_common()}
 
 

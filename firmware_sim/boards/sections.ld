@@ -3,12 +3,13 @@
 ENTRY(reset)
 SECTIONS
 {
-    .board : { KEEP(*(.vectors)) *board_*.o(.text* .rodata*) . = ALIGN(8); } > FLASH
+    .board : { KEEP(*(.vectors)) *board_*.o(.text* .rodata* .srodata*) . = ALIGN(8); } > FLASH
     .text : { *(.text*) *(.ARM.exidx*) } > FLASH
-    .rodata : { *(.rodata*) . = ALIGN(4); } > FLASH
-    .data : { data_start = .; *(.data*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
-    .board_bss (NOLOAD) : { bss_start = .; *board_*.o(.bss*) . = ALIGN(4); } > RAM
-    .bss (NOLOAD) : { *(.bss*) . = ALIGN(4); bss_end = .; } > RAM
+    .rodata : { *(.rodata* .srodata*) . = ALIGN(4); } > FLASH
+    .data : { data_start = .; *(.data* .sdata*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
+    .board_bss (NOLOAD) : { bss_start = .; *board_*.o(.bss* .sbss*) . = ALIGN(4); } > RAM
+    .bss (NOLOAD) : { *(.bss* .sbss*) . = ALIGN(4); bss_end = .; } > RAM
+    /DISCARD/ : { *(.eh_frame*) }
 
     data_image = LOADADDR(.data);
     stack_top = ORIGIN(RAM) + LENGTH(RAM);

@@ -3,17 +3,48 @@
 import shutil
 import subprocess
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from stream.errors import InputError
 
-COMPILER = "arm-none-eabi-gcc"
-EMULATOR = "qemu-system-arm"
 
-_INSTALL = (
+@dataclass(frozen=True)
+class Toolchain:
+    prefix: str
+    emulator: str
+    install: str
+    library_file: str
+    """What the compiler finds only if its C library is installed."""
+
+    @property
+    def compiler(self) -> str:
+        return f"{self.prefix}gcc"
+
+    def require(self) -> None:
+        if missing := [name for name in (self.compiler, self.emulator) if not shutil.which(name)]:
+            raise InputError(f"cannot find {' or '.join(missing)}; {self.install}")
+        # The compiler prints the bare name of a file that it cannot find.
+        found = run_tool([self.compiler, f"-print-file-name={self.library_file}"], Path())
+        if found.strip() == self.library_file:
+            raise InputError(f"{self.compiler} has no C library; {self.install}")
+
+
+ARM = Toolchain(
+    "arm-none-eabi-",
+    "qemu-system-arm",
     "run `sudo apt-get install gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm` "
-    "(macOS: `brew install qemu gcc-arm-embedded`)"
+    "(macOS: `brew install qemu gcc-arm-embedded`)",
+    "libc.a",
 )
+RISCV = Toolchain(
+    "riscv64-unknown-elf-",
+    "qemu-system-riscv32",
+    "run `sudo apt-get install gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf "
+    "qemu-system-misc`",
+    "picolibc.specs",
+)
+COMPILER, EMULATOR = ARM.compiler, ARM.emulator
 
 
 class ToolError(InputError):
@@ -21,11 +52,7 @@ class ToolError(InputError):
 
 
 def require_tools() -> None:
-    if missing := [name for name in (COMPILER, EMULATOR) if shutil.which(name) is None]:
-        raise InputError(f"cannot find {' or '.join(missing)}; {_INSTALL}")
-    # The compiler prints the bare name of a file that it cannot find.
-    if run_tool([COMPILER, "-print-file-name=libc.a"], Path()).strip() == "libc.a":
-        raise InputError(f"{COMPILER} has no C library; {_INSTALL}")
+    ARM.require()
 
 
 def run_tool(command: Sequence[str | Path], folder: Path) -> str:

@@ -39,7 +39,8 @@ def run(
         Path, typer.Option("--out", metavar="DIR", help="Folder for NAME.bst and NAME.csv.")
     ],
     board: Annotated[
-        str, typer.Option("--board", metavar="m0|m4", help="A Cortex-M0 or a Cortex-M4.")
+        str,
+        typer.Option("--board", metavar="m0|m4|rv32", help="A Cortex-M0, a Cortex-M4 or a RISC-V."),
     ] = "m4",
     as_json: options.Json = False,
     method: options.Method = None,
@@ -58,6 +59,7 @@ def run(
         method=method, model=model, fs=fs, leads=leads, units=units, gain=gain, raw=raw
     )
     target, chosen = get_board(board), settings.load_model()
+    target.tools.require()
     with blaming(record):
         recording = settings.open(record)
     lead_count = len(recording.lead_names)

@@ -11,7 +11,7 @@ from firmware_sim.toolchain.boards import BOARDS, WARNINGS
 from firmware_sim.toolchain.golden import golden_signal
 from firmware_sim.toolchain.runs import write_library
 from firmware_sim.toolchain.sources import PORTED
-from firmware_sim.toolchain.stages import instructions_by_stage
+from firmware_sim.toolchain.stages import Execution
 from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.engine import FLUSH_FRAMES
@@ -58,7 +58,7 @@ def test_the_timer_counts_what_the_emulators_log_shows(twins, board):
     run = twins(DEFAULT, board).compare(frames)
     calls = run.costs().calls
     assert len(calls) == 1 + len(frames) + FLUSH_FRAMES
-    stages = instructions_by_stage(BOARDS[board], run.folder)
+    stages = Execution(BOARDS[board], run.folder).instructions_by_stage()
     assert {"filters", "quality", "templates", "decision"} < set(stages)
     # The timer also sees the few instructions of the runner's wrappers for init and flush.
     assert 0 <= calls.sum() - stages.total() <= 4 * (1 + FLUSH_FRAMES)

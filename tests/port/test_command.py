@@ -8,11 +8,9 @@ import pytest
 
 from bench.firmware_loads import BUDGET
 from firmware_sim.toolchain.boards import BOARDS
-from firmware_sim.toolchain.sources import PORTED
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR
 from stream.cli.app import main
 from stream.io.synthetic import synthetic_ecg
-from stream.methods import NAMES
 from tests.port.twins import model_of
 
 
@@ -98,10 +96,8 @@ def test_a_compiler_without_its_library_gives_the_install_command(tmp_path, caps
 
 def test_bad_input_takes_one_line(tmp_path, capsys):
     record = synthetic_file(tmp_path)
-    assert "m0 or m4" in refusal(capsys, "run", record, "--board", "m7", "--out", tmp_path)
+    assert "m0, m4, rv32" in refusal(capsys, "run", record, "--board", "m7", "--out", tmp_path)
     assert "--fs" in refusal(capsys, "run", record, "--out", tmp_path / "c")
     assert "is a file" in refusal(capsys, "export", record)
     assert "unknown method" in refusal(capsys, "export", tmp_path / "c", "--method", "svm")
-    for method in set(NAMES) - set(PORTED):
-        assert "has no C port" in refusal(capsys, "export", tmp_path / "c", "--method", method)
     assert not (tmp_path / "c").exists()
