@@ -50,7 +50,7 @@ void bs_describe_relative(const bs_core_t *core, int16_t *usual, const bs_beat_t
     /* The first beat founds the dominant template, and had nothing to be compared with. */
     bool is_first = found->slot == fit->slot && !fit->overall;
     int32_t unusual = 0, size_change = 0;
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         int32_t weight = core->qualities[index].weight;
         int32_t unlike = is_first ? 0 : bs_mismatch(fit->correlation[index]) + 6 * BS_ONE;
         unusual +=

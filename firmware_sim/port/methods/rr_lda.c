@@ -54,7 +54,7 @@ void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model
     int32_t mean = bs_mean_so_far(&core->rr);
     state->mean[slot & 1] = bs_i16(mean);
     bs_describe_relative(core, state->usual, beat, out);
-    for (int index = 0; index < core->lead_count; index++)
+    for (int index = 0; index < BS_LEADS(core); index++)
         describe_lead(state, state->leads[index].history, beat->mark,
                       &out[BS_METHOD_FEATURE_WAVELET_CROSSING_1 + index * BS_METHOD_LEAD_WIDTH]);
     describe_interval(bs_known_interval(beat->previous_rr, mean), mean,
@@ -73,7 +73,7 @@ void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model,
     int32_t following = final ? bs_known_interval(beat->next_rr, 0) : 0;
     describe_interval(following, state->mean[slot & 1],
                       &core->features[BS_METHOD_FEATURE_RAW_NEXT]);
-    int which = 2 * (core->lead_count - 1) + (following > 0);
+    int which = 2 * (BS_LEADS(core) - 1) + (following > 0);
     BS_SCORE_FEATURES(core, model, which);
     bs_label_by_scores(core, beat, BS_METHOD_CLASSES);
 }

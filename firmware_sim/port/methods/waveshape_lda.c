@@ -51,7 +51,7 @@ void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *
 {
     (void)model;
     bs_level_leads(core, state->leads);
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         bool lost = core->leads[index].lost > BS_BRIDGED;
         state->unbroken[index] = bs_i16(lost ? 0 : bs_min(state->unbroken[index] + 1, INT16_MAX));
     }
@@ -68,7 +68,7 @@ void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model
     bs_describe_relative(core, state->usual, beat, out);
     out[BS_METHOD_FEATURE_LOG_PREVIOUS] = bs_log_ratio(beat->previous_rr, mean);
     out[BS_METHOD_FEATURE_LOG_LOCAL] = bs_local_ratio(&core->rr, mean);
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         if (state->unbroken[index] - BS_METHOD_FIXED_BEFORE < bs_elapsed(core->now, beat->mark))
             continue;
         bs_copy_window(state->leads[index].history, BS_HISTORY, beat->mark - BS_DELINEATED_BEFORE,
@@ -87,7 +87,7 @@ void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model,
     int32_t following = final ? bs_known_interval(beat->next_rr, 0) : 0;
     features[BS_METHOD_FEATURE_LOG_NEXT] = bs_log_ratio(following, state->mean[slot & 1]);
     features[BS_METHOD_FEATURE_FOLLOWED] = following > 0;
-    for (int index = 0; index < core->lead_count; index++) {
+    for (int index = 0; index < BS_LEADS(core); index++) {
         int mode = features[BS_METHOD_FEATURE_MODE_1 + index * BS_METHOD_LEAD_WIDTH];
         int which = 2 * (index * BS_METHOD_MODES + mode) + (following > 0);
         BS_SCORE_FEATURES(core, model, which);
