@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from stream.episodes import Episode
 from stream.errors import InputError, InputWarning
 from stream.events import Beat, Notice
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Beat",
     "BeatStream",
+    "Episode",
     "InputError",
     "InputWarning",
     "Model",

@@ -44,7 +44,7 @@ def print_scores(
     elif scores:
         print(format_scores({printable(name): score for name, score in scores.items()}))
         print(f"\nGross matrix: reference down, test across\n{format_matrix(gross)}")
-    if scores and not gross.counts.any():
+    if scores and gross.is_empty:
         say("warning: there are no beats to score; for a short record give --start 0")
 
 

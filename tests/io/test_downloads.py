@@ -9,7 +9,7 @@ import pytest
 
 from stream import InputError, open_recording
 from stream.io import downloads
-from stream.io.annotations import read_annotations, write_annotations
+from stream.io.annotations import write_annotations
 from stream.io.physionet import database_records, fetch_annotations, find_record
 from tests.io.files import assert_same, ecg, load, write_wfdb
 
@@ -120,6 +120,6 @@ def test_nested_folders_are_listed_and_downloaded(publish):
 def test_the_annotator_asked_for_is_fetched_for_a_cached_record(publish, tmp_path):
     publish("1.0.1")
     header = find_record("db/a")
-    assert read_annotations(fetch_annotations(header, "qrs")).sample.tolist() == [100]
+    assert open_recording("db/a").reference("qrs").sample.tolist() == [100]
     assert fetch_annotations(header, "ari") is fetch_annotations(header, "../b.qrs") is None
     assert fetch_annotations(write_wfdb(tmp_path / "own/db/a", SIGNAL), "qrs") is None
