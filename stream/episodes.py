@@ -1,8 +1,9 @@
 """Episodes of rhythm, as a stream reports them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-__all__ = ["Episode"]
+__all__ = ["EndedEpisode", "Episode", "ended"]
 
 
 class Episode(NamedTuple):
@@ -23,6 +24,24 @@ class Episode(NamedTuple):
     """So far; 0 for a kind that beats do not define."""
     rate: float | None
     """Beats a minute from `start` to `end`; None while it lasts, or with fewer than two beats."""
+
+
+class EndedEpisode(NamedTuple):
+    """An episode of a finished recording, or of the part played so far."""
+
+    kind: str
+    start: int
+    end: int
+    beats: int = 0
+    rate: float | None = None
+
+
+def ended(reports: Iterable[Episode]) -> list[EndedEpisode]:
+    return [
+        EndedEpisode(kind, start, end, beats, rate)
+        for kind, start, end, _, beats, rate in reports
+        if end is not None
+    ]
 
 
 def episode_rate(beats: int, seconds: float) -> float | None:

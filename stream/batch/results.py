@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING
 
 from stream.batch.rhythm_log import RhythmLog
 from stream.batch.settings import Settings
+from stream.episodes import EndedEpisode, ended
 from stream.errors import InputError
 from stream.events import Beat
 from stream.io.annotations import AAMI_CLASS, has_note, write_annotations
-from stream.io.plausibility import check_heart_rate
+from stream.io.plausibility import check_findings, check_heart_rate
 from stream.io.recording import Recording
 from stream.io.results.atomic import atomic_path, refuse_overwrite
 from stream.io.results.beat_table import HEADING, format_beats, is_beat_table, read_marks
 from stream.io.warning import warn
-from stream.report.rhythm import RhythmEvent, RhythmTracker
 from stream.scoring.ec57 import CLASSES
 
 if TYPE_CHECKING:
@@ -50,7 +50,8 @@ class Results:
         self._note = f"{self._origin} {_fingerprint(inputs, settings)}"
 
     def are_current(self) -> bool:
-        """Whether both exist and were made by this version from the same input and settings."""
+        """Whether both exist and were made by this version and model, from the same input and
+        settings."""
         there = self.table.is_file() and has_note(self.annotations, self._note)
         return there and not self._recording.live
 
@@ -66,11 +67,14 @@ class Results:
             warn(f"replacing {self.annotations}, which was made from another file of this name")
         rhythm = RhythmLog()
         intervals: list[float] = []
+        length = 0
         with atomic_path(self.table) as partial, partial.open("w", newline="") as table:
             table.write(HEADING)
-            for beats, events in _classify(recording, stream or self._settings.stream(recording)):
+            stream = stream or self._settings.stream(recording)
+            for frames, beats, episodes in _classify(recording, stream):
+                length += frames
                 table.write(format_beats(beats, recording.fs))
-                rhythm.extend(events)
+                rhythm.extend(episodes)
                 intervals += [beat.rr for beat in beats[: _INTERVALS_CHECKED - len(intervals)]]
         if recording.torn_lines or recording.stalls:
             warn(f"{recording.name}: torn lines {recording.torn_lines}, stalls {recording.stalls}")
@@ -79,28 +83,40 @@ class Results:
         # A rhythm is known only after its beats. They wait in the table, not in memory.
         rows = heapq.merge(rhythm.marks(), read_marks(self.table), key=itemgetter(0))
         write_annotations(self.annotations, rows, recording.fs, self._note)
-        return self.count()
+        counts = self.count()
+        check_findings(
+            recording.name,
+            length / recording.fs,
+            sum(counts.values()),
+            unusable_s=rhythm.samples_in["unusable"] / recording.fs,
+            fibrillation_s=rhythm.samples_in["vf"] / recording.fs,
+            fs_given=recording.fs_given,
+        )
+        return counts
 
 
 def _classify(
     recording: Recording, stream: "BeatStream"
-) -> Iterator[tuple[list[Beat], list[RhythmEvent]]]:
-    """Block by block, the final beats and the rhythm events that have ended."""
-    tracker, frames = RhythmTracker(recording.fs), 0
+) -> Iterator[tuple[int, list[Beat], list[EndedEpisode]]]:
+    """Block by block: its frames, the final beats and the episodes that have ended."""
+    empty = True
     for block in recording.blocks():
-        frames += len(block)
+        empty &= not len(block)
         beats = [beat for beat in stream.push(block) if beat.final]
-        yield beats, tracker.push(beats, stream.notices())
-    if not frames:
+        stream.notices()  # the episodes say the same; unread, they would pile up
+        yield len(block), beats, ended(stream.episodes())
+    if empty:
         raise InputError("it holds no samples; record or export it again")
     beats = [beat for beat in stream.flush() if beat.final]
-    yield beats, tracker.push(beats, stream.notices()) + tracker.flush(frames)
+    yield 0, beats, ended(stream.episodes())
 
 
 def _fingerprint(inputs: Iterable[Path], settings: Settings) -> str:
     states = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in inputs]
     choices = {**vars(settings), "model": None}  # the model counts as a file, however it is named
-    return _digest((version("beatstream"), states, choices))
+    model = settings.load_model()  # a shipped one can change with no file of the user's changing
+    weights = hashlib.sha256(model.parts.tobytes() + model.parameters.tobytes()).hexdigest()
+    return _digest((version("beatstream"), states, choices, weights))
 
 
 def _digest(facts: object) -> str:

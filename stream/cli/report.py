@@ -30,7 +30,7 @@ def command(
     from rich.progress import Progress
 
     from stream.io.annotations import find_annotations
-    from stream.io.plausibility import check_heart_rate
+    from stream.io.plausibility import check_findings, check_heart_rate
     from stream.io.results.atomic import atomic_path, refuse_overwrite
     from stream.report.analysis import analyse
     from stream.report.page import render_page
@@ -60,6 +60,14 @@ def command(
             analysis = analyse(recording, stream, lambda frames: bar.advance(task, frames))
             if recording.fs_given:
                 check_heart_rate(recording.name, recording.fs, analysis.rr.tolist())
+            check_findings(
+                recording.name,
+                analysis.seconds,
+                len(analysis.sample),
+                unusable_s=analysis.seconds_in("unusable"),
+                fibrillation_s=analysis.seconds_in("vf"),
+                fs_given=recording.fs_given,
+            )
             bar.update(task, visible=False)
             bar.add_task("Drawing", total=None)
             page = render_page(recording, analysis, classifier)

@@ -1,4 +1,4 @@
-"""A whole recording's final labels and rhythm events, as the report reads them."""
+"""A whole recording's final labels and episodes, as the report reads them."""
 
 from array import array
 from collections.abc import Callable, Iterator
@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.beatstream import BeatStream
+from stream.episodes import EndedEpisode, ended
 from stream.events import Beat
 from stream.io.recording import Recording
-from stream.report.rhythm import RhythmEvent, RhythmTracker
 
 __all__ = ["Analysis", "analyse"]
 
@@ -24,13 +24,13 @@ class Analysis:
     confidence: NDArray[np.float64]
     rr: NDArray[np.float64]
     """Seconds since the beat before; NaN for the first, and after a gap or unusable signal."""
-    events: list[RhythmEvent]
+    events: list[EndedEpisode]
 
     @property
     def seconds(self) -> float:
         return self.length / self.fs
 
-    def of_kind(self, kind: str) -> list[RhythmEvent]:
+    def of_kind(self, kind: str) -> list[EndedEpisode]:
         return [event for event in self.events if event.kind == kind]
 
     def seconds_in(self, kind: str, start: float = 0, stop: float = np.inf) -> float:
@@ -53,15 +53,14 @@ def analyse(
             advance(len(block))
         yield stream.flush()
 
-    rhythm, events = RhythmTracker(recording.fs), []
+    events = []
     columns, labels = array("d"), []
     for beats in outputs():
-        events += rhythm.push(beats, stream.notices())
+        events += ended(stream.episodes())
         for beat in beats:
             if beat.final:
                 columns.extend((beat.sample, beat.confidence, beat.rr))
                 labels.append(beat.label)
-    events += rhythm.flush(length)
     sample, confidence, rr = np.array(columns).reshape(-1, 3).T
     return Analysis(
         recording.fs,

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stream.core.rhythm.heart_rate import RATE_INTERVALS
+from stream.episodes import EndedEpisode
 from stream.report.analysis import Analysis
-from stream.report.episodes import RATE_INTERVALS, TITLES, RhythmEvent
 from stream.report.measures import running_rate
 from stream.report.referee import NO_BEAT, Referee
-from stream.report.wording import CLASS_NAMES, describe
+from stream.report.wording import CLASS_NAMES, TITLES, describe
 
 __all__ = ["STRIP_S", "Example", "doubts", "extremes", "find_mistakes", "mistakes", "rhythms"]
 
@@ -109,13 +110,13 @@ def mistakes(found: Mistakes, scored_from: float) -> Iterator[Example]:
         yield Example(caption, middle, middle)
 
 
-def _event(analysis: Analysis, among: list[RhythmEvent], event: RhythmEvent, why: str) -> Example:
+def _event(analysis: Analysis, among: list[EndedEpisode], event: EndedEpisode, why: str) -> Example:
     rank = f" ({why} of {len(among):,})" if len(among) > 1 else ""
     centre = (event.start + event.end) // 2 if event.kind in _SUSTAINED else None
     return Example(describe(event, analysis.fs) + rank, event.start, event.end, centre)
 
 
-def _certainty(analysis: Analysis, event: RhythmEvent) -> float:
+def _certainty(analysis: Analysis, event: EndedEpisode) -> float:
     beats = slice(*np.searchsorted(analysis.sample, (event.start, event.end + 1)))
     return analysis.confidence[beats].min()
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stream.core.rhythm.heart_rate import RATE_INTERVALS
 from stream.report.analysis import Analysis
-from stream.report.episodes import PAUSE_S, RATE_INTERVALS
 from stream.scoring.ec57 import CLASSES
 
 __all__ = [
@@ -58,7 +58,7 @@ def running_rate(analysis: Analysis) -> NDArray[np.float64]:
 def nn_intervals(analysis: Analysis) -> NDArray[np.float64]:
     """At each beat, the interval before it in ms if both its ends are N and it is no pause."""
     normal = analysis.label == "N"
-    both = normal & np.roll(normal, 1) & (analysis.rr < PAUSE_S)
+    both = normal & np.roll(normal, 1) & (analysis.rr < 3)
     return np.where(both, 1000 * analysis.rr, np.nan)
 
 

@@ -3,6 +3,7 @@
 import base64
 import math
 from collections.abc import Iterable
+from datetime import date, datetime
 from importlib.metadata import version
 from typing import Any
 
@@ -11,7 +12,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from stream.io.recording import Recording
 from stream.report import examples, measures, plots, wording
 from stream.report.analysis import Analysis
-from stream.report.episodes import TITLES
 from stream.report.referee import Referee
 from stream.report.shapes import group_beats
 from stream.report.strips import Strip, draw_cards, draw_strip
@@ -27,18 +27,21 @@ _UNDEFINED = "\N{EN DASH}"
 
 def render_page(recording: Recording, analysis: Analysis, classifier: str) -> str:
     """`classifier` says in words what gave the labels."""
-    reference = recording.reference() or None
-    reference_beats = reference.beats() if reference else None
-    timeline = Timeline(analysis.seconds, recording.start)
+    reference = recording.reference()
+    referee = Referee.of(reference, analysis.fs)
+    reference_beats = reference.beats() if reference and referee else None
+    start = recording.start
+    if start is None and recording.start_time is not None:
+        start = datetime.combine(date.min, recording.start_time)
+    timeline = Timeline(analysis.seconds, start)
 
     def strips(chosen: Iterable[examples.Example]) -> list[Strip]:
         return [draw_strip(each, recording, analysis, reference_beats) for each in chosen]
 
     comparison = None
-    if reference:
-        referee = Referee(reference, analysis.fs)
+    if referee:
         found = examples.find_mistakes(analysis, referee)
-        score, start_s = referee.score(analysis.of_kind("unusable"), analysis.length)
+        score, start_s = referee.score(analysis.events, analysis.length)
         errors = strips(examples.mistakes(found, start_s * analysis.fs))
         comparison = {"score": score, "start_s": start_s, "columns": COLUMNS, "strips": errors}
     row_s = _SHORT_ROW_S if analysis.seconds < _SHORT_S else _HOUR_S
@@ -77,7 +80,7 @@ def _event_rows(analysis: Analysis) -> list[dict[str, Any]]:
             "most_beats": max((event.beats for event in events), default=0),
             "rates": [event.rate for event in events if event.rate],
         }
-        for kind, title in sorted(TITLES.items(), key=lambda item: item[0] == "unusable")
+        for kind, title in sorted(wording.TITLES.items(), key=lambda item: item[0] == "unusable")
     ]
 
 

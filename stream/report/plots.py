@@ -13,10 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from stream.report.analysis import Analysis
-from stream.report.episodes import TITLES
 from stream.report.measures import nn_intervals, periods
 from stream.report.timeline import Timeline
-from stream.report.wording import duration
+from stream.report.wording import TITLES, duration
 from stream.scoring.ec57 import CLASSES
 
 __all__ = ["intervals", "trend"]

@@ -5,9 +5,9 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterable
 
+from stream.episodes import EndedEpisode
 from stream.io.annotations import AAMI_CLASS, Annotations
-from stream.report.episodes import RhythmEvent
-from stream.report.rhythm_marks import rhythm_marks
+from stream.io.results.rhythm_marks import rhythm_marks
 from stream.scoring.ec57 import START_S, WINDOW_S, Score, compare
 
 __all__ = ["NO_BEAT", "Referee"]
@@ -28,6 +28,11 @@ class Referee:
         self._flutter_edges = [mark.sample for mark in reference if mark.symbol in "[]"]
         self._next = 0
         self._samples, self._labels = array("q"), bytearray()
+
+    @classmethod
+    def of(cls, reference: Annotations | None, fs: float) -> "Referee | None":
+        """None unless the reference marks beats."""
+        return cls(reference, fs) if reference and not reference.only_rhythms else None
 
     def missed_before(self, sample: int) -> list[tuple[int, str]]:
         """The reference beats that no beat at `sample` or later can match any more."""
@@ -51,11 +56,11 @@ class Referee:
         self.disagreements += truth != label
         return truth
 
-    def score(self, unusable: Iterable[RhythmEvent], length: int) -> tuple[Score, float]:
+    def score(self, episodes: Iterable[EndedEpisode], length: int) -> tuple[Score, float]:
         """The score so far, and the second it starts at: minute 5, or 0 for less signal."""
         start_s = START_S if length > START_S * self._fs else 0.0
         beats = zip(self._samples, self._labels.decode(), strict=True)
-        test = Annotations.of([*rhythm_marks(unusable), *beats])
+        test = Annotations.of([*rhythm_marks(episodes), *beats])
         return compare(self._reference, test, self._fs, length - 1, start_s), start_s
 
     def _lateness(self, sample: int) -> float:

@@ -1,8 +1,8 @@
 """How times, classes and events are written, in the terminal and on the page alike."""
 
-from stream.report.episodes import TITLES, RhythmEvent
+from stream.episodes import EndedEpisode
 
-__all__ = ["CLASS_NAMES", "describe", "duration", "elapsed"]
+__all__ = ["CLASS_NAMES", "TITLES", "describe", "duration", "elapsed"]
 
 CLASS_NAMES = {
     "N": "Normal",
@@ -11,6 +11,21 @@ CLASS_NAMES = {
     "F": "Fusion",
     "Q": "Cannot tell",
 }
+TITLES = {
+    "vf": "Ventricular fibrillation or flutter",
+    "v-run": "V run",
+    "unusable": "Unusable signal",
+    "pause": "Pause",
+    "v-couplet": "V couplet",
+    "afib": "Atrial fibrillation",
+    "s-run": "S run",
+    "bigeminy": "Bigeminy",
+    "trigeminy": "Trigeminy",
+    "irregular": "Irregular rhythm",
+    "tachycardia": "Tachycardia",
+    "bradycardia": "Bradycardia",
+}
+"""Every kind of episode, the gravest first."""
 
 
 def elapsed(seconds: float, decimals: int = 0) -> str:
@@ -30,7 +45,7 @@ def duration(seconds: float) -> str:
     return f"{minutes // 60} h {minutes % 60} min".removesuffix(" 0 min")
 
 
-def describe(event: RhythmEvent, fs: float) -> str:
+def describe(event: EndedEpisode, fs: float) -> str:
     """Such as "V run, 4 beats at 135/min, 1.3 s"."""
     beats = f", {event.beats} beats at {event.rate:.0f}/min" if event.rate else ""
     return f"{TITLES[event.kind]}{beats}, {duration((event.end - event.start) / fs)}"

@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stream.batch import rhythm_log
-from stream.report.episodes import TITLES, RhythmEvent
-from stream.report.rhythm_marks import rhythm_marks
+from stream.episodes import EndedEpisode
+from stream.io.results.rhythm_marks import rhythm_marks
+from stream.report.wording import TITLES
 
 events = st.builds(
-    lambda kind, start, length, rate: RhythmEvent(kind, start, start + length, 3, rate),
+    lambda kind, start, length, rate: EndedEpisode(kind, start, start + length, 3, rate),
     st.sampled_from(list(TITLES)),
     st.integers(0, 30),
     st.integers(1, 12),

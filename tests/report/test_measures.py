@@ -7,12 +7,12 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from stream.episodes import EndedEpisode
 from stream.io.recording import Recording
 from stream.io.source import ArraySource
 from stream.io.synthetic import synthetic_ecg
 from stream.report import examples, measures
 from stream.report.analysis import Analysis
-from stream.report.rhythm import RhythmEvent
 from stream.report.shapes import group_beats
 from stream.report.strips import draw_strip
 from stream.report.timeline import Timeline
@@ -43,7 +43,7 @@ def test_variability_leaves_out_ectopic_beats_gaps_and_pauses():
 
 def test_periods_share_out_beats_rates_and_unusable_time():
     samples = np.cumsum([500] + [1000] * 19 + [500] * 40)
-    events = [RhythmEvent("unusable", 18_000, 23_000), RhythmEvent("v-run", 30_000, 31_000)]
+    events = [EndedEpisode("unusable", 18_000, 23_000), EndedEpisode("v-run", 30_000, 31_000)]
     analysis = analysis_of(samples, "N" * 57 + "VVS", events=events)
     first, second = measures.periods(analysis, (0, 20_000, 41_000))
     assert first.rates == pytest.approx((60, 60, 60))

@@ -2,16 +2,18 @@
 
 from stream.cli.messages import printable
 from stream.cli.playback.session import Entry
-from stream.report.episodes import PAUSE_S, RhythmEvent
+from stream.core.arithmetic.fixed import RATE
+from stream.core.detection.signal_watch import PAUSE_TIME
+from stream.episodes import EndedEpisode
 from stream.report.referee import NO_BEAT
-from stream.report.wording import describe, elapsed
+from stream.report.wording import TITLES, describe, elapsed
 
-__all__ = ["format_entry", "format_title"]
+__all__ = ["format_entry", "format_title", "is_news"]
 
 _NOTICES = {
     "unusable": "Signal unusable",
     "usable": "Signal usable again",
-    "pause": f"No beat for {PAUSE_S:g} s",
+    "pause": f"No beat for {PAUSE_TIME / RATE:g} s",
 }
 
 
@@ -21,6 +23,11 @@ def format_title(opening: Entry) -> str:
     pace = pace or f"{opening['speed']:g}x real time"
     method = opening["method"] + " (taught by its labels)" * opening["taught"]
     return f"{name}, {method}, {opening['fs']:g} Hz, {pace}"
+
+
+def is_news(entry: Entry) -> bool:
+    """False for an onset that a notice has announced, or whose end comes with it."""
+    return entry["type"] != "onset" or entry["kind"] not in (*_NOTICES, "v-couplet")
 
 
 def format_entry(entry: Entry, fs: float) -> str:
@@ -36,10 +43,12 @@ def _text(entry: Entry, fs: float) -> str:
             return f"Missed beat, reference {entry['reference']}"
         case "notice":
             return _NOTICES[entry["kind"]]
+        case "onset":
+            return f"{TITLES[entry['kind']]} began"
         case "overrun":
             return f"Buffer overrun, {entry['frames']} samples lost"
     fields = (entry[name] for name in ("kind", "sample", "end", "beats", "rate"))
-    return describe(RhythmEvent(*fields), fs)
+    return describe(EndedEpisode(*fields), fs)
 
 
 def _beat(entry: Entry) -> str:

@@ -5,7 +5,7 @@ import sys
 from contextlib import ExitStack
 
 from stream.cli.monitor.feed import Monitor, terminal_can_draw
-from stream.cli.playback.lines import format_entry, format_title
+from stream.cli.playback.lines import format_entry, format_title, is_news
 from stream.cli.playback.player import Player
 from stream.cli.playback.session import Entry
 from stream.cli.playback.stops import stopping
@@ -26,8 +26,10 @@ def show(player: Player, as_json: bool, plain: bool) -> int | None:
             text = f"Replay: {format_title(entry)}"
         elif entry["type"] == "summary":
             text = format_summary(entry)
-        else:
+        elif is_news(entry):
             text = format_entry(entry, fs)
+        else:
+            return
         sys.stdout.write(text + "\n")
         sys.stdout.flush()
 

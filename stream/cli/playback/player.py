@@ -35,7 +35,7 @@ class Player:
         duration: float | None = None,
         taught: bool = False,
     ) -> None:
-        self.session = Session(recording)
+        self.session = Session(recording, stream)
         self._pace, self._taught = pace, taught
         limit = None if duration is None else math.ceil(duration * recording.fs)
         self.length = min(filter(None, (limit, recording.length)), default=None)
@@ -90,8 +90,7 @@ class Player:
             "frames": loop.position,
             "beats": session.counts,
             "rhythm_events": {kind: count for kind, count in session.events.items() if count},
-            "pause_s": round(session.silent_s["pause"], 1),
-            "unusable_s": round(session.silent_s["unusable"], 1),
+            **{f"{kind}_s": round(seconds, 1) for kind, seconds in session.seconds_in.items()},
             "early_latency_ms": statistics.early_latency.summary(recording.fs / 1000),
             "final_latency_ms": statistics.final_latency.summary(recording.fs / 1000),
             "processing_us": statistics.processing_ns.summary(1000),

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from stream.cli.playback.lines import format_title
 from stream.cli.playback.session import Entry
-from stream.report.episodes import TITLES
-from stream.report.wording import duration
+from stream.report.wording import TITLES, duration
 from stream.scoring.ec57 import Ratio
 from stream.scoring.tables import format_percent
 
 __all__ = ["format_summary"]
 
 _Rows = Iterator[tuple[str, str]]
+_TEXT_WIDTH = 61  # beside the rows' names, in 80 columns
 
 
 def format_summary(summary: Entry) -> str:
@@ -28,8 +28,14 @@ def _signal(summary: Entry) -> _Rows:
     for kind, count in summary["rhythm_events"].items():
         total = summary.get(f"{kind}_s")
         events.append(f"{TITLES[kind]} {count}" + (f" ({duration(total)})" if total else ""))
-    for first in range(0, len(events) or 1, 3):
-        yield "" if first else "rhythm events", ", ".join(events[first : first + 3]) or "none"
+    lines = [events.pop(0) if events else "none"]
+    for event in events:
+        if len(lines[-1]) + len(event) + 2 > _TEXT_WIDTH:
+            lines.append(event)
+        else:
+            lines[-1] += f", {event}"
+    for number, line in enumerate(lines):
+        yield "" if number else "rhythm events", line
     if summary["live"] or summary["torn_lines"]:
         yield "input", f"torn lines {summary['torn_lines']}, stalls {summary['stalls']}"
 
