@@ -84,7 +84,9 @@ def test_threads_keep_each_warning_with_its_record():
         fine, huge, tiny = classify_records(["fine", "huge", "tiny"], "out", executor=pool, fs=360)
     assert fine.warnings == []
     assert ["microvolts" in warning for warning in huge.warnings] == [True]
-    assert ["--units V" in warning for warning in tiny.warnings] == [True]
+    units, findings = tiny.warnings
+    assert "--units V" in units
+    assert "no beats found" in findings
     assert len(read_annotations(fine.files[0]).beats()) == sum(fine.beats.values()) > 20
 
 
