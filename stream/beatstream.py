@@ -4,38 +4,31 @@ import collections
 import math
 import numbers
 import os
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stream import snapshot
-from stream.core.arithmetic.decision import CERTAIN, LABELS
-from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE, RATE
-from stream.core.events import (
-    EPISODE_KINDS,
-    EVENT_FINAL,
-    EVENT_PAUSE,
-    EVENT_UNUSABLE,
-    EVENT_USABLE,
-    LASTING,
-)
-from stream.episodes import Episode, episode_rate
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE
+from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.front_end import SLOWEST_INPUT
+from stream.core.events import EVENT_FINAL
+from stream.episodes import Episode
 from stream.errors import InputError
 from stream.events import Beat, Notice
-from stream.io.resampling import HIGHEST_RATE, LOWEST_RATE, MAX_BLOCK, Resampler
-from stream.machine import EPISODE_ROW, Machine
+from stream.io.plausibility import StreamUnitsCheck
+from stream.io.resampling import HIGHEST_RATE, LOWEST_RATE, Resampler
+from stream.io.warning import warn
+from stream.machine import EPISODE_ROW, KIND, Machine
 from stream.models import Model, choose_model
+from stream.pipeline import Pipeline
+from stream.rows import EPISODE_NAMES, as_beats, as_episode, as_notice
 
 __all__ = ["BeatStream"]
 
-_NOTICE_KINDS: dict[int, Literal["unusable", "usable", "pause"]] = {
-    EVENT_UNUSABLE: "unusable",
-    EVENT_USABLE: "usable",
-    EVENT_PAUSE: "pause",
-}
-_EPISODE_KINDS = tuple(kind.replace("_", "-") for kind in EPISODE_KINDS)
 _KEPT_REPORTS = 1 << 16
+_FLUSHED = "this stream has been flushed: make a new BeatStream"
 
 
 class BeatStream:
@@ -44,9 +37,10 @@ class BeatStream:
     How the input is split into blocks does not change the events.
 
     Args:
-        fs: Samples a second, from 100 to 2,000.
+        fs: Samples a second, from 50 to 20,000. Below 100 the labels suffer, and it warns.
         leads: 1 or 2; by default, as many as the first block has.
         gain: Counts a millivolt of integer input. Floating-point input is in millivolts.
+            Either may carry any offset.
         method: A method's name; by default the model's, or `template-lda`.
         model: A `Model` or a model file; by default the method's shipped one.
         reject_cost: The cost of withholding a label, where a wrong one costs 1. A beat whose
@@ -68,15 +62,20 @@ class BeatStream:
         self._reject_cost = None if reject_cost is None else float(reject_cost)
         self._least_confidence = 0.0 if reject_cost is None else 1 - reject_cost
         self._model = choose_model(method, model)
-        self._machine = self._new_machine()
-        self._resampler = Resampler(self._fs)
+        self._resampler = Resampler(self._fs, self._gain)
+        self._pipeline = self._new_pipeline()
+        self._units = StreamUnitsCheck(self._fs)
         self._notices: collections.deque[Notice] = collections.deque(maxlen=_KEPT_REPORTS)
         self._episodes: collections.deque[Episode] = collections.deque(maxlen=_KEPT_REPORTS)
-        self._taken = 0
         self._flushed = False
         self._leads = 0
         if leads is not None:
             self._set_leads(int(leads))
+        if self._resampler.rate < SLOWEST_INPUT:
+            warn(
+                f"{self._fs:g} Hz is too slow to keep a QRS's shape, so the labels are less sure: "
+                f"sample at {SLOWEST_INPUT // 1000} Hz or more"
+            )
 
     @property
     def fs(self) -> float:
@@ -100,7 +99,7 @@ class BeatStream:
     def rhythm(self) -> str | None:
         """The kind of the episode that lasts now, the gravest if several do; None if none does."""
         ongoing = int(self._machine.core["rhythm"]["ongoing"])
-        return next((kind for bit, kind in enumerate(_EPISODE_KINDS) if ongoing >> bit & 1), None)
+        return next((kind for bit, kind in enumerate(EPISODE_NAMES) if ongoing >> bit & 1), None)
 
     @property
     def heart_rate(self) -> float | None:
@@ -121,22 +120,29 @@ class BeatStream:
             block = np.ma.filled(block.astype(float), np.nan)
         if block.ndim != 2 or block.shape[1] != self._leads or not self._leads:
             block = self._as_frames(block)
-        return self._feed(block, COUNTS_PER_MV if kind == "f" else COUNTS_PER_MV / self._gain)
+        if self._flushed:
+            raise InputError(_FLUSHED)
+        if not self._units.done:
+            self._units.push(block, None if kind == "f" else self._gain)
+        resampler = self._resampler
+        return self._feed(block, resampler.per_millivolt if kind == "f" else resampler.per_count)
 
     def skip(self, count: int) -> list[Beat]:
         """Account for `count` frames that were lost, so that later positions stay true."""
         if not isinstance(count, numbers.Integral) or count < 0:
             raise InputError(f"cannot skip {count!r} frames: give a whole number from 0")
-        return self._feed(np.broadcast_to(np.nan, (count, 1)), 1.0)
+        if self._flushed:
+            raise InputError(_FLUSHED)
+        return self._feed(np.broadcast_to(np.nan, (count, self._leads or 1)), 1.0)
 
     def flush(self) -> list[Beat]:
         """End the stream, and return the events of the beats still waiting."""
         if self._flushed:
             return []
         self._flushed = True
-        machine = self._machine
-        beats = self._collect(machine.run(self._resampler.drain(machine.frames)))
-        return beats + self._collect(machine.flush())
+        beats = self._collect(self._pipeline.flush())
+        self._units.finish()
+        return beats
 
     def notices(self) -> list[Notice]:
         """The pauses and changes of usability since the last call (at most the last 65,536)."""
@@ -154,9 +160,9 @@ class BeatStream:
         """The whole state, model included, from which `restore` continues bit for bit."""
         settings = {"fs": self._fs, "leads": self.leads, "gain": self._gain}
         settings["reject_cost"] = self._reject_cost
-        progress = {"taken": self._taken, "flushed": self._flushed, "notices": list(self._notices)}
-        progress["episodes"] = list(self._episodes)
-        return snapshot.pack(settings, self._model, progress, self._memories())
+        progress = {"taken": self._pipeline.taken, "flushed": self._flushed}
+        reports = {"notices": list(self._notices), "episodes": list(self._episodes)}
+        return snapshot.pack(settings, self._model, progress | reports, self._memories())
 
     @classmethod
     def restore(cls, data: bytes) -> Self:
@@ -164,7 +170,9 @@ class BeatStream:
         settings, model, progress, memories = snapshot.unpack(data)
         stream = cls(**settings, model=model)
         snapshot.load_memories(stream._memories(), memories)
-        stream._taken, stream._flushed = progress["taken"], progress["flushed"]
+        stream._resampler.configure()
+        stream._pipeline.set_leads(stream._leads or 1)
+        stream._pipeline.taken, stream._flushed = progress["taken"], progress["flushed"]
         stream._notices.extend(Notice(*notice) for notice in progress["notices"])
         stream._episodes.extend(Episode(*episode) for episode in progress.get("episodes", ()))
         return stream
@@ -172,18 +180,22 @@ class BeatStream:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self).restore, (self.save(),)
 
-    def _new_machine(self) -> Machine:
-        """Overridden to run the frames on an emulated board instead."""
-        return Machine(self._model, 1)
+    def _new_pipeline(self) -> Pipeline:
+        """Overridden to run the samples on an emulated board instead."""
+        return Pipeline(self._model, self._resampler)
+
+    @property
+    def _machine(self) -> Machine:
+        return self._pipeline.machine
 
     def _memories(self) -> dict[str, Any]:
         names = ("frames_taken", "core", "state")
         memories = {name: self._machine.memory[name] for name in names}
-        return memories | {"resampler": self._resampler.memory}
+        return memories | {"front_end": self._resampler.memory}
 
     def _set_leads(self, leads: int) -> None:
         self._leads = leads
-        self._machine.core["lead_count"] = leads
+        self._pipeline.set_leads(leads)
 
     def _as_frames(self, block: Any) -> Any:
         if block.ndim <= 1:
@@ -200,57 +212,26 @@ class BeatStream:
             )
         return block
 
-    def _feed(self, frames: Any, scale: float) -> list[Beat]:
-        if self._flushed:
-            raise InputError("this stream has been flushed: make a new BeatStream")
-        count = len(frames)
-        if count > MAX_BLOCK:
+    def _feed(self, frames: Array, factor: float) -> list[Beat]:
+        pipeline = self._pipeline
+        if len(frames) > pipeline.max_block:
             beats = []
-            for start in range(0, count, MAX_BLOCK):
-                beats += self._feed(frames[start : start + MAX_BLOCK], scale)
+            for start in range(0, len(frames), pipeline.max_block):
+                beats += self._feed(frames[start : start + pipeline.max_block], factor)
             return beats
-        machine, resampler = self._machine, self._resampler
-        resampler.block[:count] = frames
-        self._taken += count
-        rows = machine.run(resampler.convert(count, scale, machine.frames))
-        return self._collect(rows) if rows else []
+        rows = pipeline.push(frames, factor)
+        return [] if rows is None else self._collect(rows)
 
-    def _collect(self, count: int) -> list[Beat]:
-        beats = []
-        ratio, lookahead = self._resampler.ratio, self._resampler.lookahead
-        last, least, new = self._taken - 1, self._least_confidence, tuple.__new__
-        for kind, frame, age, index, certainty, code, rr in self._machine.rows[:count].tolist():
-            if kind == EPISODE_ROW:
-                self._episodes.append(self._episode(index, frame, age, certainty, rr))
-                continue
-            sample = frame - age
-            if lookahead:
-                sample = min(int(sample * ratio + 0.5), last)
-                frame = int(frame * ratio) + lookahead
-            if frame > last:
-                frame = last
-            if kind > EVENT_FINAL:
-                self._notices.append(Notice(sample, _NOTICE_KINDS[kind], frame))
-                continue
-            confidence = certainty / CERTAIN
-            label = symbol = "Q"
-            if confidence >= least:
-                label = LABELS[index]
-                symbol = chr(code) if code else label
-            fields = (sample, label, confidence, kind == EVENT_FINAL, frame, symbol, rr / RATE)
-            beats.append(new(Beat, fields))  # a third of the cost of Beat(*fields)
-        return beats
-
-    def _episode(self, kind: int, frame: int, start_age: int, end_age: int, beats: int) -> Episode:
-        ratio, last = self._resampler.ratio, max(self._taken - 1, 0)
-        start, end = (
-            min(max(int((frame - age) * ratio + 0.5), 0), last) for age in (start_age, end_age)
-        )
-        emitted_at = min(int(frame * ratio) + self._resampler.lookahead, last)
-        if end_age == LASTING:
-            return Episode(_EPISODE_KINDS[kind], start, None, emitted_at, beats, None)
-        rate = episode_rate(beats, (start_age - end_age) / RATE)
-        return Episode(_EPISODE_KINDS[kind], start, end, emitted_at, beats, rate)
+    def _collect(self, rows: Array) -> list[Beat]:
+        if max(rows[:, KIND].tolist(), default=EVENT_FINAL) > EVENT_FINAL:
+            other = rows[:, KIND] > EVENT_FINAL
+            for row in rows[other].tolist():
+                if row[KIND] == EPISODE_ROW:
+                    self._episodes.append(as_episode(row, self._fs))
+                else:
+                    self._notices.append(as_notice(row))
+            rows = rows[~other]
+        return as_beats(rows, self._least_confidence)
 
 
 def _as_array(block: ArrayLike) -> Any:
@@ -263,7 +244,7 @@ def _as_array(block: ArrayLike) -> Any:
 def _check_settings(fs: Any, leads: Any, gain: Any, reject_cost: Any) -> None:
     if not (isinstance(fs, numbers.Real) and LOWEST_RATE <= float(fs) <= HIGHEST_RATE):
         raise InputError(
-            f"a sampling rate of {fs!r} is outside {LOWEST_RATE} to {HIGHEST_RATE} Hz: "
+            f"a sampling rate of {fs!r} is outside {LOWEST_RATE} to {HIGHEST_RATE:,} Hz: "
             "check --fs, or resample first"
         )
     if leads not in (None, 1, 2):

@@ -1,17 +1,25 @@
 /* Runs a file of frames through the port, timing every call. toolchain/runs.py is the other side.
  *
- *   frames.bin   in: the lead count and the clock's first value as uint32, then pairs of int16
- *   events.bin   a row of uint32 an event, in the columns of stream/machine.py
- *   ticks.bin    uint32: three calibration calls, then init, each push and each flush
+ *   frames.bin   in: header_t, then pairs of int32 counts
+ *   events.bin   a row of int32 for each event and episode, as stream/pipeline.py gives them
+ *   ticks.bin    uint32: three calibration calls, then the start, each push and each flush
  *   memory.bin   board_memory_t, then the stream's last state
  */
 #include "beatstream.h"
 #include "board.h"
+#include "core/machine.h"
 
 #define BLOCK 128
 #define EPISODE_ROW 7
+#define MOST_REPORTS 16 /* in one call */
 
-typedef int call_t(bs_stream_t *stream, int16_t first, int16_t second);
+typedef void call_t(bs_stream_t *stream, int32_t first, int32_t second);
+
+typedef struct {
+    int32_t lead_count;
+    uint32_t clock; /* the first value of every counter that wraps */
+    int32_t rate_millihertz, counts_per_volt, adc_min, adc_max;
+} header_t;
 
 typedef struct {
     int file;
@@ -20,8 +28,32 @@ typedef struct {
 } output_t;
 
 static bs_stream_t stream;
+static bs_settings_t settings;
+static bs_status_t status;
 static output_t events, ticks;
-static uint32_t frames_taken;
+
+/* The handlers are timed with their call, so they only keep what they are given. */
+static struct {
+    bool is_episode;
+    union {
+        bs_event_t event;
+        bs_episode_report_t episode;
+    } is;
+} reports[MOST_REPORTS], *next_report = reports;
+
+static void keep_event(void *context, const bs_event_t *event, uint32_t position)
+{
+    (void)context, (void)position;
+    next_report->is_episode = false;
+    next_report++->is.event = *event;
+}
+
+static void keep_episode(void *context, const bs_episode_report_t *episode)
+{
+    (void)context;
+    next_report->is_episode = true;
+    next_report++->is.episode = *episode;
+}
 
 static void drain(output_t *output)
 {
@@ -37,85 +69,99 @@ static void put(output_t *output, uint32_t word)
 }
 
 /* One copy of this code times everything, so that its own share can be taken off. */
-static __attribute__((noinline)) int timed(call_t *volatile call, int16_t first, int16_t second)
+static __attribute__((noinline)) void timed(call_t *volatile call, int32_t first, int32_t second)
 {
     uint32_t start = board_ticks();
-    int result = call(&stream, first, second);
+    call(&stream, first, second);
     put(&ticks, (board_ticks() - start) & BOARD_TICK_MASK);
-    return result;
 }
 
-static int nothing(bs_stream_t *unused, int16_t first, int16_t second)
+static void nothing(bs_stream_t *unused, int32_t first, int32_t second)
 {
     (void)unused, (void)first, (void)second;
-    return 0;
 }
 
-static int spin(bs_stream_t *unused, int16_t rounds, int16_t times)
+static void spin(bs_stream_t *unused, int32_t rounds, int32_t times)
 {
     (void)unused;
     board_spin((uint32_t)(rounds * times));
-    return 0;
 }
 
-static int init(bs_stream_t *self, int16_t lead_count, int16_t unused)
-{
-    (void)unused;
-    return (int)bs_init(self, lead_count);
-}
-
-static int flush(bs_stream_t *self, int16_t first, int16_t second)
+static void start(bs_stream_t *self, int32_t first, int32_t second)
 {
     (void)first, (void)second;
-    return bs_flush(self);
+    status = bs_start(self, &settings);
 }
 
-static void take(call_t *call, int16_t first, int16_t second)
+static void flush(bs_stream_t *self, int32_t first, int32_t second)
 {
-    int count = timed(call, first, second);
-    for (const bs_event_t *event = bs_events(&stream); count--; event++) {
-        put(&events, (uint32_t)event->kind);
-        put(&events, frames_taken);
-        put(&events, (uint32_t)event->age);
-        put(&events, (uint32_t)event->label);
-        put(&events, (uint32_t)event->confidence);
-        put(&events, (uint32_t)event->symbol);
-        put(&events, (uint32_t)event->previous_rr);
+    (void)first, (void)second;
+    bs_flush(self);
+}
+
+static void put_row(int32_t kind, uint32_t frame, const int32_t *rest)
+{
+    put(&events, (uint32_t)kind);
+    put(&events, frame);
+    for (int k = 0; k < 5; k++)
+        put(&events, (uint32_t)rest[k]);
+}
+
+static void put_reports(uint32_t taken, uint32_t clock)
+{
+    uint32_t frame = taken ? taken - 1 : 0, latest = clock + taken - 1;
+    for (int k = 0; &reports[k] < next_report; k++) {
+        const bs_event_t *event = &reports[k].is.event;
+        const bs_episode_report_t *episode = &reports[k].is.episode;
+        if (reports[k].is_episode)
+            put_row(EPISODE_ROW, frame,
+                    (int32_t[]){bs_elapsed(latest, episode->start), episode->kind,
+                                episode->ended ? bs_elapsed(latest, episode->end) : -1, 0,
+                                episode->beats});
+        else
+            put_row(event->kind, frame,
+                    (int32_t[]){event->age, event->label, event->confidence, event->symbol,
+                                event->previous_rr});
     }
-    for (int k = 0; k < stream.core.episode_count; k++) {
-        const bs_episode_t *episode = &stream.core.episodes[k];
-        put(&events, EPISODE_ROW);
-        put(&events, frames_taken);
-        put(&events, (uint32_t)episode->start_age);
-        put(&events, (uint32_t)episode->kind);
-        put(&events, (uint32_t)episode->end_age);
-        put(&events, 0);
-        put(&events, (uint32_t)episode->beats);
-    }
-    frames_taken++;
+    next_report = reports;
 }
 
 int main(void)
 {
-    static int16_t frames[BLOCK][2];
-    struct {
-        uint32_t lead_count, clock;
-    } header;
+    static int32_t frames[BLOCK / 2][2];
+    header_t header;
     int input = board_open("frames.bin");
     events.file = board_create("events.bin");
     ticks.file = board_create("ticks.bin");
     timed(nothing, 0, 0);
     timed(spin, CALIBRATION_ROUNDS, 1);
     timed(spin, CALIBRATION_ROUNDS, 2);
-    if (board_read(input, &header, sizeof header) != sizeof header ||
-        timed(init, (int16_t)header.lead_count, 0) != BS_OK)
+    if (board_read(input, &header, sizeof header) != sizeof header)
         return 1;
-    stream.core.now = stream.core.tick = header.clock;
+    settings = (bs_settings_t){&bs_default_model,
+                               header.lead_count,
+                               header.rate_millihertz,
+                               header.counts_per_volt,
+                               header.adc_min,
+                               header.adc_max,
+                               keep_event,
+                               keep_episode,
+                               NULL};
+    timed(start, 0, 0);
+    if (status != BS_OK)
+        return 1;
+    bs_machine_t *machine = bs_machine(&stream);
+    machine->core.now = machine->core.tick = machine->front_end.taken = header.clock;
+    uint32_t taken = 0;
     for (size_t size; (size = board_read(input, frames, sizeof frames)) > 0;)
-        for (size_t k = 0; k < size / sizeof frames[0]; k++)
-            take(bs_push, frames[k][0], frames[k][1]);
-    while (!bs_ended(&stream))
-        take(flush, 0, 0);
+        for (size_t k = 0; k < size / sizeof frames[0]; k++) {
+            timed(bs_push_counts, frames[k][0], frames[k][1]);
+            put_reports(++taken, header.clock);
+        }
+    while (machine->core.ending < BS_FLUSH_FRAMES) { /* so that only timed calls run the port */
+        timed(flush, 0, 0);
+        put_reports(taken, header.clock);
+    }
     drain(&events);
     drain(&ticks);
 

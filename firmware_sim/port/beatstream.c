@@ -1,9 +1,12 @@
-/* The engine, one method and its model, put together. */
+/* SPDX-License-Identifier: MIT */
+/* The front end, the engine, one method and its model, put together. */
 #include "beatstream.h"
 
 #include <string.h>
 
 #include "core/engine.h"
+#include "core/front_end.h"
+#include "core/machine.h"
 #include "generated/model.h"
 #include "methods/method.h"
 
@@ -13,48 +16,181 @@
 #define REVIEW_DELAY 0
 #endif
 
+static bs_status_t check(const bs_settings_t *settings)
+{
+    int32_t rate = settings->rate_millihertz, gain = settings->counts_per_volt;
+    bool limited = settings->adc_min || settings->adc_max;
+    if (settings->lead_count < 1 || settings->lead_count > BS_MAX_LEADS)
+        return BS_BAD_LEAD_COUNT;
+    if (rate < BS_SLOWEST_INPUT || rate > BS_FASTEST_INPUT)
+        return BS_BAD_RATE;
+    if (gain < BS_LEAST_GAIN || gain > BS_MOST_GAIN)
+        return BS_BAD_GAIN;
+    if (limited && (int64_t)settings->adc_max - settings->adc_min < 2)
+        return BS_BAD_LIMITS;
+    return settings->model && settings->model->layout == BS_MODEL_LAYOUT ? BS_OK : BS_BAD_MODEL;
+}
+
+BS_SMALL bs_status_t bs_start(bs_stream_t *stream, const bs_settings_t *settings)
+{
+    bs_status_t status = check(settings);
+    if (status != BS_OK)
+        return status;
+    bs_machine_t *machine = bs_machine(stream);
+    memset(stream, 0, sizeof *stream); /* the initial state of every stage */
+    machine->core.lead_count = machine->front_end.lead_count = bs_i16(settings->lead_count);
+    bool limited = settings->adc_min || settings->adc_max;
+    bs_configure(&machine->front_end, settings->rate_millihertz, settings->counts_per_volt,
+                 limited ? settings->adc_min : INT32_MIN, limited ? settings->adc_max : INT32_MAX);
+    stream->model = settings->model;
+    stream->on_event = settings->on_event;
+    stream->on_episode = settings->on_episode;
+    stream->context = settings->context;
+    return BS_OK;
+}
+
 bs_status_t bs_init(bs_stream_t *stream, int lead_count)
 {
-    if (lead_count != 1 && lead_count != 2)
-        return BS_BAD_LEAD_COUNT;
-    memset(stream, 0, sizeof *stream); /* the initial state of every stage */
-    stream->core.lead_count = bs_i16(lead_count);
-    return BS_OK;
+    bs_settings_t settings = {.model = &bs_default_model,
+                              .lead_count = lead_count,
+                              .rate_millihertz = 1000 * BS_RATE,
+                              .counts_per_volt = BS_CORE_GAIN};
+    return bs_start(stream, &settings);
 }
 
 static BS_SMALL void do_job(bs_stream_t *stream, int job)
 {
-    bs_core_t *core = &stream->core;
+    bs_core_t *core = &bs_machine(stream)->core;
+    bs_state_t *state = &bs_machine(stream)->state;
     int slot = bs_job_slot(core, job);
     if (job >= BS_JOB_EARLY)
-        bs_decide(core, &stream->state, &bs_parameters, slot, job == BS_JOB_FINAL);
+        bs_decide(core, state, &stream->model->parameters, slot, job == BS_JOB_FINAL);
     else if (job == BS_JOB_MEASURE)
-        bs_measure(core, &stream->state, &bs_parameters, slot);
+        bs_measure(core, state, &stream->model->parameters, slot);
 #ifdef BS_REVIEW_DELAY
     else if (job == BS_JOB_PREPARE)
-        bs_prepare(core, &stream->state, slot);
+        bs_prepare(core, state, slot);
     else
-        bs_review(core, &stream->state, slot);
+        bs_review(core, state, slot);
 #endif
     bs_finish_job(core, job);
 }
 
+/* The caller's frames so far. At the core's rate its clock counts them, which saves the work. */
+static uint32_t frames_taken(const bs_machine_t *machine)
+{
+    if (machine->front_end.rate != BS_SAMPLE_SPAN)
+        return machine->front_end.taken;
+    return bs_after(machine->core.now, -machine->core.ending);
+}
+
+static uint32_t position_of(const bs_machine_t *machine, int32_t age)
+{
+    return frames_taken(machine) - bs_samples_back(&machine->front_end, age - machine->core.ending);
+}
+
+static BS_SMALL void report(const bs_stream_t *stream)
+{
+    const bs_machine_t *machine = bs_machine_of(stream);
+    for (int k = 0; stream->on_event && k < machine->core.event_count; k++) {
+        bs_event_t event = machine->core.events[k];
+        uint32_t position = position_of(machine, event.age);
+        event.age = bs_elapsed(frames_taken(machine) - 1, position);
+        stream->on_event(stream->context, &event, position);
+    }
+#if BS_RHYTHMS
+    for (int k = 0; stream->on_episode && k < machine->core.episode_count; k++) {
+        const bs_episode_t *episode = &machine->core.episodes[k];
+        bool ended = episode->end_age != BS_LASTING;
+        bs_episode_report_t told = {position_of(machine, episode->start_age),
+                                    ended ? position_of(machine, episode->end_age) : 0,
+                                    episode->beats, (int8_t)episode->kind, ended};
+        stream->on_episode(stream->context, &told);
+    }
+#endif
+}
+
 BS_FAST int bs_push(bs_stream_t *stream, int16_t first, int16_t second)
 {
-    bs_core_t *core = &stream->core;
+    bs_core_t *core = &bs_machine(stream)->core;
     bs_take_frame(core, first, second);
-    bs_sample(core, &stream->state, &bs_parameters);
-    int job = bs_next_job(core, &bs_parts, BS_MEASURE_DELAY, REVIEW_DELAY);
+    bs_sample(core, &bs_machine(stream)->state, &stream->model->parameters);
+    int job = bs_next_job(core, &stream->model->parts, BS_MEASURE_DELAY, REVIEW_DELAY);
     if (job != BS_JOB_NONE)
         do_job(stream, job);
     bs_end_frame(core);
+    if (core->event_count || (BS_RHYTHMS && core->episode_count))
+        report(stream);
     return core->event_count;
+}
+
+const bs_event_t *bs_events(const bs_stream_t *stream)
+{
+    return bs_machine_of(stream)->core.events;
+}
+
+BS_FAST void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second)
+{
+    bs_front_end_t *front = &bs_machine(stream)->front_end;
+    if (bs_are_plain(front, first, second))
+        bs_push(stream, (int16_t)first, (int16_t)second);
+    else
+        bs_take_counts(stream, front, first, second);
+}
+
+void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
+{
+    for (int leads = BS_LEADS(&bs_machine(stream)->core); frames; frames--, counts += leads)
+        bs_push_counts(stream, counts[0], counts[leads - 1]);
+}
+
+void bs_set_lead_off(bs_stream_t *stream, int lead, bool off)
+{
+    bs_front_end_t *front = &bs_machine(stream)->front_end;
+    if (lead < 0 || lead >= BS_LEADS(front))
+        return;
+    front->channels[lead].off = off;
+    if (off)
+        front->channels[lead].span = front->plain_span = 0;
 }
 
 int bs_flush(bs_stream_t *stream)
 {
+    bs_machine_t *machine = bs_machine(stream);
+    bs_levels_t frame = {BS_MISSING, BS_MISSING};
     if (bs_ended(stream))
         return 0;
-    stream->core.ending++;
-    return bs_push(stream, BS_MISSING, BS_MISSING);
+    if (bs_time_left(&machine->front_end) > 0)
+        frame = bs_drain_frame(&machine->front_end);
+    else
+        machine->core.ending++;
+    return bs_push(stream, bs_i16(frame.first), bs_i16(frame.second));
 }
+
+bool bs_ended(const bs_stream_t *stream)
+{
+    return bs_machine_of(stream)->core.ending >= BS_FLUSH_FRAMES;
+}
+
+int bs_quality(const bs_stream_t *stream, int lead)
+{
+    const bs_core_t *core = &bs_machine_of(stream)->core;
+    if (lead < 0 || lead >= BS_LEADS(core))
+        return 0;
+    int32_t range = 9 * BS_ONE / 4;
+    return (int)((100 * bs_clamp(core->qualities[lead].clarity - BS_ONE, 0, range) + range / 2) /
+                 range);
+}
+
+#if BS_RHYTHMS
+bs_episode_kind_t bs_rhythm(const bs_stream_t *stream)
+{
+    int32_t ongoing = bs_machine_of(stream)->core.rhythm.ongoing;
+    return ongoing ? (bs_episode_kind_t)bs_top_bit(ongoing & -ongoing) : BS_EPISODE_NONE;
+}
+
+int bs_heart_rate(const bs_stream_t *stream)
+{
+    return (bs_machine_of(stream)->core.rhythm.heart_rate + 8) >> 4;
+}
+#endif

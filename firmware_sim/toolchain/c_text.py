@@ -11,6 +11,7 @@ from stream.core.arithmetic.structs import Array
 
 INDENT = "    "
 _WIDTH = 100
+_LICENCE = "/* SPDX-License-Identifier: MIT */"
 
 
 def comment(text: str, indent: str = "") -> str:
@@ -21,11 +22,11 @@ def comment(text: str, indent: str = "") -> str:
     return f"{indent}/* " + f"\n{indent} * ".join(lines) + " */"
 
 
-def header(name: str, summary: str, parts: Iterable[str]) -> str:
+def header(name: str, summary: str, parts: Iterable[str], advice: str = "do not edit") -> str:
     guard = f"BS_GENERATED_{name.upper()}_H"
-    opening = comment(f"{summary} Written by `beatstream firmware export`; do not edit.")
+    opening = comment(f"{summary} Written by `beatstream firmware export`; {advice}.")
     body = "\n".join(parts).strip()
-    return f"{opening}\n#ifndef {guard}\n#define {guard}\n\n{body}\n\n#endif\n"
+    return f"{_LICENCE}\n{opening}\n#ifndef {guard}\n#define {guard}\n\n{body}\n\n#endif\n"
 
 
 def integer_type(layout: np.dtype[Any]) -> str:

@@ -9,53 +9,77 @@ from typing import cast
 import numpy as np
 
 from firmware_sim.toolchain.boards import Board
+from firmware_sim.toolchain.choices import Choices
 from firmware_sim.toolchain.runs import Costs, Run, build_runner
-from firmware_sim.toolchain.tools import require_tools
 from stream.beatstream import BeatStream
-from stream.core.state import CORE
-from stream.machine import COLUMNS, MAX_FRAMES, Machine
+from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.front_end import FASTEST_INPUT, SLOWEST_INPUT
+from stream.io.resampling import Resampler, to_counts
+from stream.machine import MAX_FRAMES
 from stream.models import Model
+from stream.pipeline import Pipeline, place_rows
 
 __all__ = ["emulated_stream"]
 
 
-class _EmulatedMachine:
-    """Stands in for `Machine`: it stores the frames, and runs them all when it is flushed."""
+class _EmulatedPipeline:
+    """Stands in for `Pipeline`: it stores the samples, and runs them all when it is flushed.
 
-    def __init__(self, board: Board, run: Run) -> None:
-        self._board, self._run = board, run
-        self.core = np.zeros((), CORE)
-        self.frames = np.zeros((MAX_FRAMES, 2), np.int16)
-        self.rows = np.empty((0, COLUMNS), np.int64)
+    The board gets them at their own rate if its front end takes that. Otherwise the host converts.
+    """
 
-    def run(self, count: int) -> int:
-        self._run.append(self.frames[:count])
-        return 0
+    def __init__(self, resampler: Resampler, leads: int, board: Board, folder: Path) -> None:
+        self._resampler, self._leads, self._board = resampler, leads, board
+        self._as_they_are = SLOWEST_INPUT <= resampler.rate <= FASTEST_INPUT
+        self._frames = np.zeros((MAX_FRAMES, 2), np.int16)
+        self.max_block, self.taken = resampler.block_for(MAX_FRAMES), 0
+        if self._as_they_are:
+            self.run = Run(folder, leads, rate=resampler.rate / 1000, gain=resampler.gain / 1000)
+        else:
+            self.run = Run(folder, leads)
 
-    def flush(self) -> int:
-        self._run.emulate(self._board)
-        self.rows = self._run.rows()
-        return len(self.rows)
+    def set_leads(self, leads: int) -> None:
+        self._resampler.front["lead_count"] = leads
+
+    def push(self, block: Array, factor: float) -> None:
+        self.taken += len(block)
+        if self._as_they_are:
+            self.run.append(to_counts(block, factor))
+        else:
+            self._append_frames(self._resampler.convert(block, factor, self._frames))
+
+    def flush(self) -> Array:
+        if not self._as_they_are:
+            self._append_frames(self._resampler.drain(self._frames))
+        self.run.emulate(self._board)
+        rows = self.run.rows()
+        if not self._as_they_are:
+            place_rows(rows, self._resampler, self.run.frame_count(), 0, self.taken)
+        return rows
+
+    def _append_frames(self, count: int) -> None:
+        self.run.append(self._frames[:count, : self._leads])
 
 
 class EmulatedStream(BeatStream):
-    """Gives the same events as `BeatStream`, but all of them at `flush`."""
+    """Gives the same beats, notices and episodes as `BeatStream`, but all of them at `flush`."""
 
     def __init__(self, fs: float, leads: int, model: Model, board: Board, folder: Path) -> None:
-        build_runner(model, board, folder)
-        self._board, self._run = board, Run(folder, leads)
+        build_runner(model, board, folder, Choices(max_leads=leads))
+        self._emulation = leads, board, folder
         super().__init__(fs, leads, model=model)
 
-    def _new_machine(self) -> Machine:
-        return cast(Machine, _EmulatedMachine(self._board, self._run))
+    def _new_pipeline(self) -> Pipeline:
+        self._emulated = _EmulatedPipeline(self._resampler, *self._emulation)
+        return cast(Pipeline, self._emulated)
 
     def costs(self) -> Costs:
         """After `flush`."""
-        return self._run.costs()
+        return self._emulated.run.costs()
 
 
 @contextmanager
 def emulated_stream(fs: float, leads: int, model: Model, board: Board) -> Iterator[EmulatedStream]:
-    require_tools()
+    board.tools.require()
     with tempfile.TemporaryDirectory(prefix="beatstream-") as folder:
         yield EmulatedStream(fs, leads, model, board, Path(folder))

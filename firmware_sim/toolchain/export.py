@@ -5,12 +5,10 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from firmware_sim.toolchain.declarations import declarations
-from firmware_sim.toolchain.headers import constants_header, model_header, structs_header
-from firmware_sim.toolchain.sources import library_files, program_files, twin_modules
+from firmware_sim.toolchain.headers import generated_headers
+from firmware_sim.toolchain.sources import library_files, program_files
 from stream.errors import InputError
 from stream.io.results.atomic import atomic_path
-from stream.methods import get_method
 from stream.models import Model
 
 __all__ = ["export"]
@@ -21,14 +19,8 @@ _MANIFEST_VERSION = 1
 
 def library(model: Model) -> dict[str, str]:
     """The text, by path, of the library's sources and headers."""
-    files, method = library_files(model.method), get_method(model.method)
-    declared = [each for module in twin_modules(files) for each in declarations(module)]
-    source = "".join((files | program_files()).values())
-    return files | {
-        "generated/constants.h": constants_header(method, declared, source),
-        "generated/structs.h": structs_header(method, declared),
-        "generated/model.h": model_header(model),
-    }
+    files = library_files(model.method)
+    return files | generated_headers(model, files, "".join((files | program_files()).values()))
 
 
 def export(model: Model, folder: Path) -> list[str]:

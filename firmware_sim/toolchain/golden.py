@@ -54,7 +54,7 @@ def golden_header(model: Model) -> str:
             changed = np.r_[True, (values[1:] != values[:-1]).any(axis=1)]
             frames = np.flatnonzero(changed & moments[tap.moment]).astype(np.uint16)
             if len(frames):
-                place = f'"{tap.stage}", "{path}", offsetof(bs_stream_t, {path})'
+                place = f'"{tap.stage}", "{path}", offsetof(bs_machine_t, {path})'
                 holds = "true" if tap.moment == "always" else "false"
                 shape = f"{values.itemsize}, {holds}, {first}, {values.shape[1]}, {len(frames)}"
                 rows = f"{stored(frames)}, {stored(values[frames])}"

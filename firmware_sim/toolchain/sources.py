@@ -16,6 +16,8 @@ PORTED = tuple(name for name in NAMES if (PORT / "methods" / f"{module_name(name
 
 _PACKAGE = Path(stream.__file__).parent
 _INCLUDE = re.compile(r'^#include "(.+)"', re.MULTILINE)
+_DIRECTIVE = re.compile("^#", re.MULTILINE)
+_RHYTHM_STEMS = {"intervals", *(path.stem for path in _PACKAGE.glob("core/rhythm/*.py"))}
 
 
 def library_files(method: str) -> dict[str, str]:
@@ -32,7 +34,17 @@ def library_files(method: str) -> dict[str, str]:
         folder = PurePosixPath(name).parent
         wanted += [posixpath.normpath(folder / path) for path in _INCLUDE.findall(files[name])]
         wanted.append(name.removesuffix(".h") + ".c")
-    return dict(sorted(files.items()))
+    return {
+        name: _only_with_rhythms(text) if PurePosixPath(name).stem in _RHYTHM_STEMS else text
+        for name, text in sorted(files.items())
+    }
+
+
+def _only_with_rhythms(text: str) -> str:
+    """So that a build without rhythms can still compile every file."""
+    code = _DIRECTIVE.search(text)
+    start = code.start() if code else 0
+    return f'{text[:start]}#include "fixed.h"\n\n#if BS_RHYTHMS\n{text[start:]}#endif\n'
 
 
 def program_files() -> dict[str, str]:

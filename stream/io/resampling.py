@@ -1,11 +1,9 @@
-"""The edge of the core: any rate and gain in, int16 at 360 Hz and 200 counts/mV out, causally.
+"""The host's way into the front end: arrays of any number type, as the counts that it takes.
 
-Output frame k stands for input time k * fs / 360, so positions convert without an offset. It is
-ready once the input has run `lookahead` samples past that time.
+The host runs the front end's own kernels from 50 Hz to 20 kHz, past the range of a device.
 """
 
 import functools
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,136 +11,157 @@ import numba
 import numpy as np
 
 from stream.compiling import compile_entry
-from stream.core.arithmetic.fixed import RATE
-from stream.core.arithmetic.structs import Array, struct
-from stream.core.conditioning.filters import MISSING
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, elapsed
+from stream.core.arithmetic.kernels import inline_kernel
+from stream.core.arithmetic.structs import Array, between, struct
+from stream.core.conditioning.front_end import (
+    CORE_GAIN,
+    MOST_GAIN,
+    NO_COUNT,
+    TOP_COUNT,
+    configure,
+    drain_frame,
+    take_counts,
+    time_left,
+)
+from stream.core.conditioning.offsets import FRONT_END, SAMPLE_SPAN, FrontEnd
+from stream.io.limits import MAX_RATE, MIN_RATE
 
-LOWEST_RATE, HIGHEST_RATE = 100, 2000
-MAX_BLOCK = 4096
-"""Input frames in one call of `convert`."""
-_LOBES = 4
-_PHASES = 128
-_HISTORY = 64
-_FULL_SCALE = 32767
-_HUGE = 1e12
+LOWEST_RATE, HIGHEST_RATE = MIN_RATE, MAX_RATE
+BACKLOG = 16
+SPARE_FRAMES = 1 << 11
+"""What a call may make beyond its block's share, even from a restored state at its extremes."""
+_LONGEST_BLOCK = 1 << 14
+_HUGE = 2.0**53
 
-_STATE = struct(
-    ("taken", "i8"),
-    ("made", "i8"),
-    ("offset", "f8", 2),  # counts taken off a lead whose DC level would not fit int16
-    ("last", "f8", 2),
-    ("primed", "i8", 2),
-    ("history", "f8", (2, 2 * _HISTORY)),  # stored twice, so that a window never wraps
-    ("missing", "i1", (2, _HISTORY)),
+_MEMORY = struct(
+    ("front_end", FRONT_END),
+    ("waiting", between(0, BACKLOG)),
+    ("backlog", "i2", (BACKLOG, 2)),  # frames that a saved state of version 1 had yet to make
 )
 
 
-def _convert(
-    memory: Array, block: Array, count: int, scale: float, ratio: float, taps: Array, out: Array
-) -> int:
-    state = memory[0]
-    width = taps.shape[1]
-    made = 0
-    for row in range(count):
-        for lead in range(2):
-            value = block[row, lead] * scale
-            present = abs(value) < _HUGE  # false for NaN too
-            if present and abs(value - state.offset[lead]) > _FULL_SCALE + 1:
-                state.offset[lead] = np.rint(value)
-            value -= state.offset[lead]
-            if not width:
-                value = min(max(np.rint(value), -_FULL_SCALE), _FULL_SCALE)
-                out[row, lead] = int(value) if present else MISSING
-                continue
-            if present:
-                # After a gap longer than the filter, start afresh instead of ringing on a step.
-                if state.primed[lead] == 0:
-                    for k in range(2 * _HISTORY):
-                        state.history[lead, k] = value
-                state.last[lead] = value
-            state.primed[lead] = width if present else max(state.primed[lead] - 1, 0)
-            place = state.taken & (_HISTORY - 1)
-            state.history[lead, place] = state.last[lead]
-            state.history[lead, place + _HISTORY] = state.last[lead]
-            state.missing[lead, place] = not present
-        state.taken += 1
-        if not width:
-            made += 1
-            state.made += 1
-        while width and int(state.made * ratio) + width // 2 < state.taken:
-            time = state.made * ratio
-            phase = int((time - int(time)) * _PHASES + 0.5)
-            first = (int(time) - width // 2 + 1) & (_HISTORY - 1)
-            for lead in range(2):
-                value = 0.0
-                for k in range(width):
-                    value += taps[phase, k] * state.history[lead, np.uint64(first + k)]
-                value = min(max(np.rint(value), -_FULL_SCALE), _FULL_SCALE)
-                lost = state.missing[lead, int(time + 0.5) & (_HISTORY - 1)]
-                out[made, lead] = MISSING if lost else int(value)
-            made += 1
-            state.made += 1
+@inline_kernel
+def _as_count(value: float) -> int:
+    """The front end heeds only differences, so a count beyond int32 can wrap into it."""
+    if not abs(value) < _HUGE:  # NaN too
+        return NO_COUNT
+    return clamp(elapsed(int(np.rint(value)), 0), NO_COUNT + 1, TOP_COUNT - 1)
+
+
+@inline_kernel
+def _pass_plain(front: FrontEnd, block: Array, row: int, factor: float, out: Array) -> int:
+    """Copy the samples from `row` on that the front end would leave unchanged; count them."""
+    low = float(front.channels[0].low)
+    high, rest = low + front.plain_span, block[row:]
+    if front.lead_count == 1:
+        for k in range(len(rest)):
+            value = np.rint(rest[k, 0] * factor)
+            if not low <= value < high:
+                return k
+            out[k, 0] = int(value)
+    else:
+        for k in range(len(rest)):
+            first, second = np.rint(rest[k, 0] * factor), np.rint(rest[k, 1] * factor)
+            if not (low <= first < high and low <= second < high):
+                return k
+            out[k, 0], out[k, 1] = int(first), int(second)
+    return len(rest)
+
+
+def _convert(memory: Array, block: Array, factor: float, ending: bool, out: Array) -> int:
+    own = memory[0]
+    front, made, row = own.front_end, own.waiting, 0
+    for k in range(made):
+        out[k, 0], out[k, 1] = own.backlog[k, 0], own.backlog[k, 1]
+    own.waiting = 0
+    while row < len(block):
+        if front.plain_span:
+            passed = _pass_plain(front, block, row, factor, out[made:])
+            row, made = row + passed, made + passed
+            if row == len(block):
+                break
+        first = _as_count(block[row, 0] * factor)
+        second = _as_count(block[row, 1] * factor) if front.lead_count == 2 else first
+        made = take_counts(front, first, second, out, made)
+        row += 1
+    while ending and time_left(front) > 0:
+        drain_frame(front, out[made])
+        made += 1
     return made
+
+
+def _count(values: Array, factor: float, out: Array) -> None:
+    for k in range(len(values)):
+        out[k] = _as_count(values[k] * factor)
 
 
 @functools.cache
 def _compiled_convert() -> Callable[..., Any]:
-    table, real = numba.float64[:, ::1], numba.float64
-    memory = numba.from_dtype(_STATE)[::1]
-    return compile_entry(
-        _convert, (memory, table, numba.int64, real, real, table, numba.int16[:, ::1])
-    )
+    memory, block, out = numba.from_dtype(_MEMORY)[::1], numba.float64[:, ::1], numba.int16[:, ::1]
+    return compile_entry(_convert, (memory, block, numba.float64, numba.boolean, out))
 
 
-def _design_taps(ratio: float) -> Array:
-    """A Kaiser-windowed sinc for each fraction of a sample, each with unit gain at DC."""
-    if ratio == 1:
-        return np.zeros((1, 0))
-    stretch = max(ratio, 1)
-    half = math.ceil(_LOBES * stretch)
-    distance = np.arange(1 - half, half + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]
-    window = np.i0(5 * np.sqrt(np.clip(1 - (distance / half) ** 2, 0, 1)))
-    taps = np.sinc(0.9 * distance / stretch) * window
-    return taps / taps.sum(axis=1, keepdims=True)
+@functools.cache
+def _compiled_count() -> Callable[..., Any]:
+    return compile_entry(_count, (numba.float64[::1], numba.float64, numba.int32[::1]))
+
+
+def to_counts(block: Array, factor: float) -> Array:
+    """The int32 counts that `Resampler.convert` would give the front end."""
+    counts = np.empty(block.shape, np.int32)
+    _compiled_count()(np.ascontiguousarray(block, np.float64).ravel(), factor, counts.ravel())
+    return counts
 
 
 class Resampler:
-    """Converts the frames placed in `block`. NaN and infinities are missing samples."""
+    """The front end, for `gain` counts a millivolt. NaN and infinities are missing samples."""
 
-    def __init__(self, fs: float) -> None:
-        self.ratio = fs / RATE
-        self._taps = _design_taps(self.ratio)
-        self.lookahead: int = self._taps.shape[1] // 2
-        self.memory = np.zeros(1, _STATE)
-        self.block = np.zeros((MAX_BLOCK, 2))
+    def __init__(self, fs: float, gain: float = COUNTS_PER_MV, leads: int = 1) -> None:
+        self.per_count, self.per_millivolt = 1.0, gain
+        """The `factor` for the caller's counts, and for millivolts."""
+        # Low gains are doubled, so that millivolts keep their detail, and huge ones halved.
+        while not CORE_GAIN <= 1000 * self.per_millivolt <= MOST_GAIN:
+            change = 2.0 if gain < COUNTS_PER_MV else 0.5
+            self.per_count *= change
+            self.per_millivolt *= change
+        self.rate, self.gain = round(1000 * fs), round(1000 * self.per_millivolt)
+        """In mHz and in counts a volt, as a device is given them."""
+        self.memory = np.zeros(1, _MEMORY)
+        self.front: FrontEnd = self.memory["front_end"][0]
+        self.front["lead_count"] = leads
+        self.configure()
         self._convert = _compiled_convert()
 
-    def convert(self, count: int, scale: float, out: Array) -> int:
-        """Scale the first `count` frames to counts and resample them; return how many came out."""
+    def configure(self) -> None:
+        """Also after `memory` has been loaded, of which the settings are not to be trusted."""
+        configure(self.front, self.rate, self.gain)
+
+    def block_for(self, room: int) -> int:
+        """The most samples to convert at once into `room` frames."""
+        return (room - SPARE_FRAMES) * min(self.rate, SAMPLE_SPAN) // SAMPLE_SPAN
+
+    def convert(self, block: Array, factor: float, out: Array) -> int:
+        """Take (n, leads) samples, which `factor` makes counts; return the frames now in `out`."""
         made: int = self._convert(
-            self.memory, self.block, count, scale, self.ratio, self._taps, out
+            self.memory, np.ascontiguousarray(block, np.float64), factor, False, out
         )
         return made
 
     def drain(self, out: Array) -> int:
-        """Repeat the last frame until all the input has come out."""
-        state = self.memory[0]
-        if not (self.lookahead and state["taken"]):
-            return 0
-        lost = state["missing"][:, (state["taken"] - 1) & (_HISTORY - 1)]
-        self.block[: self.lookahead] = np.where(lost, np.nan, state["last"] + state["offset"])
-        return self.convert(self.lookahead, 1.0, out)
+        """Repeat the last sample until all the input has come out."""
+        made: int = self._convert(self.memory, np.empty((0, 2)), 1.0, True, out)
+        return made
 
 
 def to_core_frames(signal: Array, fs: float, scale: float) -> Array:
-    """A whole (n, leads) signal as the core would receive it; `scale` takes it to counts."""
-    resampler = Resampler(fs)
-    leads = signal.shape[1]
-    out = np.empty((math.ceil((len(signal) + _HISTORY) / resampler.ratio) + 1, 2), np.int16)
+    """A whole (n, leads) signal as the core would receive it; `scale` takes it to its counts."""
+    leads, counted = signal.shape[1], signal.dtype.kind != "f"
+    resampler = Resampler(fs, COUNTS_PER_MV / scale if counted else COUNTS_PER_MV, leads)
+    factor = resampler.per_count if counted else scale
+    out = np.empty((len(signal) * SAMPLE_SPAN // resampler.rate + 1, 2), np.int16)
     made = 0
-    for start in range(0, len(signal), MAX_BLOCK):
-        part = signal[start : start + MAX_BLOCK]
-        resampler.block[: len(part), :leads] = part
-        made += resampler.convert(len(part), scale, out[made:])
+    for start in range(0, len(signal), _LONGEST_BLOCK):
+        made += resampler.convert(signal[start : start + _LONGEST_BLOCK], factor, out[made:])
     made += resampler.drain(out[made:])
     return out[:made, :leads]

@@ -5,7 +5,6 @@ Each check raises ValueError, naming the field.
 
 from typing import Any, get_args, get_type_hints
 
-from stream.core.arithmetic.fixed import RATE
 from stream.core.detection.queues import QUEUE
 from stream.core.events import EPISODE_KINDS
 from stream.events import Notice
@@ -49,9 +48,6 @@ def check_memories(memories: dict[str, Any], settings: Plain, progress: Plain) -
     ahead = [(count - stages[0]) & 255 for count in stages]
     in_order = ahead == sorted(ahead) and ahead[-1] <= QUEUE
     _require(in_order, "the counters of core.beats are out of order")
-    taken, made = (int(memories["resampler"][name].item()) for name in ("taken", "made"))
-    behind = taken - made * settings["fs"] / RATE
-    _require(_is_position(taken) and abs(behind) < 64, "the resampler's counts disagree")
 
 
 def _is_position(value: object) -> bool:

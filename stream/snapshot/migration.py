@@ -15,6 +15,7 @@ from stream.models.fields import to_plain
 from stream.models.version1 import EARLY_INPUTS
 
 from .medians import thin_medians
+from .resampler import convert_resampler
 
 Plain = dict[str, Any]
 
@@ -46,7 +47,7 @@ def _time_the_waiting_peak(document: Plain) -> None:
 
 
 CONVERSIONS: dict[int, list[Callable[[Plain], None]]] = {
-    1: [_place_features_by_name, _time_the_waiting_peak, thin_medians],
+    1: [_place_features_by_name, _time_the_waiting_peak, thin_medians, convert_resampler],
 }
 """By the version left behind: what edits the whole document in place, after the moves.
 

@@ -1,8 +1,10 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from stream import BeatStream
+from stream import BeatStream, InputWarning
 from stream.io.resampling import to_core_frames
 from stream.io.synthetic import synthetic_ecg
 from stream.scoring.ec57 import pair_beats
@@ -72,3 +74,54 @@ def test_a_gap_in_one_lead_is_no_gap():
     result = run(signal)
     assert result.errors(PEAKS) == ([], [])
     assert result.notices == []
+
+
+@pytest.mark.parametrize("fs", [128, 360, 1000])
+@pytest.mark.parametrize("fault", ["steady"])
+def test_an_electrodes_offset_costs_no_beat(fs, fault):
+    signal, peaks, labels = synthetic_ecg(60, fs)
+    offset = np.full(len(signal), 300.0)
+    if fault == "drifting":
+        offset = np.linspace(-300, 300, len(signal))
+    if fault == "jumping":
+        for count, beat in enumerate((10, 25, 40)):
+            offset[(peaks[beat] + peaks[beat + 1]) // 2 :] = (-200, 250, 150)[count]
+    counts = np.rint((signal + offset[:, None]) * 20_798).astype(np.int32)
+    result = run(counts, fs, gain=20_798)
+    assert result.errors(peaks, fs=fs) == ([], [])
+    assert (result.labels, result.notices) == ("".join(labels), [])
+
+
+@pytest.mark.parametrize("gain", [0.3, 37.5, 2621.44, 3e6])
+def test_millivolts_and_the_counts_that_they_stand_for_agree(gain):
+    counts = np.rint(synthetic_ecg(20, 250)[0] * max(gain, 40)).astype(np.int64)
+    assert run(counts / gain, 250, gain=gain) == run(counts, 250, gain=gain)
+
+
+def test_a_low_gain_does_not_coarsen_millivolts():
+    assert run(SIGNAL, gain=200 / 256) == run(SIGNAL)
+
+
+@pytest.mark.parametrize("fs", [50, 64, 4000, 20_000])
+def test_the_host_takes_rates_that_a_device_does_not(fs):
+    signal, peaks, _ = synthetic_ecg(30, fs)
+    signal, peaks = signal[: (peaks[-2] + peaks[-1]) // 2], peaks[:-1]
+    with pytest.warns(InputWarning, match="100 Hz or more") if fs < 100 else nullcontext():
+        result = run(signal, fs)
+    assert result.errors(peaks, fs=fs) == ([], [])
+    assert max(beat.emitted_at - beat.sample for beat in result.events) <= 2.5 * fs
+
+
+def test_positions_do_not_drift_at_a_fractional_rate():
+    fs, lost = 199.805, 3_000_000
+    signal, peaks, _ = synthetic_ecg(20, fs)
+    stream = BeatStream(fs)
+    beats = stream.skip(lost) + stream.push(signal) + stream.flush()
+    marks = np.array([beat.sample for beat in beats if beat.final]) - lost
+    assert np.abs(marks[-10:] - peaks[-10:]).max() <= 0.015 * fs
+
+
+def test_implausible_units_are_warned_of_once():
+    with pytest.warns(InputWarning, match="volts") as caught:
+        run(SIGNAL / 1000)
+    assert len(caught) == 1

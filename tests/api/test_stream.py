@@ -97,7 +97,7 @@ def test_quality_tells_the_leads_apart():
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"fs": 50}, "--fs"),
+        ({"fs": 49}, "--fs"),
         ({"fs": float("nan")}, "--fs"),
         ({"fs": None}, "--fs"),
         ({"fs": FS, "leads": 3}, "1 or 2"),

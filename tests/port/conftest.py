@@ -3,6 +3,7 @@ import functools
 import pytest
 
 from firmware_sim.toolchain.boards import BOARD_FILES, BOARDS, WARNINGS
+from firmware_sim.toolchain.choices import EVERYTHING
 from firmware_sim.toolchain.export import export
 from firmware_sim.toolchain.runs import RUNNER, RUNNER_FLAGS, write_library
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR, run_tool
@@ -27,20 +28,21 @@ def arm_tools():
 
 
 @pytest.fixture(scope="session")
-def twins(tmp_path_factory, request):
+def twins(tmp_path_factory):
     """twins(method, target): each is built once, for a board or one of HOST_BUILDS."""
 
     @functools.cache
-    def build(method, target, eager=False):
+    def build(method, target, eager=False, choices=EVERYTHING):
         model, folder = model_of(method, eager), tmp_path_factory.mktemp(target)
-        sources, flags = write_library(model, folder), [*RUNNER_FLAGS, "-Werror"]
+        sources, flags = write_library(model, folder), [*RUNNER_FLAGS, *choices.flags, "-Werror"]
         if target in BOARDS:
-            request.getfixturevalue("arm_tools")
+            need_tool(BOARDS[target].tools.compiler)
+            need_tool(BOARDS[target].tools.emulator)
             BOARDS[target].build(folder, sources, [RUNNER], flags)
-            return Twins(model, folder, lambda run: run.emulate(BOARDS[target]))
+            return Twins(model, folder, lambda run: run.emulate(BOARDS[target]), choices)
         command = [need_tool("cc"), *WARNINGS, *flags, *HOST_BUILDS[target], "-I.", "-o", "runner"]
         run_tool([*command, *sources, RUNNER, BOARD_FILES / "host.c"], folder)
-        return Twins(model, folder, lambda run: run_tool([folder / "runner"], folder))
+        return Twins(model, folder, lambda run: run_tool([folder / "runner"], folder), choices)
 
     return build
 

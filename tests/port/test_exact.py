@@ -13,7 +13,7 @@ from stream.core.detection.signal_watch import DAY
 from stream.core.events import EVENT_FINAL, EVENT_PAUSE
 from stream.io.datasets import DS1, DS2, PACED
 from stream.machine import EPISODE_ROW, FRAME, KIND
-from stream.methods import DEFAULT
+from stream.methods import DEFAULT, NAMES
 from tests.port.hostile import gauntlet, piece, signals
 from tests.port.twins import BEFORE_WRAPS
 
@@ -22,8 +22,8 @@ def finals(run):
     return np.count_nonzero(run.rows()[:, KIND] == EVENT_FINAL)
 
 
-def test_four_methods_are_ported():
-    assert set(PORTED) == {"template-lda", "rr-lda", "ar-centroid", "similarity"}
+def test_every_method_is_ported():
+    assert PORTED == NAMES
 
 
 @pytest.mark.parametrize("record", sorted(DS1 + DS2 + PACED))

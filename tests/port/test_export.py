@@ -51,7 +51,7 @@ def test_every_file_of_the_port_is_used_and_has_its_python_twin():
     orphans = [
         name for name in present if not list(package.glob(name[:-2].replace("/", "/**/") + ".py"))
     ]
-    assert orphans == ["core/target.h"]
+    assert sorted(orphans) == ["core/machine.h", "core/target.h"]
 
 
 def test_cmake_builds_the_self_test_and_the_example(exported, tmp_path):

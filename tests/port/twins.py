@@ -4,13 +4,17 @@ import dataclasses
 
 import numpy as np
 
+from firmware_sim.toolchain.choices import EVERYTHING, Choices
 from firmware_sim.toolchain.golden import integer_fields
 from firmware_sim.toolchain.runs import Run
-from stream.core.arithmetic.structs import struct
-from stream.core.state import CORE
-from stream.machine import MAX_FRAMES, Machine
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
+from stream.core.conditioning.filters import MISSING
+from stream.core.conditioning.front_end import NO_COUNT, configure
+from stream.io.resampling import Resampler
+from stream.machine import EPISODE_ROW, KIND
 from stream.methods import get_method
 from stream.models import choose_model
+from stream.pipeline import Pipeline
 
 BEFORE_WRAPS = (2**31 - 700, 2**32 - 700)
 """Python's clock wraps at the first, and C's at the second."""
@@ -27,16 +31,23 @@ def model_of(method, eager=False):
     return dataclasses.replace(model, own_detector=detector)
 
 
-def run_python(model, frames, clock):
-    machine = Machine(model, frames.shape[1])
-    machine.core["now"] = machine.core["tick"] = np.uint32(clock).astype(np.int32)
+def run_python(model, frames, clock=0, rate=RATE, gain=COUNTS_PER_MV, limits=None):
+    """The rows, and the last state by the parts of `bs_machine_t`."""
+    lost = MISSING if frames.dtype == np.int16 else NO_COUNT
+    samples = np.where(frames == lost, np.nan, frames)
+    resampler = Resampler(rate, leads=frames.shape[1])
+    configure(resampler.front, resampler.rate, round(1000 * gain), *limits or ())
+    pipeline = Pipeline(model, resampler)
+    core, memory = pipeline.machine.core, pipeline.machine.memory
+    core["now"] = core["tick"] = np.uint32(clock).astype(np.int32)
+    resampler.front["taken"] = clock
     rows = []
-    for start in range(0, len(frames), MAX_FRAMES):
-        part = frames[start : start + MAX_FRAMES]
-        machine.frames[: len(part)] = part
-        rows.append(machine.rows[: machine.run(len(part))].copy())
-    rows.append(machine.rows[: machine.flush()].copy())
-    return np.vstack(rows), machine.memory
+    for start in range(0, len(samples), pipeline.max_block):
+        new = pipeline.push(samples[start : start + pipeline.max_block], 1.0)
+        rows += [] if new is None else [new.copy()]
+    rows.append(pipeline.flush())
+    state = {name: memory[name] for name in ("core", "state")}
+    return np.vstack(rows), state | {"front_end": resampler.memory["front_end"]}
 
 
 @dataclasses.dataclass
@@ -46,18 +57,24 @@ class Twins:
     model: object
     folder: object
     start: object
+    choices: Choices = EVERYTHING
 
-    def compare(self, frames, clock=0):
+    def compare(self, frames, clock=0, **settings):
         """Assert that the events and the whole of the last state are equal; return the run."""
-        run = Run(self.folder, frames.shape[1], clock)
+        run = Run(self.folder, frames.shape[1], clock, **settings)
         run.append(frames)
         self.start(run)
-        rows, memory = run_python(self.model, frames, clock)
+        rows, memories = run_python(self.choices.model(self.model), frames, clock, **settings)
+        if not self.choices.rhythms:
+            rows = rows[rows[:, KIND] != EPISODE_ROW]
         np.testing.assert_array_equal(run.rows(), rows)
-        layout = struct(("core", CORE), ("state", get_method(self.model.method).state))
-        expected = dict(integer_fields(memory))
-        found = integer_fields(np.frombuffer(run.state(), layout))
-        different = [path for path, values in found if not np.array_equal(values, expected[path])]
-        # Scratch space, of which C fills less when it learns a beat.
-        assert [path for path in different if not path.startswith("core.bank.window")] == []
+        machine = np.frombuffer(run.state(), self.choices.machine(get_method(self.model.method)), 1)
+        different = []
+        for name, memory in memories.items():
+            expected = dict(integer_fields(memory, name))
+            for path, values in integer_fields(machine[name], name):
+                if not np.array_equal(values, expected[path][:, : values.shape[1]]):
+                    different.append(path)
+        # Without rhythms, nothing counts their reports.
+        assert set(different) <= (set() if self.choices.rhythms else {"core.episode_count"})
         return run

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the port asks of its compiler and processor, and the few places where it can use more.
  *
  * Define BS_PORTABLE for plain C99 only, and BS_CHECKED to assert that no store loses bits.
@@ -7,6 +8,8 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "../generated/choices.h"
 
 typedef char bs_int_has_32_bits[sizeof(int) >= 4 ? 1 : -1];
 typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
@@ -25,13 +28,6 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_SMALL
 #define BS_FAST
 #define BS_INLINE inline
-#endif
-
-#ifndef BS_RHYTHMS
-#define BS_RHYTHMS 1
-#endif
-#ifndef BS_MAX_LEADS
-#define BS_MAX_LEADS 2
 #endif
 
 /* The number of leads, which a build for one lead knows at compile time. */

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: MIT */
 /* hardware.h for a desktop: an ADC that plays the self-test's synthetic signal, and a printer. */
 #include <stdio.h>
 
-#include "../generated/constants.h"
+#include "../beatstream.h"
 #include "../generated/signal.h"
 #include "hardware.h"
 
@@ -17,9 +18,13 @@ void adc_start(void)
     printf("%s on a synthetic ECG\n", BS_METHOD);
 }
 
-int16_t adc_read(int lead)
+int32_t adc_read(int lead)
 {
-    return bs_signal[position][lead];
+    int32_t sample = bs_signal[position][lead];
+    int32_t offset = 300 * BS_COUNTS_PER_MV; /* an electrode's */
+    if (sample == BS_MISSING)
+        return BS_NO_SAMPLE;
+    return (sample + offset) * (ADC_COUNTS_PER_VOLT / 1000 / BS_COUNTS_PER_MV);
 }
 
 bool wait_for_interrupt(void)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A ring buffer of frames for one producer, an interrupt, and one consumer, the main loop.
  *
  * Each index has one writer, and is written after the slot that it hands over. On a single core,
@@ -9,11 +10,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define RING_FRAMES 64u /* a power of two; 178 ms */
+#define RING_FRAMES 64u /* a power of two */
 
 typedef struct {
     uint32_t number; /* counts dropped frames too, so that the consumer sees each loss in place */
-    int16_t leads[2];
+    int32_t leads[2];
 } frame_t;
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <stddef.h>
 
-#include "../core/target.h"
+#include "../core/machine.h"
 
 /* What `count` integers of `size` bytes, at `offset` in the state, must be after certain frames. */
 typedef struct {

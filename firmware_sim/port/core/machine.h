@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: MIT */
+/* What a bs_stream_t holds. For the library, and for programs that test it. */
+#ifndef BS_MACHINE_H
+#define BS_MACHINE_H
+
+#include "fixed.h"
+
+typedef struct {
+    bs_front_end_t front_end;
+    bs_core_t core;
+    bs_state_t state; /* the method's own */
+} bs_machine_t;
+
+typedef char bs_machine_fits_a_stream[sizeof(bs_machine_t) <= BS_STATE_BYTES ? 1 : -1];
+
+/* The stream's bytes are only ever read and written as this type, or copied whole. */
+static BS_INLINE bs_machine_t *bs_machine(bs_stream_t *stream)
+{
+    return (void *)stream->state.bytes;
+}
+
+static BS_INLINE const bs_machine_t *bs_machine_of(const bs_stream_t *stream)
+{
+    return (const void *)stream->state.bytes;
+}
+
+#endif
