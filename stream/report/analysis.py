@@ -11,6 +11,7 @@ from stream.beatstream import BeatStream
 from stream.episodes import EndedEpisode, ended
 from stream.events import Beat
 from stream.io.recording import Recording
+from stream.scoring.spans import Spans, merge
 
 __all__ = ["Analysis", "analyse"]
 
@@ -32,6 +33,9 @@ class Analysis:
 
     def of_kind(self, kind: str) -> list[EndedEpisode]:
         return [event for event in self.events if event.kind == kind]
+
+    def spans_of(self, kind: str) -> Spans:
+        return merge((event.start, event.end) for event in self.of_kind(kind))
 
     def seconds_in(self, kind: str, start: float = 0, stop: float = np.inf) -> float:
         """The time that events of a kind cover between two samples."""

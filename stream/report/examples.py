@@ -13,12 +13,23 @@ from stream.report.measures import running_rate
 from stream.report.referee import NO_BEAT, Referee
 from stream.report.wording import CLASS_NAMES, TITLES, describe
 
-__all__ = ["STRIP_S", "Example", "doubts", "extremes", "find_mistakes", "mistakes", "rhythms"]
+__all__ = [
+    "STRIP_S",
+    "Example",
+    "doubts",
+    "extremes",
+    "fibrillation",
+    "find_mistakes",
+    "mistakes",
+    "rhythms",
+]
 
 STRIP_S = 7
 _DOUBTS = 4
 _MISTAKES = 8
 _SUSTAINED = ("irregular", "tachycardia", "bradycardia")
+_FIBRILLATIONS = ("vf", "afib")
+_ONSETS = 3
 
 Mistakes = dict[tuple[str, str], list[int]]
 """Samples by (reference class, our label)."""
@@ -37,7 +48,7 @@ def rhythms(analysis: Analysis) -> Iterator[Example]:
     """The longest event of each kind, the fastest runs, and a typical lone ectopic beat."""
     for kind in TITLES:
         events = analysis.of_kind(kind)
-        if not events:
+        if not events or kind in _FIBRILLATIONS:
             continue
         if kind == "v-couplet":
             yield _event(
@@ -58,8 +69,22 @@ def rhythms(analysis: Analysis) -> Iterator[Example]:
             yield _beat(analysis, typical, f"Single {label} beat, one of {len(lone):,}")
 
 
+def fibrillation(analysis: Analysis, kind: str) -> Iterator[Example]:
+    """The onsets of the longest episodes of VF or AF, and the middle and end of the longest."""
+    events = analysis.of_kind(kind)
+    longest = sorted(events, key=lambda event: event.start - event.end)[:_ONSETS]
+    strip = STRIP_S * analysis.fs
+    for event in sorted(longest):
+        text, (_, start, end, _, _) = describe(event, analysis.fs), event
+        yield Example(f"{text}: onset", start, end, start)
+        if event == longest[0] and end - start > 2 * strip:
+            yield Example(f"{text}: middle", start, end, (start + end) // 2)
+        if event == longest[0] and end - start > strip / 2 and end < analysis.length - strip / 2:
+            yield Example(f"{text}: end", start, end, end)
+
+
 def extremes(analysis: Analysis) -> Iterator[Example]:
-    """The lowest and highest heart rate; with too few beats for either, the start."""
+    """The lowest and highest heart rate outside AF; with too few beats for either, the start."""
     rate = running_rate(analysis)
     if np.isnan(rate).all():
         yield Example("Start of the recording", 0, 0)

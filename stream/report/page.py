@@ -17,6 +17,7 @@ from stream.report.shapes import group_beats
 from stream.report.strips import Strip, draw_cards, draw_strip
 from stream.report.timeline import Timeline
 from stream.scoring.ec57 import COLUMNS
+from stream.scoring.spans import duration, subtract
 
 __all__ = ["render_page"]
 
@@ -58,6 +59,11 @@ def render_page(recording: Recording, analysis: Analysis, classifier: str) -> st
             rows=measures.periods(analysis, sorted(edges)),
             hourly=row_s == _HOUR_S,
             variability=measures.variability(analysis),
+            left_out=measures.left_out(analysis),
+            af=measures.atrial_fibrillation(analysis),
+            af_strips=strips(examples.fibrillation(analysis, "afib")),
+            vf_strips=strips(examples.fibrillation(analysis, "vf")),
+            irregular_s=_irregular_outside_af(analysis),
             events=_event_rows(analysis),
             trend_plot=plots.trend(analysis, timeline),
             interval_plot=plots.intervals(analysis, timeline),
@@ -67,6 +73,12 @@ def render_page(recording: Recording, analysis: Analysis, classifier: str) -> st
             comparison=comparison,
         )
     )
+
+
+def _irregular_outside_af(analysis: Analysis) -> float:
+    """In seconds."""
+    outside = subtract(analysis.spans_of("irregular"), analysis.spans_of("afib"))
+    return duration(outside) / analysis.fs
 
 
 def _event_rows(analysis: Analysis) -> list[dict[str, Any]]:

@@ -48,6 +48,7 @@ _STYLE = {
     "svg.hashsalt": "beatstream",  # the same page from the same input
 }
 _POINCARE_PANELS = {"N": "NN", "S": "S beats", "VF": "V and F beats"}
+_SHORT_TITLES = {"vf": "VF"}
 _LONGEST_RR_MS = 3000
 _CROWD = 10_000
 _TREND_BINS, _LEAST_BIN_S = 300, 5
@@ -72,7 +73,7 @@ def trend(analysis: Analysis, timeline: Timeline) -> Figure:
     """Heart rate, ectopic beats and rhythm events against one time axis."""
     step = max(timeline.step_for(_TREND_BINS), _LEAST_BIN_S)
     edges = np.append(np.arange(0, analysis.seconds, step), analysis.seconds)
-    rows = periods(analysis, np.rint(edges * analysis.fs).tolist())
+    rows = periods(analysis, np.rint(edges * analysis.fs).tolist(), with_af=True)
     kinds = [kind for kind in TITLES if analysis.of_kind(kind)]
     heights = [1.8, 0.55, 0.55] + [0.05 + 0.14 * len(kinds)] * bool(kinds)
     figure = Figure((_WIDTH_IN, sum(heights) + 0.7))
@@ -135,7 +136,7 @@ def _event_rows(axes: Axes, analysis: Analysis, kinds: list[str]) -> None:
         )
         bars = (spans / analysis.fs).tolist()
         axes.broken_barh(bars, (row - 0.3, 0.6), color=_INK, lw=0.4, rasterized=len(bars) > 500)
-    axes.set_yticks(range(len(kinds)), [TITLES[kind] for kind in kinds])
+    axes.set_yticks(range(len(kinds)), [_SHORT_TITLES.get(kind, TITLES[kind]) for kind in kinds])
     axes.set_ylim(len(kinds) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
 

@@ -55,3 +55,16 @@ def test_a_record_too_short_to_score_gets_a_hint(run, record):
     assert status == 0
     assert out.count("undefined") == 12
     assert "--start 0" in err[-1]
+
+
+def test_a_reference_of_rhythms_alone_scores_episodes(run):
+    Path("r.hea").write_text("r 1 250 100000\nr.dat 16\n")
+    write_annotations("r.atr", [(0, "+", 0, "(N"), (80_000, "+", 0, "(VFL")])
+    write_annotations("r.bst", [(76_000, "N"), (85_000, "[")])
+    status, out, err = run("score r --test .")
+    assert (status, err) == (0, [])
+    assert ["gross", "1", "1", "100.00", "100.00", "75.00", "100.00"] in map(
+        str.split, out.splitlines()
+    )
+    rhythms = json.loads(run("score r --test . --json")[1])["rhythms"]
+    assert rhythms["records"]["r"]["VF duration sensitivity"] == [60_000, 80_000]

@@ -125,3 +125,19 @@ def test_bad_input_is_one_line(arguments, capsys):
     assert main(["replay", *arguments]) == 2
     captured = capsys.readouterr()
     assert (captured.out, len(captured.err.splitlines())) == ("", 1)
+
+
+def test_each_episode_has_an_onset_and_an_end_and_beats_carry_the_heart_rate(replay, tmp_path):
+    signal = ecg(60)
+    signal[40 * 360 :] = np.nan
+    entries, _ = replay(write_wfdb(tmp_path / "r", signal))
+    onsets, ends = (
+        sorted((entry["kind"], entry["sample"]) for entry in of_type(entries, name))
+        for name in ("onset", "rhythm")
+    )
+    assert onsets == ends
+    assert "unusable" in dict(onsets)
+    finals = [entry for entry in of_type(entries, "beat") if entry["final"]]
+    mean_rr = np.mean([entry["rr"] for entry in finals[13:21]])
+    assert finals[0]["heart_rate"] is None
+    assert finals[20]["heart_rate"] == pytest.approx(60 / mean_rr, abs=0.5)

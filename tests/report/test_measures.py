@@ -95,3 +95,50 @@ def test_a_strip_is_25_mm_a_second_at_its_stated_gain(millivolts, gain):
     assert (strip.paper.gain, np.ptp(y)) == (gain, gain * millivolts)
     assert np.ptp(x[y == y.min()]) == pytest.approx(24.75)
     assert strip.labels == [(x[y.argmin()], "V")]
+
+
+def breathing(depth, beats_a_breath, count=600):
+    """Intervals in ms about 900, swinging by `depth` either way."""
+    return 900 * (1 + depth * np.sin(2 * np.pi * np.arange(count) / beats_a_breath))
+
+
+def from_intervals(rr, labels=None, **more):
+    return analysis_of(np.cumsum(np.round(rr)).astype(int), labels or "N" * len(rr), **more)
+
+
+@pytest.mark.parametrize(
+    "rr",
+    [
+        *(breathing(depth, beats) for depth in (0.05, 0.2, 0.35) for beats in (3.3, 4.7, 11)),
+        np.tile([1150, 1000, 850, 760, 700], 100),  # slows within one beat on breathing out
+        np.r_[[1000] * 50, np.linspace(1000, 600, 8), [600] * 20, 800, [1100] * 50],
+    ],
+)
+def test_sinus_arrhythmia_and_standing_up_lose_no_interval(rr):
+    assert measures.variability(from_intervals(rr)).intervals == len(rr) - 1
+
+
+@pytest.mark.parametrize("depth", [0.02, 0.15])
+def test_missed_and_false_beats_change_neither_variability_nor_the_range_of_rates(depth):
+    clean = from_intervals(breathing(depth, 7))
+    false = (0.4 * clean.sample[[100, 303]] + 0.6 * clean.sample[[101, 304]]).astype(int)
+    samples = np.sort(np.r_[np.delete(clean.sample, [50, 201, 402, 505]), false])
+    faulty = analysis_of(samples, "N" * len(samples))
+    for measure in (
+        lambda each: measures.variability(each)[1:4],
+        lambda each: measures.periods(each, (0, each.length))[0].rates,
+    ):
+        assert measure(faulty) == pytest.approx(measure(clean), rel=0.02)
+    assert 8 <= measures.left_out(faulty).doubtful <= 10
+
+
+def test_fibrillation_is_left_out_and_has_figures_of_its_own():
+    rr = np.r_[[1000] * 30, [300, 500] * 50, [1000] * 30, [250] * 12]
+    events = [EndedEpisode("afib", 30_000, 70_000), EndedEpisode("vf", 100_000, 104_000)]
+    analysis = from_intervals(rr, events=events)
+    assert measures.variability(analysis)[:4] == (59, 1000, 0, 0)
+    whole = measures.periods(analysis, (0, analysis.length))[0]
+    assert (whole.rates.lowest, whole.rates.highest, whole.af_s) == (60, 60, 40)
+    af = measures.atrial_fibrillation(analysis)
+    assert (af.burden_percent, *af.rates) == pytest.approx((40, 150, 150, 150))
+    assert measures.left_out(analysis) == (0, 0, 0, 0, 59)

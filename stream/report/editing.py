@@ -1,0 +1,77 @@
+"""Which intervals tell of the heart's own pace: those outside fibrillation and beyond doubt.
+
+Doubt comes from timing alone, and only from what sinus arrhythmia does not do: an interval that
+doubles, is split in two, or shortens abruptly by several times the usual step around it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import percentile_filter
+
+from stream.core.arithmetic.fixed import RATE
+from stream.core.detection.signal_watch import PAUSE_TIME
+from stream.report.analysis import Analysis
+from stream.scoring.spans import covered
+
+__all__ = ["Edits", "edit_intervals"]
+
+_PACE_INTERVALS, _STEP_INTERVALS = 11, 61
+_USUAL_STEPS = 4  # how far an early beat lies from the pace, at least
+# As shares of the pace:
+_DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
+_SPLIT_SUM = 1.2
+_EARLY, _VERY_EARLY = 0.8, 0.65
+
+_Mask = NDArray[np.bool_]
+_Series = NDArray[np.float64]
+
+
+class Edits(NamedTuple):
+    """For each beat, of the interval before it."""
+
+    in_vf: _Mask
+    in_af: _Mask
+    doubtful: _Mask
+    """It seems to span a missed beat, or to touch a false or an early one labelled N."""
+    normal: _Mask
+    """Both its ends are N, it is no pause, and none of the above holds."""
+
+
+def edit_intervals(analysis: Analysis) -> Edits:
+    ends = np.column_stack([np.roll(analysis.sample, 1), analysis.sample])
+    known = ~np.isnan(analysis.rr)
+    in_vf, in_af = (known & (covered(ends, analysis.spans_of(kind)) > 0) for kind in ("vf", "afib"))
+    judged = (analysis.rr < PAUSE_TIME / RATE) & ~in_vf & ~in_af
+    is_n = analysis.label == "N"
+    between_n = judged & is_n & np.roll(is_n, 1)
+    rr = np.where(judged, analysis.rr, np.nan)
+    # Beside ectopic beats only the longer intervals show the pace.
+    doubtful = ~between_n & (rr > _DOUBLED * _local(rr, _PACE_INTERVALS, 75))
+    doubtful |= judged & _abrupt(np.where(between_n, rr, np.nan), rr)
+    return Edits(in_vf, in_af, doubtful, between_n & ~doubtful)
+
+
+def _abrupt(nn: _Series, rr: _Series) -> _Mask:
+    """`nn` is `rr` with NaN for each interval that is not between two N beats."""
+    pace = _local(nn, _PACE_INTERVALS, 50)
+    before, after = np.roll(nn, 1), np.roll(nn, -1)
+    usual_step = _local(abs(nn - before), _STEP_INTERVALS, 75)
+    expected = np.fmin(pace, (before + after) / 2)
+    # The more the pace varies, the further from twice it two intervals may add up to.
+    doubled = nn > expected * np.clip(2 - 2 * usual_step / pace, _LEAST_DOUBLED, _DOUBLED)
+    split = nn + after < _SPLIT_SUM * pace
+    early = (nn < _EARLY * np.fmin(pace, before)) & (nn < _EARLY * np.roll(rr, -1))
+    far = pace - nn > _USUAL_STEPS * usual_step
+    misplaced = split | (far & (early | (nn < _VERY_EARLY * pace)))  # of the beat that ends it
+    return doubled | misplaced | np.roll(misplaced, 1)
+
+
+def _local(series: _Series, count: int, percentile: int) -> _Series:
+    """At each place, a percentile of the `count` nearest values that are not NaN."""
+    known = np.flatnonzero(~np.isnan(series))
+    if not len(known):
+        return series
+    nearby = percentile_filter(series[known], percentile, min(count, len(known)))
+    return np.interp(np.arange(len(series)), known, nearby)
