@@ -15,7 +15,7 @@ from stream.models import Model, shipped_model
 from stream.report.analysis import analyse
 from stream.report.measures import variability
 from stream.scoring.spans import af_spans
-from stream.training.corpus import database
+from stream.training.corpus import Corpus, database
 
 SETS = {"DS1 and svdb": ("ds1", "svdb"), "nsrdb, healthy": ("nsrdb",)}
 _AF_SHARE = 0.05
@@ -77,7 +77,7 @@ def main(shipped: bool = False) -> None:
         print(text, {spec: each for spec, each in results.items() if not each.agrees}, sep="\n")
     else:
         save("variability", {spec: each._asdict() for spec, each in results.items()})
-        fill("report", "variability", text + _METHOD)
+        fill("monitor", "variability", text + _METHOD)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ _PACE_INTERVALS, _STEP_INTERVALS = 11, 61
 _USUAL_STEPS = 4  # how far an early beat lies from the pace, at least
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
-_SPLIT_SUM = 1.2
+_SPLIT_SUM = 1.15
 _EARLY, _VERY_EARLY = 0.8, 0.65
 
 _Mask = NDArray[np.bool_]
@@ -61,7 +61,7 @@ def _abrupt(nn: _Series, rr: _Series) -> _Mask:
     expected = np.fmin(pace, (before + after) / 2)
     # The more the pace varies, the further from twice it two intervals may add up to.
     doubled = nn > expected * np.clip(2 - 2 * usual_step / pace, _LEAST_DOUBLED, _DOUBLED)
-    split = nn + after < _SPLIT_SUM * pace
+    split = nn + after < _SPLIT_SUM * np.fmax(pace, (before + np.roll(nn, -2)) / 2)
     early = (nn < _EARLY * np.fmin(pace, before)) & (nn < _EARLY * np.roll(rr, -1))
     far = pace - nn > _USUAL_STEPS * usual_step
     misplaced = split | (far & (early | (nn < _VERY_EARLY * pace)))  # of the beat that ends it
