@@ -119,7 +119,7 @@ BS_FAST int bs_push(bs_stream_t *stream, int16_t first, int16_t second)
     if (job != BS_JOB_NONE)
         do_job(stream, job);
     bs_end_frame(core);
-    if (core->event_count || (BS_RHYTHMS && core->episode_count))
+    if (core->event_count | (BS_RHYTHMS ? core->episode_count : 0))
         report(stream);
     return core->event_count;
 }
@@ -131,11 +131,10 @@ const bs_event_t *bs_events(const bs_stream_t *stream)
 
 BS_FAST void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
-    bs_front_end_t *front = &bs_machine(stream)->front_end;
-    if (bs_are_plain(front, first, second))
+    if (bs_are_plain(&bs_machine(stream)->front_end, first, second))
         bs_push(stream, (int16_t)first, (int16_t)second);
     else
-        bs_take_counts(stream, front, first, second);
+        bs_take_counts(stream, first, second);
 }
 
 void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
@@ -154,17 +153,19 @@ void bs_set_lead_off(bs_stream_t *stream, int lead, bool off)
         front->channels[lead].span = front->plain_span = 0;
 }
 
-int bs_flush(bs_stream_t *stream)
+BS_SMALL int bs_flush(bs_stream_t *stream)
 {
     bs_machine_t *machine = bs_machine(stream);
-    bs_levels_t frame = {BS_MISSING, BS_MISSING};
     if (bs_ended(stream))
         return 0;
-    if (bs_time_left(&machine->front_end) > 0)
-        frame = bs_drain_frame(&machine->front_end);
-    else
-        machine->core.ending++;
-    return bs_push(stream, bs_i16(frame.first), bs_i16(frame.second));
+    if (bs_time_left(&machine->front_end) > 0) { /* missing samples bring out the last frames */
+        machine->front_end.padded++;
+        machine->front_end.taken--;
+        bs_take_counts(stream, BS_NO_SAMPLE, BS_NO_SAMPLE);
+        return 0;
+    }
+    machine->core.ending++;
+    return bs_push(stream, BS_MISSING, BS_MISSING);
 }
 
 bool bs_ended(const bs_stream_t *stream)

@@ -151,7 +151,8 @@ void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames);
 void bs_set_lead_off(bs_stream_t *stream, int lead, bool off);
 
 /* Takes the place of the pushes once the input has ended: repeat it until bs_ended(), to have every
- * beat labelled and every episode ended. Each call does one frame's work. Returns as bs_push. */
+ * beat labelled and every episode ended. Each call does the work of one push. For a stream of
+ * bs_init it returns as bs_push. */
 int bs_flush(bs_stream_t *stream);
 bool bs_ended(const bs_stream_t *stream);
 
@@ -166,7 +167,8 @@ bs_episode_kind_t bs_rhythm(const bs_stream_t *stream);
 int bs_heart_rate(const bs_stream_t *stream);
 #endif
 
-/* ---- Without the front end or handlers, for samples that are already as the core takes them ---- */
+/* ---- Without the front end or handlers, for samples that are already as the core takes them ----
+ */
 
 #define BS_RATE 360
 #define BS_COUNTS_PER_MV 200

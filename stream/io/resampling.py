@@ -20,11 +20,10 @@ from stream.core.conditioning.front_end import (
     NO_COUNT,
     TOP_COUNT,
     configure,
-    drain_frame,
     take_counts,
     time_left,
 )
-from stream.core.conditioning.offsets import FRONT_END, SAMPLE_SPAN, FrontEnd
+from stream.core.conditioning.offsets import FRONT_END, SAMPLE_SPAN, USUAL_LEVEL, FrontEnd
 from stream.io.limits import MAX_RATE, MIN_RATE
 
 LOWEST_RATE, HIGHEST_RATE = MIN_RATE, MAX_RATE
@@ -52,18 +51,17 @@ def _as_count(value: float) -> int:
 @inline_kernel
 def _pass_plain(front: FrontEnd, block: Array, row: int, factor: float, out: Array) -> int:
     """Copy the samples from `row` on that the front end would leave unchanged; count them."""
-    low = float(front.channels[0].low)
-    high, rest = low + front.plain_span, block[row:]
+    rest = block[row:]
     if front.lead_count == 1:
         for k in range(len(rest)):
             value = np.rint(rest[k, 0] * factor)
-            if not low <= value < high:
+            if not abs(value) < USUAL_LEVEL:
                 return k
             out[k, 0] = int(value)
     else:
         for k in range(len(rest)):
             first, second = np.rint(rest[k, 0] * factor), np.rint(rest[k, 1] * factor)
-            if not (low <= first < high and low <= second < high):
+            if not (abs(first) < USUAL_LEVEL and abs(second) < USUAL_LEVEL):
                 return k
             out[k, 0], out[k, 1] = int(first), int(second)
     return len(rest)
@@ -75,19 +73,20 @@ def _convert(memory: Array, block: Array, factor: float, ending: bool, out: Arra
     for k in range(made):
         out[k, 0], out[k, 1] = own.backlog[k, 0], own.backlog[k, 1]
     own.waiting = 0
-    while row < len(block):
-        if front.plain_span:
-            passed = _pass_plain(front, block, row, factor, out[made:])
+    while row < len(block) or (ending and time_left(front) > 0):
+        first = second = NO_COUNT
+        if ending:
+            front.padded, front.taken = front.padded + 1, front.taken - 1
+        else:
+            passed = _pass_plain(front, block, row, factor, out[made:]) if front.plain_span else 0
             row, made = row + passed, made + passed
             if row == len(block):
                 break
-        first = _as_count(block[row, 0] * factor)
-        second = _as_count(block[row, 1] * factor) if front.lead_count == 2 else first
+            first = _as_count(block[row, 0] * factor)
+            if front.lead_count == 2:
+                second = _as_count(block[row, 1] * factor)
+            row += 1
         made = take_counts(front, first, second, out, made)
-        row += 1
-    while ending and time_left(front) > 0:
-        drain_frame(front, out[made])
-        made += 1
     return made
 
 
@@ -149,7 +148,7 @@ class Resampler:
         return made
 
     def drain(self, out: Array) -> int:
-        """Repeat the last sample until all the input has come out."""
+        """Add missing samples until all the input has come out."""
         made: int = self._convert(self.memory, np.empty((0, 2)), 1.0, True, out)
         return made
 
@@ -159,9 +158,10 @@ def to_core_frames(signal: Array, fs: float, scale: float) -> Array:
     leads, counted = signal.shape[1], signal.dtype.kind != "f"
     resampler = Resampler(fs, COUNTS_PER_MV / scale if counted else COUNTS_PER_MV, leads)
     factor = resampler.per_count if counted else scale
-    out = np.empty((len(signal) * SAMPLE_SPAN // resampler.rate + 1, 2), np.int16)
-    made = 0
+    count = -(-len(signal) * SAMPLE_SPAN // resampler.rate)
+    out, made = np.empty((count + SPARE_FRAMES, 2), np.int16), 0
     for start in range(0, len(signal), _LONGEST_BLOCK):
         made += resampler.convert(signal[start : start + _LONGEST_BLOCK], factor, out[made:])
-    made += resampler.drain(out[made:])
-    return out[:made, :leads]
+    while made < count:  # the last sample is held, so that no frame is missing for want of it
+        made += resampler.convert(signal[-1:], factor, out[made:])
+    return out[:count, :leads]

@@ -125,3 +125,21 @@ def test_a_flushed_stream_is_over():
     assert ended.push([]) == ended.flush() == ended.flush() == []
     with pytest.raises(InputError, match="flushed"):
         ended.push(SIGNAL)
+
+
+@pytest.mark.parametrize("fs", [360, 257.3])
+def test_an_episode_is_told_twice_and_survives_saving(fs):
+    signal = synthetic_ecg(40, fs)[0]
+    signal[round(20 * fs) : round(30 * fs)] = np.nan
+    first = BeatStream(fs)
+    assert (first.rhythm, first.heart_rate) == (None, None)
+    first.push(signal[: round(19 * fs)])
+    assert 40 < first.heart_rate < 150
+    first.push(signal[round(19 * fs) : round(28 * fs)])
+    second = BeatStream.restore(first.save())
+    assert second.rhythm == "unusable"
+    second.push(signal[round(28 * fs) :])
+    began, ended = (episode for episode in second.episodes() if episode.kind == "unusable")
+    assert (began.start, began.end) == (ended.start, None)
+    assert (ended.start / fs, ended.end / fs) == pytest.approx((20, 30), abs=0.2)
+    assert began.emitted_at < ended.end <= ended.emitted_at and second.episodes() == []

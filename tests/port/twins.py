@@ -75,6 +75,8 @@ class Twins:
             for path, values in integer_fields(machine[name], name):
                 if not np.array_equal(values, expected[path][:, : values.shape[1]]):
                     different.append(path)
+        if frames.shape[1] == 1:  # C's front end works on an unused lead too
+            different = [path for path in different if "channels[1]" not in path]
         # Without rhythms, nothing counts their reports.
         assert set(different) <= (set() if self.choices.rhythms else {"core.episode_count"})
         return run

@@ -3,7 +3,7 @@
  *
  * Frame k stands for the time of sample k * rate / 360 Hz, exactly, so positions never drift.
  *
- * From a slower rate, a frame is the cubic through the four samples around it, two samples late.
+ * From a slower rate, a frame is weighed from the four samples around it, two samples late.
  * From a faster one, each step of the input is spread over three frames by a quadratic B-spline,
  * whose triple zeros lie on the multiples of 360 Hz: just where a tone would fold onto the ECG.
  * Three more taps undo its droop, and the frame is 2.5 frames late. Weights are Q14 and sums 32
@@ -14,33 +14,28 @@
 
 #include "offsets.h"
 
-/* A level for each lead: int16 at BS_COUNTS_PER_MV, or BS_MISSING. */
-typedef struct {
-    int32_t first, second;
-} bs_levels_t;
-
-/* Sets all that follows from a rate in mHz, counts a volt, and the ADC's limits. */
+/* Sets all that follows from a rate in mHz, counts a volt, and the ADC's limits. The lead
+ * count is set before. */
 void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, int32_t adc_min,
                   int32_t adc_max);
 
 /* Whether the counts are a frame as they stand. */
 static BS_INLINE bool bs_are_plain(const bs_front_end_t *front, int32_t first, int32_t second)
 {
-    int32_t low = front->channels[0].low, span = front->plain_span;
-    return bs_within(first, low, span) && (BS_MAX_LEADS == 1 || bs_within(second, low, span));
+    uint32_t bits = (uint32_t)first + BS_USUAL_LEVEL;
+    if (BS_MAX_LEADS == 2)
+        bits |= (uint32_t)second + BS_USUAL_LEVEL;
+    return bits < (uint32_t)front->plain_span; /* 0, or a power of two */
 }
 
 /* Takes a sample a lead, and hands each frame that is then due to bs_push. */
-void bs_take_counts(bs_stream_t *stream, bs_front_end_t *front, int32_t first, int32_t second);
+void bs_take_counts(bs_stream_t *stream, int32_t first, int32_t second);
 
 /* From the next frame to the end of the input. */
 static BS_INLINE int32_t bs_time_left(const bs_front_end_t *front)
 {
     return front->lag - front->padded * BS_SAMPLE_SPAN;
 }
-
-/* Once the input has ended, and while there is time left: repeats its last sample. */
-bs_levels_t bs_drain_frame(bs_front_end_t *front);
 
 /* How far before the next sample lies the one nearest to `age` frames before the latest frame: at
  * least 1. */

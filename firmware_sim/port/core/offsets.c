@@ -25,7 +25,7 @@ static void follow_drift(const bs_front_end_t *front, bs_channel_t *channel, int
     if (bs_abs(level) > BS_DRIFTED_LEVEL) {
         anchor(front, channel, counts, 0);
         for (int k = 0; k < 4; k++)
-            channel->history[k] -= level;
+            channel->history[k] = BS_SATURATE(channel->history[k] - level, BS_USUAL_LEVEL);
     }
 }
 
@@ -45,9 +45,10 @@ static void open_window(bs_front_end_t *front, bs_channel_t *channel, int32_t co
     channel->gap = 0;
     channel->primed = 1;
     bool plain = front->rate == BS_SAMPLE_SPAN && front->scale == 1 << BS_LEVEL_BITS;
+    plain = plain && front->adc_min < -BS_USUAL_LEVEL && front->adc_max >= BS_USUAL_LEVEL;
     for (int lead = 0; lead < BS_LEADS(front); lead++)
         plain = plain && front->channels[lead].span && !front->channels[lead].centre;
-    front->plain_span = plain ? channel->span : 0;
+    front->plain_span = plain ? 2 * BS_USUAL_LEVEL : 0;
 }
 
 BS_SMALL int32_t bs_level_of(bs_front_end_t *front, bs_channel_t *channel, int32_t counts)

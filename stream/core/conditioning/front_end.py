@@ -2,18 +2,28 @@
 
 Frame k stands for the time of sample k * rate / 360 Hz, exactly, so positions never drift.
 
-From a slower rate, a frame is the cubic through the four samples around it, two samples late. From
-a faster one, each step of the input is spread over three frames by a quadratic B-spline, whose
+From a slower rate, a frame is weighed from the four samples around it, two samples late. From a
+faster one, each step of the input is spread over three frames by a quadratic B-spline, whose
 triple zeros lie on the multiples of 360 Hz: just where a tone would fold onto the ECG. Three more
 taps undo its droop, and the frame is 2.5 frames late. Weights are Q14 and sums 32 bits.
 """
 
-from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, clamp
-from stream.core.arithmetic.kernels import inline_kernel, kernel
+import numpy as np
+
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
+from stream.core.arithmetic.kernels import inline_kernel
 from stream.core.arithmetic.structs import Array
 
 from .filters import MISSING
-from .offsets import FULL_LEVEL, LEVEL_BITS, SAMPLE_SPAN, WINDOW_LEVEL, FrontEnd, level_of
+from .offsets import (
+    FULL_LEVEL,
+    LEVEL_BITS,
+    SAMPLE_SPAN,
+    WINDOW_LEVEL,
+    FrontEnd,
+    level_of,
+    saturated,
+)
 
 SLOWEST_INPUT, FASTEST_INPUT = 100_000, 2_000_000
 """mHz. A device's range, which bounds a call's work and keeps its positions in 32 bits."""
@@ -23,6 +33,25 @@ NO_COUNT, TOP_COUNT = -(1 << 31), (1 << 31) - 1
 """The ends of int32, which are missing whatever the ADC's limits."""
 TAP_BITS = 14
 WHOLE_TAP = 1 << TAP_BITS
+PLACES = 72
+"""Between two samples. Frames fall exactly on them at any multiple of 5 Hz."""
+PLACE_SCALE = (PLACES << 24) // SAMPLE_SPAN
+
+
+def _design_taps() -> Array:
+    """For each place, back from the third of four samples: the weights that are exact for a
+    straight line and for a tone of 0.16 of the rate, and so within 0.6% for all that is slower."""
+
+    def waves(time: Array) -> Array:
+        return np.array([time**0, time, np.cos(time), np.sin(time)])  # a radian a sample
+
+    taps = np.linalg.solve(waves(np.arange(4)), waves(np.linspace(2, 1, PLACES + 1))).T
+    whole = np.rint(WHOLE_TAP * taps).astype(np.int16)
+    whole[:, 1] += WHOLE_TAP - whole.sum(axis=1, dtype=np.int16)
+    return whole
+
+
+INTERPOLATING_TAPS = _design_taps()
 
 
 def configure(
@@ -32,16 +61,14 @@ def configure(
     # So that doubling both a low gain and the counts changes nothing.
     doublings = max((CORE_GAIN - 1) // gain, 0).bit_length()
     scale = (CORE_GAIN << LEVEL_BITS) // (gain << doublings) << doublings
-    squared = (rate // 1000) ** 2
     ready, curve, level = SAMPLE_SPAN, 0, FULL_LEVEL
     if rate < SAMPLE_SPAN:
         ready, level = 2 * SAMPLE_SPAN + 1, WINDOW_LEVEL
-        curve = (WHOLE_TAP + min(WHOLE_TAP * 2500 // squared, WHOLE_TAP // 4)) // 6
     elif rate > SAMPLE_SPAN:
         ready, level = (5 * rate + SAMPLE_SPAN + 1) // 2, WINDOW_LEVEL
-        curve = WHOLE_TAP // 8 + WHOLE_TAP * (RATE * RATE // 24) // squared
+        curve = WHOLE_TAP // 8 + WHOLE_TAP * (RATE * RATE // 24) // (rate // 1000) ** 2
     front["rate"], front["ready"], front["curve"] = rate, ready, curve
-    front["inverse"] = 0xFFFFFFFF // max(rate, SAMPLE_SPAN)
+    front["inverse"] = 0xFFFFFFFF // rate
     front["scale"], front["reach"] = scale, (level << LEVEL_BITS) // scale
     far = level + level // 32 if rate == SAMPLE_SPAN else 3 * level
     front["far"] = (far << LEVEL_BITS) // scale
@@ -49,22 +76,12 @@ def configure(
 
 
 @inline_kernel
-def _share(front: FrontEnd, time: int) -> int:
-    """A time within the longer of a sample and a frame, as a Q14 share of it."""
-    return (time * front.inverse) >> (32 - TAP_BITS)
-
-
-@inline_kernel
-def _saturated(value: int) -> int:
-    return clamp(value, -WHOLE_TAP, WHOLE_TAP - 1)
-
-
-@inline_kernel
 def _take_levels(front: FrontEnd, first: int, second: int) -> None:
     slower = front.rate < SAMPLE_SPAN
     front.lag += SAMPLE_SPAN
     front.lost = (front.lost << 2) & 255 if slower else front.lost & 252
-    late = _share(front, max(front.lag - front.ready + front.rate - SAMPLE_SPAN, 0))
+    time = max(front.lag - front.ready + front.rate - SAMPLE_SPAN, 0)
+    late = (time * front.inverse) >> (32 - TAP_BITS)  # within a frame
     rest = WHOLE_TAP - late
     nearest = WHOLE_TAP - ((((rest * rest) >> TAP_BITS) * rest >> TAP_BITS) * 10923 >> 16)
     farthest = (((late * late) >> TAP_BITS) * late >> TAP_BITS) * 10923 >> 16  # a sixth
@@ -82,20 +99,19 @@ def _take_levels(front: FrontEnd, first: int, second: int) -> None:
             channel.pending[1] += step * (WHOLE_TAP + late - nearest - farthest)
             channel.pending[2] += step * farthest
         history[3] = level
+    if front.lost:
+        front.channels[0].span = 0  # so that C need not look at `lost` within the windows
 
 
 @inline_kernel
 def _interpolate(front: FrontEnd, frame: Array) -> None:
-    along = _share(front, 3 * SAMPLE_SPAN - front.lag)
-    sixth = ((along * (WHOLE_TAP - along)) >> TAP_BITS) * front.curve >> TAP_BITS
-    after = sixth + (sixth * along >> TAP_BITS)
-    before = 3 * sixth - after
-    lost = front.lost >> (4 if along < WHOLE_TAP // 2 else 2)
+    place = min((front.lag * PLACE_SCALE + (1 << 23) >> 24) - 2 * PLACES, PLACES)
+    lost = front.lost >> (4 if place > PLACES // 2 else 2)
     for lead in range(front.lead_count):
-        x = front.channels[lead].history
-        total = x[1] * (WHOLE_TAP - along + 2 * before - after) - x[0] * before
-        total += x[2] * (along + 2 * after - before) - x[3] * after
-        level = _saturated((total + WHOLE_TAP // 2) >> TAP_BITS)
+        total = 0
+        for k in range(4):
+            total += front.channels[lead].history[k] * INTERPOLATING_TAPS[place, k]
+        level = saturated((total + WHOLE_TAP // 2) >> TAP_BITS)
         frame[lead] = MISSING if lost >> lead & 1 else level
 
 
@@ -103,21 +119,12 @@ def _interpolate(front: FrontEnd, frame: Array) -> None:
 def _decimate(front: FrontEnd, frame: Array) -> None:
     for lead in range(front.lead_count):
         x, pending = front.channels[lead].history, front.channels[lead].pending
-        smooth = x[3] - ((pending[0] + WHOLE_TAP // 2) >> TAP_BITS)
+        smooth = saturated(x[3] - ((pending[0] + WHOLE_TAP // 2) >> TAP_BITS))
         pending[0], pending[1], pending[2] = pending[1], pending[2], 0
         lift = ((2 * x[1] - x[0] - smooth) * front.curve + WHOLE_TAP // 2) >> TAP_BITS
-        frame[lead] = MISSING if front.lost >> (4 + lead) & 1 else _saturated(x[1] + lift)
+        frame[lead] = MISSING if front.lost >> (4 + lead) & 1 else saturated(x[1] + lift)
         x[0], x[1] = x[1], smooth
     front.lost = (front.lost << 2 | front.lost & 3) & 255
-
-
-@inline_kernel
-def _next_frame(front: FrontEnd, frame: Array) -> None:
-    if front.rate < SAMPLE_SPAN:
-        _interpolate(front, frame)
-    else:
-        _decimate(front, frame)
-    front.lag -= front.rate
 
 
 @inline_kernel
@@ -132,7 +139,11 @@ def take_counts(front: FrontEnd, first: int, second: int, frames: Array, made: i
     front.taken += 1
     _take_levels(front, first, second)
     while front.lag >= front.ready:
-        _next_frame(front, frames[made])
+        if front.rate < SAMPLE_SPAN:
+            _interpolate(front, frames[made])
+        else:
+            _decimate(front, frames[made])
+        front.lag -= front.rate
         made += 1
     return made
 
@@ -141,17 +152,6 @@ def take_counts(front: FrontEnd, first: int, second: int, frames: Array, made: i
 def time_left(front: FrontEnd) -> int:
     """From the next frame to the end of the input."""
     return front.lag - front.padded * SAMPLE_SPAN
-
-
-@kernel
-def drain_frame(front: FrontEnd, frame: Array) -> None:
-    """Once the input has ended, and while there is `time_left`: repeat its last sample."""
-    while front.lag < front.ready:
-        first = MISSING if front.lost & 1 else front.channels[0].history[3]
-        second = MISSING if front.lost & 2 else front.channels[front.lead_count - 1].history[3]
-        _take_levels(front, first, second)
-        front.padded += 1
-    _next_frame(front, frame)
 
 
 @inline_kernel

@@ -6,7 +6,7 @@ it is looked at: it is missing, or it has drifted and the window follows, or the
 
 from typing import NewType
 
-from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, elapsed
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, clamp, elapsed
 from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.structs import FLAG, Record, between, struct
 
@@ -21,6 +21,8 @@ WINDOW_LEVEL = 10 * COUNTS_PER_MV
 """At other rates it is this narrow, so that a jump is caught before a filter rings on it."""
 DRIFTED_LEVEL = 60 * COUNTS_PER_MV
 """There, a level beyond this returns to 0, in one step that the conditioner ignores."""
+USUAL_LEVEL = 1 << 14
+"""The change of rate saturates here. Without one, counts within it take the shortest way."""
 JUMP_FRAMES = 5
 """A spike is missing for up to this long. What lasts longer is a new offset."""
 
@@ -29,7 +31,7 @@ CHANNEL = struct(
     ("span", "i4"),  # its counts; 0 while it is shut
     ("bias", "u4"),  # level = (counts * scale + bias) >> LEVEL_BITS, modulo 2**32
     ("centre", "i4"),  # of the window, before the ADC's limits cut it
-    ("history", "i4", 4),  # for the change of rate; the last is the latest level
+    ("history", "i2", 4),  # for the change of rate; the last is the latest level
     ("pending", "i4", 3),  # Q14; what the next frames have yet to see of the latest steps
     ("parked", "i4"),  # the latest count that was far from the window
     ("gap", "i4"),  # time for which samples have been missing; saturates
@@ -46,17 +48,22 @@ FRONT_END = struct(
     ("scale", "i4"),  # Q16 levels a count
     ("reach", "i4"),  # counts from a window's centre to its ends
     ("far", "i4"),  # counts from its centre beyond which a sample has jumped
-    ("inverse", "i4"),  # 2**32 over the longer of a sample and a frame
-    ("curve", "i4"),  # Q14; how much the change of rate lifts high frequencies
+    ("inverse", "i4"),  # 2**32 / rate
+    ("curve", "i4"),  # Q14; how much high frequencies are lifted, from a faster rate
     ("adc_min", "i4"),
     ("adc_max", "i4"),
     ("lead_count", between(1, 2)),
     ("padded", between(0, 255)),  # samples made up since the input ended
     ("lost", between(0, 255, "i4")),  # a bit a lead for each of the last four, newest lowest
-    ("plain_span", between(0, 2 * FULL_LEVEL + 1, "i4")),  # a window in which levels are counts
+    ("plain_span", between(0, 2 * USUAL_LEVEL, "i4")),  # of counts about 0 that are levels
     ("channels", CHANNEL, 2),
 )
 FrontEnd = NewType("FrontEnd", Record)
+
+
+@inline_kernel
+def saturated(level: int) -> int:
+    return clamp(level, -USUAL_LEVEL, USUAL_LEVEL - 1)
 
 
 @inline_kernel
@@ -90,7 +97,7 @@ def _follow_drift(front: FrontEnd, channel: Channel, counts: int, broken: bool) 
     if abs(level) > DRIFTED_LEVEL:
         _anchor(front, channel, counts, 0)
         for k in range(4):
-            channel.history[k] -= level
+            channel.history[k] = saturated(channel.history[k] - level)
 
 
 @kernel
@@ -101,9 +108,10 @@ def _open_window(front: FrontEnd, channel: Channel, counts: int) -> None:
     channel.low, channel.span = counts - below, below + above + 1
     channel.gap, channel.primed = 0, 1
     plain = front.rate == SAMPLE_SPAN and front.scale == 1 << LEVEL_BITS
+    plain = plain and front.adc_min < -USUAL_LEVEL and front.adc_max >= USUAL_LEVEL
     for lead in range(front.lead_count):
         plain = plain and front.channels[lead].span > 0 and front.channels[lead].centre == 0
-    front.plain_span = channel.span if plain else 0
+    front.plain_span = 2 * USUAL_LEVEL if plain else 0
 
 
 @kernel
