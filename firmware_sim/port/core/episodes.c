@@ -2,6 +2,7 @@
 
 #include "heart_rate.h"
 #include "patterns.h"
+#include "spans.h"
 
 /* Ends the episodes of beats at their last beat, and forgets the beats so far. */
 static BS_SMALL void break_chain(bs_core_t *core)
@@ -108,7 +109,7 @@ static void end_everything(bs_core_t *core)
     bs_close_span(core, BS_EPISODE_KINDS_UNUSABLE, core->ending);
 }
 
-BS_SMALL void bs_watch_episodes(bs_core_t *core)
+static void watch_episodes(bs_core_t *core)
 {
     bs_rhythm_t *rhythm = &core->rhythm;
     const bs_watch_t *watch = &core->watch;
@@ -140,4 +141,14 @@ BS_SMALL void bs_watch_episodes(bs_core_t *core)
     bool idle = rhythm->chained && core->finished == core->accepted;
     if (idle && bs_elapsed(core->now, rhythm->last_at) > BS_CHAIN_TIMEOUT)
         break_chain(core);
+}
+
+BS_SMALL void bs_poll_episodes(bs_core_t *core)
+{
+    bs_rhythm_t *rhythm = &core->rhythm;
+    watch_episodes(core);
+    int due = rhythm->sure & ~(rhythm->open & rhythm->ongoing);
+    rhythm->wait = due || core->ending ? 0 : BS_POLL_TICKS - 1;
+    if (due)
+        bs_report_episode(core, due);
 }

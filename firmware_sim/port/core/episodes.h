@@ -2,22 +2,20 @@
 #ifndef BS_EPISODES_H
 #define BS_EPISODES_H
 
-#include "spans.h"
+#include "fixed.h"
 
 /* Takes a beat that has just been given its final label. */
 void bs_note_beat(bs_core_t *core, const bs_beat_t *beat);
 
-void bs_watch_episodes(bs_core_t *core);
+void bs_poll_episodes(bs_core_t *core);
 
 /* Runs last on any frame that raised an event, and otherwise on a tick's last frame. */
 static BS_INLINE void bs_follow_episodes(bs_core_t *core)
 {
-    const bs_rhythm_t *rhythm = &core->rhythm;
-    if (core->event_count || core->ending || core->tick % BS_POLL_TICKS == 0)
-        bs_watch_episodes(core);
-    int due = rhythm->sure & ~(rhythm->open & rhythm->ongoing);
-    if (due)
-        bs_report_episode(core, due);
+    if (core->rhythm.wait && !core->event_count)
+        core->rhythm.wait--;
+    else
+        bs_poll_episodes(core);
 }
 
 #endif

@@ -49,6 +49,7 @@ RHYTHM = struct(
     ("uneven_count", "i1"),
     ("lean", "i1"),  # uneven steps less even ones, never below 0
     ("skipped", "i1"),  # beats since the last uneven step
+    ("wait", below(POLL_TICKS)),  # ticks until the next poll, unless an event comes first
     ("uneven", "u4"),  # a bit for each step from one conducted interval to the next
     ("traits", "i4"),
     ("last_at", "i4"),  # the chain's last beat
@@ -184,12 +185,20 @@ def watch_episodes(core: Core) -> None:
         break_chain(core)
 
 
+@kernel
+def poll_episodes(core: Core) -> None:
+    rhythm = core.rhythm
+    watch_episodes(core)
+    due = rhythm.sure & ~(rhythm.open & rhythm.ongoing)
+    rhythm.wait = 0 if due or core.ending else POLL_TICKS - 1
+    if due:
+        report_episode(core, due)
+
+
 @inline_kernel
 def follow_episodes(core: Core) -> None:
     """Runs last on any frame that raised an event, and otherwise on a tick's last frame."""
-    rhythm = core.rhythm
-    if core.event_count or core.ending or not core.tick & (POLL_TICKS - 1):
-        watch_episodes(core)
-    due = rhythm.sure & ~(rhythm.open & rhythm.ongoing)
-    if due:
-        report_episode(core, due)
+    if core.rhythm.wait and not core.event_count:
+        core.rhythm.wait -= 1
+    else:
+        poll_episodes(core)
