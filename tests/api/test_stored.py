@@ -13,6 +13,7 @@ from stream.io.synthetic import synthetic_ecg
 from stream.methods import DEFAULT, NAMES
 from stream.models import shipped_model
 from tests.port.hostile import signals
+from tests.release.fixtures import RELEASE
 from tests.streaming import FS, run
 
 STORED = Path(__file__).with_name("stored")
@@ -67,21 +68,26 @@ def test_a_model_survives_its_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("path", "value", "cause"),
+    ("old", "path", "value", "cause"),
     [
-        (["version"], 99, "upgrade"),
-        (["version"], "1", "version"),
-        (["format"], None, "not a model"),
-        (["method"], "magic", "unknown method"),
-        (["parameters"], [], "parameters"),
-        (["parameters", "final", "bias"], [1], "final.bias"),
-        (["parameters", "final", "bias", 0], 0.5, "int32"),
-        (["parameters", "final", "weights", 0, 0], 40000, "int16"),
-        (["detector", "screen", "bias", 0], 2**31 - 1, "overflow"),
+        (False, ["version"], 99, "upgrade"),
+        (False, ["version"], "1", "version"),
+        (False, ["format"], None, "not a model"),
+        (False, ["method"], "magic", "unknown method"),
+        (False, ["parameters"], [], "parameters"),
+        (False, ["parameters", "final", "inputs", 0], "magic", "known inputs"),
+        (False, ["parameters", "final", "outputs", "bias"], [1], "outputs.bias"),
+        (False, ["parameters", "final", "outputs", "weights", 0, 0], 400, "int8"),
+        (False, ["parameters", "final", "outputs", "bias", 0], 2**31 - 1, "outputs.bias"),
+        (True, ["parameters", "final", "bias"], [1], "final.bias"),
+        (True, ["parameters", "final", "bias", 0], 0.5, "int32"),
+        (True, ["parameters", "final", "weights", 0, 0], 40000, "int16"),
+        (True, ["detector", "screen", "bias", 0], 2**31 - 1, "overflow"),
     ],
 )
-def test_a_damaged_or_newer_model_gets_one_line(tmp_path, path, value, cause):
-    document = place = json.loads(shipped_model(DEFAULT).to_json())
+def test_a_damaged_or_newer_model_gets_one_line(tmp_path, old, path, value, cause):
+    released = (RELEASE / "models" / f"{DEFAULT}.json").read_text()
+    document = place = json.loads(released if old else shipped_model(DEFAULT).to_json())
     for key in path[:-1]:
         place = place[key]
     place[path[-1]] = value
