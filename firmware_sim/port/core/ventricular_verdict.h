@@ -1,0 +1,19 @@
+/* From a score a block to the findings `vf` and `vt`, and to muting the beats. */
+#ifndef BS_VENTRICULAR_VERDICT_H
+#define BS_VENTRICULAR_VERDICT_H
+
+#include "fixed.h"
+
+/* Takes a block's Q8 log-odds: of VF, and of VT or VF. */
+void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, int32_t fibrillation, int32_t either);
+
+/* At the end of the input. Candidates that still wait lie within it, so they stay muted. */
+static BS_INLINE void bs_close_fibrillation(bs_core_t *core)
+{
+    if (core->vf.present) {
+        core->vf.present = 0;
+        core->vf.at = bs_after(core->now, -core->ending);
+    }
+}
+
+#endif

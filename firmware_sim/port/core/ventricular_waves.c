@@ -1,0 +1,82 @@
+#include "ventricular_waves.h"
+
+static const int16_t wave_lags[] = BS_WAVE_LAGS;
+
+/* High-passes the trace at 1.5 Hz. Returns the log of the points' summed magnitudes. */
+static BS_FAST int32_t load_wave(const int16_t *trace, uint32_t end, int shift, int16_t *points,
+                                 int16_t *waves)
+{
+    uint32_t at = end - BS_WAVE_SPAN;
+    int32_t last = trace[at & BS_TRACE_MASK], level = 0;
+    int32_t size = BS_ROUNDING_SUM, drift = BS_ROUNDING_SUM, hiss = BS_ROUNDING_SUM / 2;
+    while (at != end) {
+        int32_t middle = trace[(at + BS_WAVE_STRIDE / 2) & BS_TRACE_MASK];
+        at += BS_WAVE_STRIDE;
+        int32_t sample = trace[at & BS_TRACE_MASK];
+        hiss += bs_abs(sample + last - 2 * middle);
+        drift += bs_abs(sample);
+        level = ((level * 13 + 8) >> 4) + sample - last;
+        size += bs_abs(level);
+        *points++ = BS_SATURATE(level >> shift, BS_POINT_LIMIT);
+        last = sample;
+    }
+    waves[BS_WAVES_DRIFT] = bs_i16(bs_log2(drift));
+    waves[BS_WAVES_HISS] = bs_i16(bs_log2(hiss));
+    return bs_log2(size);
+}
+
+static void correlate_wave(const int16_t *points, int16_t *waves)
+{
+    const int16_t *newest = points + BS_BLOCK_POINTS - BS_WAVE_PAIRS;
+    int32_t energy = bs_dot(newest, newest, BS_WAVE_PAIRS) + bs_dot(points, points, BS_WAVE_PAIRS);
+    int32_t least = 4 * BS_ONE;
+    energy += 2 * BS_ONE;
+    for (int k = 0; k < BS_LENGTH(wave_lags); k++) {
+        int32_t product = bs_dot(newest - wave_lags[k], newest, BS_WAVE_PAIRS);
+        int32_t likeness = bs_min(bs_max(energy + 2 * product, 0) / (energy >> 9), 4 * BS_ONE);
+        waves[BS_WAVES_LAG_3 + k] = bs_i16(likeness);
+        least = bs_min(least, likeness);
+    }
+    waves[BS_WAVES_TROUGH] = bs_i16(bs_log2(least + BS_ONE / 8) - 8 * BS_ONE);
+}
+
+/* Replaces the points by their `count` differences, and tells how those are distributed. */
+static BS_FAST void profile_steps(int16_t *points, int count, int shift, int16_t *profile)
+{
+    int32_t total = (BS_ROUNDING_SUM >> shift) + 1, peak = 2, energy = BS_BLOCK_POINTS, leaning = 0;
+    int32_t last = points[0], flat = 0;
+    const int16_t *end = points + count;
+    for (int16_t *point = points; point != end; point++) {
+        int32_t next = point[1], step = BS_SATURATE(next - last, 2 * BS_POINT_LIMIT);
+        int32_t magnitude = bs_abs(step);
+        *point = bs_i16(step);
+        total += magnitude;
+        peak = bs_max(peak, magnitude);
+        energy += step * step;
+        leaning += step * magnitude;
+        last = next;
+    }
+    for (int32_t small = total >> 7; points != end; points++)
+        flat += (uint32_t)(*points + small) <= (uint32_t)(2 * small);
+    int32_t size = bs_log2(total);
+    profile[BS_STEP_PROFILE_SIZE] = bs_i16(size + shift * BS_ONE);
+    profile[BS_STEP_PROFILE_CREST] = bs_i16(bs_log2(peak) - size + 4 * BS_ONE);
+    profile[BS_STEP_PROFILE_KURTOSIS] = bs_i16(bs_log2(energy) - 2 * size + 6 * BS_ONE);
+    profile[BS_STEP_PROFILE_FLATNESS] = bs_i16(flat * (BS_ONE / 16));
+    profile[BS_STEP_PROFILE_SKEW] = bs_i16(bs_abs(leaning) / ((energy >> 9) + 1));
+}
+
+BS_SMALL int32_t bs_describe_waves(const int16_t *trace, uint32_t end, int32_t envelope,
+                                   int16_t *points, int16_t *waves)
+{
+    int shift = bs_clamp((envelope >> 8) - 11, 0, 8);
+    int32_t size = load_wave(trace, end, shift, points, waves);
+    correlate_wave(points, waves);
+    profile_steps(points, BS_BLOCK_POINTS - 1, shift, waves + BS_WAVES_SLOPE_SIZE);
+    profile_steps(points, BS_BLOCK_POINTS - 2, shift, waves + BS_WAVES_BEND_SIZE);
+    waves[BS_WAVES_DRIFT] = bs_i16(waves[BS_WAVES_DRIFT] - size);
+    waves[BS_WAVES_HISS] = bs_i16(waves[BS_WAVES_HISS] - waves[BS_WAVES_BEND_SIZE]);
+    waves[BS_WAVES_BEND_SIZE] = bs_i16(waves[BS_WAVES_BEND_SIZE] - waves[BS_WAVES_SLOPE_SIZE]);
+    waves[BS_WAVES_SLOPE_SIZE] = bs_i16(waves[BS_WAVES_SLOPE_SIZE] - size);
+    return size;
+}

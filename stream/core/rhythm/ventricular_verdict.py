@@ -1,0 +1,69 @@
+"""From a score a block to the findings `vf` and `vt`, and to muting the beats."""
+
+from typing import NewType
+
+from stream.core.arithmetic.fixed import ONE, clamp, elapsed, ms
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Array, Core, Record, between, struct
+from stream.core.conditioning.quality import TICK
+from stream.core.detection.queues import QUEUE_MASK
+
+BLOCK_TICKS = 128
+BLOCK_TIME = BLOCK_TICKS * TICK
+LONGEST_LEANING = 8
+"""Blocks by which a change may be backdated."""
+EDGE_AGE = ms(170)
+"""From the start of the block that first showed a change back to where it most likely lies."""
+LAST_BEAT_MARGIN = ms(60)
+
+# All Q8 log-odds.
+LEAST_SUPPORT = ONE // 2
+"""A score counts towards an onset by its excess over this, so a model of zeros finds nothing."""
+MOST_SUPPORT = 3 * ONE
+"""Of one block, so that an onset takes three."""
+ONSET_EVIDENCE = 13 * ONE // 2
+MUTING_EVIDENCE = 3 * ONE // 2
+HOLDING_SCORE = -3 * ONE // 2
+"""A score counts towards an end by its shortfall from this."""
+END_EVIDENCE = 3 * ONE
+
+TALLY = struct(
+    ("evidence", between(0, ONSET_EVIDENCE)),  # that the finding should change
+    ("blocks", between(0, LONGEST_LEANING)),  # since there was none
+)
+Tally = NewType("Tally", Record)
+Finding = NewType("Finding", Record)
+
+
+@kernel
+def follow_finding(finding: Finding, tally: Tally, score: int, now: int, oldest: int) -> None:
+    """Page's cumulative sum, both ways. An onset is backdated by at most `oldest` samples."""
+    support = HOLDING_SCORE - score if finding.present else score - LEAST_SUPPORT
+    evidence = max(tally.evidence + min(support, MOST_SUPPORT), 0)
+    blocks = min(tally.blocks + 1, LONGEST_LEANING) if evidence else 0
+    if evidence >= (END_EVIDENCE if finding.present else ONSET_EVIDENCE):
+        age = blocks * BLOCK_TIME + EDGE_AGE
+        finding.at = now - (age if finding.present else min(age, oldest))
+        finding.present = not finding.present
+        evidence, blocks = 0, 0
+    tally.evidence, tally.blocks = evidence, blocks
+
+
+@kernel
+def reach_verdicts(core: Core, tallies: Array, fibrillation: int, either: int) -> None:
+    """Take a block's scores: for VF, and for VT or VF."""
+    beat_age = elapsed(core.now, core.beats[(core.accepted - 1) & QUEUE_MASK].mark)
+    oldest = core.seen - 1
+    follow_finding(core.vt, tallies[1], either, core.now, oldest)
+    if beat_age > 0:
+        oldest = clamp(beat_age - LAST_BEAT_MARGIN, 0, oldest)
+    follow_finding(core.vf, tallies[0], fibrillation, core.now, oldest)
+    suspected = tallies[0].evidence >= MUTING_EVIDENCE and fibrillation >= 2 * LEAST_SUPPORT
+    core.muted = core.vf.present or suspected
+
+
+@kernel
+def close_fibrillation(core: Core) -> None:
+    """At the end of the input. Candidates that still wait lie within it, so they stay muted."""
+    if core.vf.present:
+        core.vf.present, core.vf.at = 0, core.now - core.ending

@@ -1,0 +1,181 @@
+"""What the ventricular stage learns from: VT and VF in many guises, and all that resembles them."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.signal import butter, lfilter, sawtooth, square
+
+from stream.core.arithmetic.decision import LABEL_S
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
+from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.filters import MISSING
+
+from .examples import Example
+from .variations.faults import add_fault, lay_out, raise_t_waves
+from .variations.noise import NoiseSource, stretch
+from .variations.recording import Random, log_uniform, qrs_sizes, with_signal
+from .ventricular_truth import NEITHER, VF, VT, Strip, by_beats
+
+LENGTH = 24 * RATE
+_LOOK_ALIKES = {
+    "plain": 0.3,
+    "fast": 0.25,
+    "oscillation": 0.15,
+    "junk": 0.15,
+    "fault": 0.07,
+    "tall_t": 0.08,
+}
+
+
+def _size(signal: Array) -> Array:
+    """Each lead's usual peak-to-peak swing within a second."""
+    seconds = signal[: len(signal) // RATE * RATE : 3].reshape(-1, RATE // 3, signal.shape[1])
+    return np.median(np.ptp(seconds, axis=1), axis=0) + 1
+
+
+def bridged(frames: Array) -> Array:
+    """As float32, with each missing sample replaced by the one before it."""
+    if not (frames == MISSING).any():
+        return frames.astype(np.float32)
+    known = np.where(frames == MISSING, 0, np.arange(len(frames))[:, None])
+    held = np.take_along_axis(frames, np.maximum.accumulate(known), axis=0)
+    return np.where(held == MISSING, 0, held).astype(np.float32)
+
+
+def at_speed(strip: Strip, speed: float) -> Strip:
+    frames = stretch(bridged(strip.frames), speed)
+    return Strip(frames, strip.truth[(np.arange(len(frames)) * speed).astype(int)])
+
+
+def other_recorder(signal: Array, rng: Random) -> Array:
+    """Leads mixed or dropped, another pass band, and any gain."""
+    signal = signal - signal[0].astype(np.float32)
+    if signal.shape[1] == 2 and rng.random() < 0.4:
+        signal = signal @ (np.eye(2) + rng.uniform(-0.7, 0.7, (2, 2)) * (1 - np.eye(2)))
+    if rng.random() < 0.4:
+        signal = signal[:, [rng.integers(signal.shape[1])]]
+    if rng.random() < 0.3:
+        signal = lfilter(*butter(1, log_uniform(rng, 0.4, 2), "high", fs=RATE), signal, axis=0)
+    if rng.random() < 0.2:
+        signal = lfilter(*butter(2, rng.uniform(18, 40), fs=RATE), signal, axis=0)
+    gain = log_uniform(rng, 0.1, 5) if rng.random() < 0.3 else log_uniform(rng, 0.5, 2)
+    return signal * gain * rng.choice([-1, 1], signal.shape[1])
+
+
+def real_noise(noise: NoiseSource, length: int, rng: Random) -> Array:
+    """Two leads of unit swing, mostly electrode motion, at up to twice its speed."""
+    speed = log_uniform(rng, 0.7, 2) if rng.random() < 0.5 else 1
+    name = rng.choice(["em", "ma", "bw"], p=[0.7, 0.2, 0.1])
+    drawn = stretch(noise.draw(name, int(length * speed) + 4, rng), speed)[:length]
+    return drawn / _size(drawn)
+
+
+def cycles(length: int, hertz: float, wobble: float, rng: Random) -> Array:
+    """(length, 1) phases of an oscillation whose rate drifts."""
+    knots = rng.normal(1, wobble, length // RATE + 2)
+    rate = hertz * np.interp(np.arange(length) / RATE, np.arange(len(knots)), knots)
+    return 2 * np.pi * np.cumsum(rate)[:, None] / RATE
+
+
+def mains(length: int, rng: Random) -> Array:
+    return np.sin(cycles(length, rng.choice([50, 60]), 0.002, rng))
+
+
+def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
+    """Two leads that hold no heart, in counts."""
+    kind = rng.choice(["real", "coloured", "hum", "square", "flat"], p=[0.5, 0.2, 0.07, 0.15, 0.08])
+    signal = rng.standard_normal((length, 2))
+    if kind == "real":
+        signal = real_noise(noise, length, rng)
+    elif kind == "coloured":
+        signal = lfilter(
+            *butter(rng.integers(1, 3), log_uniform(rng, 0.3, 60), fs=RATE), signal.T
+        ).T
+    elif kind == "hum":
+        signal = 0.01 * signal + mains(length, rng)
+    elif kind == "square":
+        phase = cycles(length, log_uniform(rng, 0.5, 10), 0, rng)
+        signal = 0.01 * signal + square(phase, rng.choice([0.5, rng.uniform(0.1, 0.9)]))
+    else:
+        return signal * rng.uniform(0, 1)
+    signal *= log_uniform(rng, 0.02, 10) * COUNTS_PER_MV / _size(signal)
+    rail = np.abs(signal).max() * (rng.uniform(0.1, 0.6) if rng.random() < 0.15 else 1)
+    return np.clip(signal, -rail, rail)
+
+
+def disturbed(strip: Strip, noise: NoiseSource, rng: Random, fastest: float = 1.3) -> Strip:
+    """Another patient's version of a strip. Noise may bury any rhythm but VT and VF."""
+    ventricular = np.isin(strip.truth, (VT, VF)).any()
+    strip = at_speed(strip, log_uniform(rng, 0.87, fastest))
+    signal = other_recorder(strip.frames, rng)
+    length, leads = signal.shape
+    if rng.random() < 0.5:
+        level = log_uniform(rng, 0.03, 0.3) if ventricular else log_uniform(rng, 0.2, 4)
+        levels = level * _size(signal) * np.exp(rng.normal(0, 0.3, leads))
+        signal += real_noise(noise, length, rng)[:, :leads] * levels
+    if rng.random() < 0.15:
+        signal += rng.standard_normal(signal.shape) * _size(signal) * log_uniform(rng, 0.003, 0.05)
+    if rng.random() < 0.1:
+        signal += mains(length, rng) * _size(signal) * log_uniform(rng, 0.03, 1)
+    if leads == 1 and rng.random() < 0.3:
+        signal = np.column_stack([signal, junk(noise, length, rng)[:, 0]])
+    return Strip(signal, strip.truth)
+
+
+def conducted(example: Example, rate: float, rng: Random) -> Example:
+    """The beats that are not ventricular, at `rate` a minute, evenly or as in AF."""
+    kept = example.labels <= LABEL_S
+    kept = kept if kept.sum() > 5 else example.labels == np.bincount(example.labels).argmax()
+    interval = 60 * RATE / rate
+    beats = np.resize(example.beats[kept], int(LENGTH / interval))
+    example = dataclasses.replace(example, beats=beats, labels=np.zeros_like(beats))
+    before = int(min(interval * rng.uniform(0.3, 0.5), ms(200)))
+    overlapping = interval > ms(330) and rng.random() < 0.5
+    after = ms(380) if overlapping else min(int(interval) - before, ms(450))
+    return lay_out(example, interval, before, after, len(beats), rng, rng.choice([0.01, 0.04, 0.2]))
+
+
+def with_oscillation(example: Example, rng: Random) -> Example:
+    """Atrial flutter, tremor or a runner's stride, under beats that still show."""
+    phase = cycles(len(example.frames), log_uniform(rng, 2, 7), rng.uniform(0, 0.1), rng)
+    wave = sawtooth(phase, rng.uniform(0.15, 0.5)) if rng.random() < 0.5 else np.sin(phase)
+    sizes = qrs_sizes(example)
+    return with_signal(example, example.frames + wave * sizes * rng.uniform(0.05, 0.4, len(sizes)))
+
+
+def look_alikes(example: Example, count: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
+    """Strips made from a record with classed beats, none of them VF."""
+    for _ in range(count):
+        start = int(rng.integers(max(len(example.frames) - LENGTH, 1)))
+        piece = example.piece(start, start + LENGTH)
+        truth = by_beats(piece).truth
+        if len(piece.beats) < 8 or (truth != NEITHER).any():
+            continue
+        kind = rng.choice(list(_LOOK_ALIKES), p=list(_LOOK_ALIKES.values()))
+        if kind == "junk":
+            yield Strip.all_of(NEITHER, junk(noise, LENGTH, rng)[:, : rng.integers(1, 3)])
+            continue
+        if kind == "fault":
+            piece = add_fault(piece, noise, rng)
+        elif kind == "tall_t":
+            piece = raise_t_waves(piece, rng)
+        elif kind == "fast":
+            piece = conducted(piece, log_uniform(rng, 110, 260), rng)
+        elif kind == "oscillation":
+            retimed = conducted(piece, log_uniform(rng, 30, 170), rng)
+            piece = with_oscillation(retimed if rng.random() < 0.6 else piece, rng)
+        if len(piece.frames) > 2 * RATE:
+            fastest = 1 if kind == "fast" else 1.3
+            yield disturbed(Strip.all_of(NEITHER, piece.frames), noise, rng, fastest)
+
+
+def variations(
+    strip: Strip, kinds: tuple[int, ...], most: int, noise: NoiseSource, rng: Random
+) -> Iterator[Strip]:
+    """Disturbed pieces around the frames of the given kinds: one for 3 s of them, up to `most`."""
+    places = np.flatnonzero(np.isin(strip.truth[::RATE], kinds)) * RATE
+    for place in rng.choice(places, min(len(places) // 3, most)):
+        piece = strip.piece(max(place - LENGTH // 2, 0), place + LENGTH // 2)
+        if len(piece.frames) > 4 * RATE:
+            yield disturbed(piece, noise, rng)
