@@ -1,22 +1,19 @@
 """A modelled device: a profile's clock spending the instructions that the emulated port counted."""
 
-import json
 import math
 from collections.abc import Callable, Sequence
-from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from firmware_sim.adc import Schedule
 from firmware_sim.clocks import VirtualClock
+from firmware_sim.cost_file import read_entry, unpack_calls
 from firmware_sim.profiles import Profile
-from stream.errors import InputError
 
 __all__ = ["Costs", "Device", "Sizing", "load_costs"]
 
-_COSTS_VERSION = 1
 _COSTS_FS = 360
 _SIZING_S = 600  # costs and stalls both repeat well within this
 _CLOCK_RANGE_MHZ = (0.001, 100_000.0)
@@ -43,16 +40,8 @@ class Sizing(NamedTuple):
 
 def load_costs(board: str, method: str) -> Costs:
     """The counts shipped in costs.json."""
-    document: dict[str, Any] = json.loads((files("firmware_sim") / "costs.json").read_bytes())
-    if document["version"] != _COSTS_VERSION:
-        raise InputError("firmware_sim/costs.json is of another version; reinstall beatstream")
-    methods = document["boards"][board]
-    if method not in methods:
-        raise InputError(
-            f"--device: {method} has no port, so no instruction counts; "
-            f"choose --method from {', '.join(methods)}"
-        )
-    return Costs(*(methods[method][name] for name in Costs._fields))
+    entry = read_entry(board, method)
+    return Costs(entry["source"], entry["leads"], unpack_calls(entry["calls"]))
 
 
 class Device:

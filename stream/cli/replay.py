@@ -49,7 +49,8 @@ def command(
         str | None,
         typer.Option(
             metavar="PROFILE",
-            help="Run on a modelled device's clock: m4, m0 or holter, with any of mhz, cpi, dma, "
+            help="Run on a modelled device's clock: m4, m0 or holter, with any of mhz, cpi, "
+            "wait_states, dma, "
             "stall_ms and stall_every_s changed, as in m4,mhz=2,dma=32.",
             rich_help_panel=_PANEL,
         ),
@@ -82,7 +83,8 @@ def command(
         raise InputError(f"--duration {duration:g} is not usable; give seconds above 0")
     if device is not None and speed not in (None, "max"):
         raise InputError("--device keeps its own time; leave --speed out")
-    profile = None if device is None else parse_profile(device)
+    if device is not None:
+        parse_profile(device)  # so that a mistake in it is refused before anything is opened
     pace: float | Device | None = _parse_speed(speed or "1")
     settings = Settings(method=method, model=model, teach=teach)
     chosen = settings.load_model()
@@ -96,7 +98,8 @@ def command(
         chosen = settings.taught(chosen, recording)
         lead_count = len(recording.lead_names)
         stream = BeatStream(recording.fs, lead_count, model=chosen, reject_cost=reject_cost)
-        if profile:
+        if device is not None:
+            profile = parse_profile(device, stream.method)
             pace = Device(profile, load_costs(profile.board, stream.method), recording.fs)
         elif recording.live and speed is None:
             pace = None

@@ -7,7 +7,7 @@ import pytest
 from firmware_sim.device import Costs, Device, load_costs
 from firmware_sim.profiles import PROFILES, Profile, parse_profile
 from stream.errors import InputError
-from stream.methods import DEFAULT
+from stream.methods import DEFAULT, NAMES
 from tests.replay.stubs import run_numbered
 
 COSTS = Costs("made up for this test", 2, [500] * 170 + [20_000, 9_000] + [700] * 8)
@@ -68,7 +68,18 @@ def test_a_bad_profile_is_refused(text):
 
 
 @pytest.mark.parametrize("name", PROFILES)
-def test_every_profile_has_measured_costs(name):
-    assert min(load_costs(PROFILES[name].board, DEFAULT).calls) > 0
-    with pytest.raises(InputError, match="no port"):
-        load_costs(PROFILES[name].board, "reject-svm")
+@pytest.mark.parametrize("method", NAMES)
+def test_every_profile_has_measured_costs_and_an_estimate(name, method):
+    assert min(load_costs(PROFILES[name].board, method).calls) > 0
+    profile = parse_profile(name, method)
+    assert profile.cpi_estimated and 1 < profile.cpi < 2
+
+
+def test_wait_states_raise_the_estimate_and_a_given_figure_stands():
+    none, two, four = (parse_profile(f"m4,wait_states={n}", DEFAULT).cpi for n in (0, 2, 4))
+    assert none < two < four == pytest.approx(2 * two - none, abs=0.02)
+    assert parse_profile("m4,cpi=1.5", DEFAULT) == PROFILES["m4"]
+    with pytest.raises(InputError, match="one of the two"):
+        parse_profile("m4,cpi=2,wait_states=1", DEFAULT)
+    with pytest.raises(InputError, match="no instruction counts"):
+        load_costs("z80", DEFAULT)

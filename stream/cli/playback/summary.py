@@ -65,10 +65,9 @@ def _spread(figures: dict[str, float] | None, unit: str, decimals: int) -> str:
 def _device(summary: Entry) -> _Rows:
     if not (device := summary["device"]):
         return
-    yield (
-        "device",
-        "{board} at {mhz:g} MHz, {cpi:g} cycles an instruction (assumed)".format(**device),
-    )
+    basis = "modelled, {wait_states} wait states" if device["cpi_estimated"] else "assumed"
+    text = "{board} at {mhz:g} MHz, {cpi:g} cycles an instruction (" + basis + ")"
+    yield "device", text.format(**device)
     if device["dma"] > 1:
         yield "", f"DMA blocks of {device['dma']} samples"
     if device["stall_ms"]:
