@@ -1,45 +1,71 @@
 """The C port on emulated boards: memory, instructions, and the costs that `replay --device` uses.
 
 The counts are exact, so they depend on the compiler but not on the host or its load.
+`python -m bench.firmware --budget` prints the budget alone, and writes nothing.
 """
 
 import json
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from bench.firmware_loads import BUDGET, RECORD, STRESSES, record_frames
-from bench.publish import ROOT, fill, save, table
-from firmware_sim.toolchain.boards import BOARDS, Board
+from bench import firmware_tables
+from bench.firmware_loads import BUDGET, RECORD, STRESSES, Case, record_for, record_frames
+from bench.publish import ROOT, save
+from firmware_sim import cost_file
+from firmware_sim.toolchain.boards import BOARDS
+from firmware_sim.toolchain.choices import Choices
+from firmware_sim.toolchain.export import export
 from firmware_sim.toolchain.runs import Costs, Run, build_runner
-from firmware_sim.toolchain.sources import PORTED
 from firmware_sim.toolchain.stages import Execution
-from firmware_sim.toolchain.tools import COMPILER, EMULATOR, require_tools, run_tool
+from firmware_sim.toolchain.tools import ARM, RISCV, run_tool
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
 from stream.core.engine import FLUSH_FRAMES
-from stream.core.state import CORE
 from stream.io.datasets import resolve_set
-from stream.methods import DEFAULT, get_method
+from stream.methods import DEFAULT, NAMES
 from stream.models import choose_model
 
-OSEA = dict(zip(BUDGET, (13_400, 16_400, 1_316_000, 1_134_000), strict=True))
-"""Version 2.0 on the first lead of the record's first five minutes: -O2, soft float, QEMU."""
+OSEA = {
+    "ram_bytes": 14_300,
+    "flash_bytes": 13_200,
+    "instructions_per_second": 149_000,
+    "worst_call_instructions": 89_000,
+}
+"""Version 2.0, in single precision on the M4's FPU, from a separate build counted by our runner."""
 COSTS_FILE = ROOT / "firmware_sim" / "costs.json"
-COSTS_VERSION = 1
+FIVE_MINUTES = 300 * RATE
 REPLAYED_S = 20
 WARM_UP_S = 60
-PROFILED_S = 60
-COLUMNS = ("RAM, bytes", "flash, bytes", "instructions a second", "worst call")
+RATES = (128, 250, RATE, 500, 1000, 2000)
+PROFILED_S = {"m4": 12, "m0": 4}
+"""QEMU's log is slow, and on the M0 only its ratios are used."""
 
 
-def measure(board: Board, folder: Path, frames: Array) -> Costs:
-    run = Run(folder, frames.shape[1])
-    run.append(frames)
-    run.emulate(board)
-    return run.costs()
+class Builds:
+    """Each image is built once, in a folder of its own."""
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def folder(self, case: Case) -> Path:
+        folder = self._root / f"{case.method}-{case.board}-{case.leads}-{case.rhythms}"
+        if not folder.exists():
+            folder.mkdir()
+            model, choices = choose_model(case.method, None), Choices(case.leads, case.rhythms)
+            build_runner(model, BOARDS[case.board], folder, choices)
+        return folder
+
+    def measure(self, case: Case, frames: Array) -> Costs:
+        run = Run(self.folder(case), case.leads, rate=case.rate)
+        run.append(frames[:, : case.leads])
+        run.emulate(BOARDS[case.board])
+        return run.costs()
+
+    def execution(self, case: Case, frames: Array) -> Execution:
+        Run(self.folder(case), case.leads).append(frames)
+        return Execution(BOARDS[case.board], self.folder(case))
 
 
 def replayed_stretch(costs: Costs) -> dict[str, Any]:
@@ -50,130 +76,97 @@ def replayed_stretch(costs: Costs) -> dict[str, Any]:
     return {
         "source": f"{RECORD}, {REPLAYED_S} s from {start // 60:02}:{start % 60:02}",
         "leads": 2,
-        "calls": pushes[start * RATE : (start + REPLAYED_S) * RATE].tolist(),
+        "calls": cost_file.pack_calls(pushes[start * RATE : (start + REPLAYED_S) * RATE].tolist()),
     }
 
 
-def stage_costs(board: Board, folder: Path, frames: Array) -> dict[str, int]:
-    Run(folder, 2).append(frames[: PROFILED_S * RATE])
-    seconds = PROFILED_S + FLUSH_FRAMES / RATE
-    counts = Execution(board, folder).instructions_by_stage()
-    return {stage: round(count / seconds) for stage, count in counts.most_common()}
-
-
-def measure_all() -> tuple[dict[str, Any], dict[str, Any]]:
-    """The results, and the stretches for costs.json."""
-    record = record_frames()
-    stresses = {name: make() for name, make in STRESSES.items()}
-    results: dict[str, Any] = {"boards": {name: {} for name in BOARDS}}
-    stretches: dict[str, Any] = {name: {} for name in BOARDS}
-    for name, board in BOARDS.items():
-        for method in PORTED:
-            with tempfile.TemporaryDirectory() as place:
-                folder = Path(place)
-                build_runner(choose_model(method, None), board, folder)
-                costs = measure(board, folder, record)
-                stretches[name][method] = replayed_stretch(costs)
-                own: dict[str, Any] = {"record": costs.summary()}
-                results["boards"][name][method] = own
-                own["stresses"] = {
-                    stress: measure(board, folder, frames).summary()
-                    for stress, frames in stresses.items()
-                }
-                if name == "m4":
-                    own["stages"] = stage_costs(board, folder, record)
-                if (name, method) == ("m4", DEFAULT):
-                    results["as_osea"] = measure(board, folder, record[: 300 * RATE, :1]).summary()
-                    results["mitdb"] = {
-                        Path(spec).stem: measure(board, folder, record_frames(spec)).summary()
-                        for spec in resolve_set("mitdb")
-                    }
-    return results, stretches
-
-
-def figures(summary: dict[str, int]) -> list[str]:
-    return [f"{summary[key]:,}" for key in BUDGET]
-
-
-def budget_table(results: dict[str, Any]) -> str:
-    own = results["boards"]["m4"][DEFAULT]
-    records = list(results["mitdb"].values())
-    median = {key: round(np.median([each[key] for each in records])) for key in BUDGET}
-    largest = {key: max(each[key] for each in records) for key in BUDGET}
-    rows = {
-        "**budget**": BUDGET,
-        RECORD: own["record"],
-        f"median of the {len(records)} MIT-BIH records": median,
-        "the largest of each among them": largest,
-        **own["stresses"],
-        f"one lead, first 5 minutes of {RECORD}": results["as_osea"],
-        "OSEA 2.0 on the same (RAM without stack)": OSEA,
+def measure_method(builds: Builds, case: Case, record: Array, stresses: dict[str, Array]) -> Any:
+    """Its results, and on a Cortex-M its entry for costs.json. The default gets longer signals."""
+    is_default = case.method == DEFAULT
+    costs = builds.measure(case, record if is_default else record[:FIVE_MINUTES])
+    own: dict[str, Any] = {"record": costs.summary()}
+    own["stresses"] = {
+        name: builds.measure(case, frames if is_default else frames[: 30 * RATE]).summary()
+        for name, frames in stresses.items()
     }
-    return table(("", *COLUMNS), ([name, *figures(row)] for name, row in rows.items()))
+    if case.board not in PROFILED_S:
+        return own, None
+    frames = record[: PROFILED_S[case.board] * RATE]
+    execution, seconds = builds.execution(case, frames), (len(frames) + FLUSH_FRAMES) / RATE
+    counts = execution.instructions_by_stage()
+    if case.board == "m4":
+        own["stages"] = {stage: round(count / seconds) for stage, count in counts.most_common()}
+    own["timing"] = {"instructions": counts.total(), **execution.timing()._asdict()}
+    return own, own["timing"] | replayed_stretch(costs)
 
 
-def methods_table(results: dict[str, Any]) -> str:
-    rows = []
-    for method in PORTED:
-        for name in reversed(BOARDS):
-            own = results["boards"][name][method]
-            stressed = max(each["worst_call_instructions"] for each in own["stresses"].values())
-            rows.append([f"`{method}`", name, *figures(own["record"]), f"{stressed:,}"])
-    return table(("method", "board", *COLUMNS, "worst call under stress"), rows)
+def self_test_flash(folder: Path) -> dict[str, int]:
+    """Of selftest.c alone on the Cortex-M4: its code, its signal and what it compares with."""
+    export(choose_model(DEFAULT, None), folder)
+    sizes = {}
+    for name, flags in (("checksums", []), ("full vectors", ["-DBS_FULL_VECTORS"])):
+        command = [ARM.compiler, *BOARDS["m4"].target, "-Os", *flags]
+        run_tool([*command, "-c", "selftest/selftest.c"], folder)
+        sizes[name] = int(run_tool([f"{ARM.prefix}size", "selftest.o"], folder).split()[6])
+    return sizes
 
 
-def stages_table(results: dict[str, Any]) -> str:
-    costs = [results["boards"]["m4"][method]["stages"] for method in PORTED]
-    stages = dict.fromkeys(stage for own in costs for stage in own)
-    rows = (
-        [f"`{stage}`", *(f"{own[stage]:,}" if stage in own else "" for own in costs)]
-        for stage in stages
-    )
-    return table(("stage", *(f"`{method}`" for method in PORTED)), rows)
+def measure_budget(builds: Builds) -> dict[str, Any]:
+    cases = {name: case for name, (case, _) in BUDGET.items()}
+    return {name: builds.measure(case, record_for(case)).summary() for name, case in cases.items()}
 
 
-def memory_table(results: dict[str, Any]) -> str:
-    own = results["boards"]["m4"][DEFAULT]["record"]
-    model = choose_model(DEFAULT, None)
-    holds = {
-        "leads": "each lead's filters and trace",
-        "bank": "the templates, and the slopes around one beat",
-        "beats": "beats that wait for their labels",
-        "detector": "candidates that wait to be settled",
-        "qualities": "each lead's envelope and activity",
-        "features": "the feature vector being scored",
+def measure_rates(builds: Builds) -> dict[str, Any]:
+    """For two leads and for one, over a minute."""
+    cases = {str(rate): [Case(leads, rate) for leads in (2, 1)] for rate in RATES}
+    return {
+        rate: [builds.measure(case, record_for(case, 60)).summary() for case in pair]
+        for rate, pair in cases.items()
     }
-    parts = [("RAM", f"`core.{name}`: {text}", CORE[name].itemsize) for name, text in holds.items()]
-    parts += [
-        ("RAM", "the rest of `core`", CORE.itemsize - sum(size for _, _, size in parts)),
-        ("RAM", "`state`: the method's own", get_method(DEFAULT).state.itemsize),
-        ("RAM", "stack, measured", own["stack_bytes"]),
-        ("flash", "code, with what it takes from libgcc and libc", own["code_bytes"]),
-        ("flash", "the detector's weights", model.detector.nbytes),
-        ("flash", "the method's weights", model.parameters.nbytes),
-        (
-            "flash",
-            "tables",
-            own["constant_bytes"] - model.detector.nbytes - model.parameters.nbytes,
-        ),
-    ]
-    return table(("in", "what", "bytes"), ([*part[:2], f"{part[2]:,}"] for part in parts))
+
+
+def measure_all(builds: Builds) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The results, and the entries of costs.json."""
+    record, stresses = record_frames(), {name: make() for name, make in STRESSES.items()}
+    results: dict[str, Any] = {"budget": measure_budget(builds), "boards": {}, "osea": OSEA}
+    entries: dict[str, Any] = {}
+    for board in BOARDS:
+        for method in NAMES:
+            own, entry = measure_method(builds, Case(board=board, method=method), record, stresses)
+            results["boards"].setdefault(board, {})[method] = own
+            if entry:
+                entries.setdefault(board, {})[method] = entry
+    for name, case in (("as_osea", Case(1)), ("as_osea_no_rhythms", Case(1, rhythms=False))):
+        results[name] = builds.measure(case, record[:FIVE_MINUTES]).summary()
+    results["rates"] = measure_rates(builds)
+    results["mitdb"] = {
+        Path(spec).stem: builds.measure(Case(), record_frames(spec)[: 120 * RATE]).summary()
+        for spec in resolve_set("mitdb")
+    }
+    return results, entries
+
+
+def tool_versions() -> str:
+    arm, riscv = (run_tool([each.compiler, "-dumpversion"], ROOT).strip() for each in (ARM, RISCV))
+    emulator = run_tool([ARM.emulator, "--version"], ROOT).split()[3]
+    return f"{ARM.compiler} {arm}, {RISCV.compiler} {riscv} and QEMU {emulator}"
 
 
 def main() -> None:
-    require_tools()
-    results, stretches = measure_all()
-    compiler = run_tool([COMPILER, "-dumpversion"], ROOT).strip()
-    emulator = run_tool([EMULATOR, "--version"], ROOT).split()[3]
-    results["tools"] = f"{COMPILER} {compiler} with `-O2 -flto`, and QEMU {emulator}"
+    ARM.require()
+    RISCV.require()
+    with tempfile.TemporaryDirectory() as place:
+        builds = Builds(Path(place))
+        if "--budget" in sys.argv[1:]:
+            print(firmware_tables.budget({"budget": measure_budget(builds)}))
+            return
+        results, entries = measure_all(builds)
+        results["self_test"] = self_test_flash(Path(place) / "export")
+    results["tools"] = tool_versions()
     save("firmware", results)
-    document = {"version": COSTS_VERSION, "boards": stretches}
-    COSTS_FILE.write_text(json.dumps(document, separators=(",", ":")) + "\n")
-    fill("porting", "firmware-tools", f"Measured with {results['tools']}.")
-    fill("porting", "firmware-budget", budget_table(results))
-    fill("porting", "firmware-methods", methods_table(results))
-    fill("porting", "firmware-stages", stages_table(results))
-    fill("porting", "firmware-memory", memory_table(results))
+    document = {"version": cost_file.VERSION, "boards": entries}
+    COSTS_FILE.write_text(json.dumps(document, indent=1) + "\n")
+    firmware_tables.fill_all(results)
 
 
 if __name__ == "__main__":

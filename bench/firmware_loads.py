@@ -1,28 +1,61 @@
 """The device budget, and the signals on which it has to hold, as frames for the core."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.io.sources import open_recording
+from stream.methods import DEFAULT
 from stream.training.examples import read_frames
 
 RECORD = "mitdb/208"
-BUDGET = {
-    "ram_bytes": 8_000,
-    "flash_bytes": 24_000,
-    "instructions_per_second": 330_000,
-    "worst_call_instructions": 30_000,
+RAM, FLASH, LOAD, WORST = FIGURES = (
+    "ram_bytes",
+    "flash_bytes",
+    "instructions_per_second",
+    "worst_call_instructions",
+)
+
+
+class Case(NamedTuple):
+    """A build, and the rate at which it is given RECORD."""
+
+    leads: int = 2
+    rate: int = RATE
+    rhythms: bool = True
+    board: str = "m4"
+    method: str = DEFAULT
+
+
+BUDGET: dict[str, tuple[Case, dict[str, int]]] = {
+    "two leads": (Case(), {RAM: 7_500, FLASH: 28_000, LOAD: 150_000, WORST: 9_000}),
+    "two leads from 250 Hz": (Case(rate=250), {LOAD: 165_000, WORST: 16_000}),
+    "two leads, no rhythms": (Case(rhythms=False), {FLASH: 20_000}),
+    "one lead": (Case(1), {RAM: 5_000, FLASH: 28_000, LOAD: 100_000, WORST: 9_000}),
+    "one lead from 250 Hz": (Case(1, 250), {LOAD: 115_000, WORST: 16_000}),
+    "one lead, no rhythms": (Case(1, rhythms=False), {FLASH: 20_000}),
+    "two leads, Cortex-M0": (Case(board="m0"), {WORST: 25_000}),
+    "two leads, `rr-lda`": (Case(method="rr-lda"), {LOAD: 400_000}),
 }
-"""Of the default method, with two leads, on a Cortex-M4."""
+"""The most that each may take."""
 
 _FRAMES = 300 * RATE
 
 
 def record_frames(spec: str = RECORD) -> Array:
     return read_frames(spec)
+
+
+def record_for(case: Case, seconds: int | None = None) -> Array:
+    """RECORD as an ADC at the case's rate would give it, at the core's gain."""
+    frames = record_frames()[: seconds and seconds * RATE, : case.leads]
+    if case.rate == RATE:
+        return frames
+    return np.rint(resample_poly(frames.astype(float), case.rate, RATE)).astype(np.int16)
 
 
 def racing_heart() -> Array:
@@ -44,7 +77,7 @@ def white_noise() -> Array:
 
 STRESSES: dict[str, Callable[[], Array]] = {
     "250 beats a minute": racing_heart,
-    "ECG in noise (nstdb/119e_6)": lambda: record_frames("nstdb/119e_6"),
+    "ECG in noise (nstdb/119e_6)": lambda: record_frames("nstdb/119e_6")[_FRAMES : 2 * _FRAMES],
     "electrode motion alone (nstdb/em)": lambda: record_frames("nstdb/em")[:_FRAMES],
     "white noise, 1 mV RMS": white_noise,
 }

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bench.firmware_loads import BUDGET, STRESSES, record_frames
+from bench.firmware_loads import BUDGET, RAM, STRESSES, WORST, record_for
 from firmware_sim.toolchain.boards import BOARDS, WARNINGS
+from firmware_sim.toolchain.choices import Choices
 from firmware_sim.toolchain.golden import golden_signal
 from firmware_sim.toolchain.runs import write_library
 from firmware_sim.toolchain.sources import PORTED
@@ -18,15 +19,17 @@ from stream.core.engine import FLUSH_FRAMES
 from stream.core.events import EVENT_FINAL
 from stream.machine import AGE, FRAME, KIND
 from stream.methods import DEFAULT
+from tests.needs import need_tool
 from tests.port.hostile import gauntlet, piece
 from tests.port.twins import BEFORE_WRAPS, model_of
 
 PROGRAMS = Path(__file__).parent / "programs"
+ON_ANY_SIGNAL = {key: BUDGET["two leads"][1][key] for key in (RAM, WORST)}
 
 
-def over_budget(run, keys=BUDGET):
+def over_budget(run, limits):
     summary = run.costs().summary()
-    return {key: summary[key] for key in keys if summary[key] >= BUDGET[key]}
+    return {key: summary[key] for key, limit in limits.items() if summary[key] > limit}
 
 
 @pytest.mark.parametrize("board", BOARDS)
@@ -37,19 +40,21 @@ def test_boards_equal_python_on_every_kind_of_fault(twins, method, board):
     assert run.costs().static_bytes == 0
 
 
-def test_budget_on_a_whole_record(data, twins):
-    assert over_budget(twins(DEFAULT, "m4").compare(record_frames())) == {}
+@pytest.mark.parametrize("name", BUDGET)
+def test_budget_on_a_whole_record(data, twins, name):
+    case, limits = BUDGET[name]
+    built = twins(case.method, case.board, choices=Choices(case.leads, case.rhythms))
+    assert over_budget(built.compare(record_for(case), rate=case.rate), limits) == {}
 
 
 @pytest.mark.parametrize("stress", STRESSES)
-def test_budget_under_stress(data, twins, stress):
-    assert over_budget(twins(DEFAULT, "m4").compare(STRESSES[stress]())) == {}
+def test_worst_call_and_stack_under_stress(data, twins, stress):
+    assert over_budget(twins(DEFAULT, "m4").compare(STRESSES[stress]()), ON_ANY_SIGNAL) == {}
 
 
 @pytest.mark.parametrize("eager", [False, True])
 def test_worst_call_and_stack_on_every_kind_of_fault(twins, eager):
-    run = twins(DEFAULT, "m4", eager).compare(gauntlet())
-    assert over_budget(run, ["worst_call_instructions", "ram_bytes"]) == {}
+    assert over_budget(twins(DEFAULT, "m4", eager).compare(gauntlet()), ON_ANY_SIGNAL) == {}
 
 
 @pytest.mark.parametrize("board", BOARDS)
@@ -68,7 +73,7 @@ def test_the_timer_counts_what_the_emulators_log_shows(twins, board):
 def test_flash_and_stack_are_no_less_than_the_toolchain_says(twins, board):
     run = twins(DEFAULT, board).compare(piece("ecg", 20 * RATE, COUNTS_PER_MV))
     costs, model = run.costs(), model_of(DEFAULT)
-    symbols = run_tool(["arm-none-eabi-nm", "-S", "image.elf"], run.folder)
+    symbols = run_tool([f"{BOARDS[board].tools.prefix}nm", "-S", "image.elf"], run.folder)
     own = sum(int(size, 16) for size in re.findall(r"^\w+ (\w+) [tT] bs_", symbols, re.MULTILINE))
     assert 5000 < own < costs.code_bytes
     assert costs.constant_bytes > model.detector.nbytes + model.parameters.nbytes
@@ -91,21 +96,24 @@ def test_the_library_needs_no_libc_floats_or_variables(arm_tools, tmp_path, meth
 
 def run_program(folder, exported, board, program):
     """Build sources of the export, or of PROGRAMS, into an image and run it."""
+    need_tool(BOARDS[board].tools.compiler)
+    need_tool(BOARDS[board].tools.emulator)
     library = [exported / name for name in write_library(model_of(DEFAULT), folder)]
     BOARDS[board].build(folder, library, program, ["-Werror", f"-I{exported}"])
     run_tool(BOARDS[board].command(), folder)
 
 
 @pytest.mark.parametrize("board", BOARDS)
-def test_the_self_test_passes_on_the_target(arm_tools, exported, tmp_path, board):
+def test_the_self_test_passes_on_the_target(exported, tmp_path, board):
     folder = exported(DEFAULT)
     run_program(tmp_path, folder, board, [folder / "selftest/selftest.c", PROGRAMS / "verdict.c"])
 
 
-def test_a_fault_on_the_target_is_an_error(arm_tools, exported, tmp_path):
+@pytest.mark.parametrize("board", ["m0", "rv32"])
+def test_a_fault_on_the_target_is_an_error(exported, tmp_path, board):
     (tmp_path / "trap.c").write_text("int main(void) { __builtin_trap(); }\n")
-    with pytest.raises(ToolError, match=r"qemu-system-arm failed \(exit status 70\)"):
-        run_program(tmp_path, exported(DEFAULT), "m0", [tmp_path / "trap.c"])
+    with pytest.raises(ToolError, match=r"qemu-system-\w+ failed \(exit status 70\)"):
+        run_program(tmp_path, exported(DEFAULT), board, [tmp_path / "trap.c"])
 
 
 def test_the_example_with_real_interrupts(arm_tools, exported, twins, tmp_path):
