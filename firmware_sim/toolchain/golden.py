@@ -1,21 +1,44 @@
-"""Golden vectors: what the Python core holds, stage by stage, while a short signal plays."""
+"""The generated headers of the self-test, and the signal that the example plays."""
 
-import re
+import itertools
+import json
 from collections.abc import Iterator
 
 import numpy as np
 
 from firmware_sim.toolchain import c_text
-from firmware_sim.toolchain.taps import Moment, taps_of
+from firmware_sim.toolchain.checksums import checksum_constants, checksum_tables
+from firmware_sim.toolchain.choices import EVERYTHING, Choices
+from firmware_sim.toolchain.history import History
+from firmware_sim.toolchain.script import script_header
+from firmware_sim.toolchain.taps import Taps
+from firmware_sim.toolchain.vectors import vector_tables
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
-from stream.core.engine import FLUSH_FRAMES
 from stream.io.synthetic import synthetic_ecg
-from stream.machine import Machine
 from stream.models import Model
 
 _START_S, _END_S = 6, 18
+
+
+def self_test_headers(model: Model) -> dict[str, str]:
+    taps = Taps(model.method)
+    stages = f"static const char *const stages[] = {{{json.dumps(taps.stages)[1:-1]}}};"
+    sums, vectors = [stages, *checksum_constants()], [stages]
+    for leads, rhythms in itertools.product((2, 1), (True, False)):
+        choices = Choices(leads, rhythms)
+        history = History(model, choices, taps)
+        condition = f"#if BS_MAX_LEADS == {leads} && BS_RHYTHMS == {rhythms:d}"
+        sums += ["", condition, *checksum_tables(history, rhythms), "#endif"]
+        if choices == EVERYTHING:
+            vectors += vector_tables(history)
+    about = f"the state of {model.method} in Python, while it took the self-test's script."
+    return {
+        "generated/script.h": script_header(),
+        "generated/checksums.h": c_text.header("checksums", f"Checksums of {about}", sums),
+        "generated/golden.h": c_text.header("golden", f"Every change to {about}", vectors),
+    }
 
 
 def golden_signal() -> Array:
@@ -30,43 +53,7 @@ def golden_signal() -> Array:
 def signal_header() -> str:
     frames = c_text.initialiser(golden_signal())
     lines = ["#include <stdint.h>", "", f"static const int16_t bs_signal[][2] = {frames};"]
-    return c_text.header("signal", "A synthetic two-lead ECG, as frames for bs_push.", lines)
-
-
-def golden_header(model: Model) -> str:
-    history = _history(model, golden_signal())
-    fields = dict(integer_fields(history))
-    moments = _moments(history["core"])
-    arrays: dict[tuple[str, str], str] = {}
-
-    def stored(values: Array) -> str:
-        key = (c_text.integer_type(values.dtype), c_text.initialiser(values.ravel()))
-        return arrays.setdefault(key, f"golden_{len(arrays)}")
-
-    entries = []
-    for tap in taps_of(model.method):
-        paths = [path for path in fields if re.fullmatch(_pattern(tap.fields), path)]
-        if not paths:
-            raise ValueError(f"the state of {model.method} has no field {tap.fields}")
-        for path in paths:
-            first = tap.part.start or 0
-            values = fields[path][:, tap.part].astype(f"i{fields[path].itemsize}")
-            changed = np.r_[True, (values[1:] != values[:-1]).any(axis=1)]
-            frames = np.flatnonzero(changed & moments[tap.moment]).astype(np.uint16)
-            if len(frames):
-                place = f'"{tap.stage}", "{path}", offsetof(bs_machine_t, {path})'
-                holds = "true" if tap.moment == "always" else "false"
-                shape = f"{values.itemsize}, {holds}, {first}, {values.shape[1]}, {len(frames)}"
-                rows = f"{stored(frames)}, {stored(values[frames])}"
-                entries.append(f"    {{{place},\n     {shape}, {rows}}},")
-    lines = ["static const golden_t golden[] = {", *entries, "};"]
-    tables = [f"static const {kind} {name}[] = {text};" for (kind, text), name in arrays.items()]
-    summary = f"Each stage of {model.method} in Python, while it took bs_signal and was flushed."
-    return c_text.header("golden", summary, [*tables, "", *lines])
-
-
-def _pattern(fields: str) -> str:
-    return fields.replace("[]", r"\[\d+\]")
+    return c_text.header("synthetic_ecg", "A synthetic two-lead ECG, as frames for bs_push.", lines)
 
 
 def integer_fields(structs: Array, path: str = "") -> Iterator[tuple[str, Array]]:
@@ -79,31 +66,3 @@ def integer_fields(structs: Array, path: str = "") -> Iterator[tuple[str, Array]
             yield from integer_fields(structs[name], f"{path}.{name}".lstrip("."))
     else:
         yield path, structs.reshape(len(structs), -1)
-
-
-def _history(model: Model, frames: Array) -> Array:
-    """The state after each frame, and after each frame of the flush."""
-    machine = Machine(model, 2)
-    padded = np.vstack([frames, np.full((FLUSH_FRAMES, 2), MISSING, np.int16)])
-    states = []
-    for index, frame in enumerate(padded):
-        machine.core["ending"] += index >= len(frames)
-        machine.frames[0] = frame
-        machine.run(1)
-        states.append(machine.memory.tobytes())
-    return np.frombuffer(b"".join(states), machine.memory.dtype)[["core", "state"]]
-
-
-def _moments(core: Array) -> dict[Moment, Array]:
-    def advanced(counter: str) -> Array:
-        return np.diff(core[counter], prepend=0) != 0
-
-    detecting = core["phase"] == 1
-    return {
-        "always": np.ones(len(core), bool),
-        "screening": detecting & (core["picker"]["ready"] != 0),
-        "detecting": detecting,
-        "measuring": advanced("measured"),
-        "deciding": advanced("announced") | advanced("finished"),
-        "final": advanced("finished"),
-    }

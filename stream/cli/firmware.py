@@ -22,14 +22,25 @@ def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write.")],
     method: options.Method = None,
     model: options.ModelFile = None,
+    ecosystem: Annotated[
+        str | None,
+        typer.Option(
+            "--for",
+            metavar="arduino|zephyr|esp-idf",
+            help="That ecosystem's layout in place of plain CMake; arduino serves PlatformIO too.",
+        ),
+    ] = None,
 ) -> None:
-    """Write the C99 port with its model, a CMake file, an example and a self-test."""
+    """Write the C99 port with its model, its build files, an example and a self-test."""
     from firmware_sim.toolchain.export import export as export_port
 
     chosen = Settings(method=method, model=model).load_model()
-    files = export_port(chosen, folder)
+    files = export_port(chosen, folder, ecosystem)
     print(printable(f"wrote {chosen.method} to {folder} ({len(files)} files)"))
-    say("to test it there: cmake -B build && cmake --build build && build/selftest")
+    if ecosystem:
+        say(f"its README.md says how to use it with {ecosystem}")
+    else:
+        say("to test it there: cmake -B build && cmake --build build && build/selftest")
 
 
 @app.command()

@@ -6,11 +6,12 @@ import shutil
 import numpy as np
 import pytest
 
-from bench.firmware_loads import BUDGET
+from bench.firmware_loads import FIGURES
 from firmware_sim.toolchain.boards import BOARDS
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR
 from stream.cli.app import main
 from stream.io.synthetic import synthetic_ecg
+from tests.needs import need_tool
 from tests.port.twins import model_of
 
 
@@ -41,11 +42,13 @@ def refusal(capsys, *arguments):
 
 
 @pytest.mark.parametrize("board", BOARDS)
-def test_a_whole_record(arm_tools, data, tmp_path, capsys, board):
+def test_a_whole_record(data, tmp_path, capsys, board):
+    need_tool(BOARDS[board].tools.compiler)
+    need_tool(BOARDS[board].tools.emulator)
     assert len(same_as_classify(tmp_path, "mitdb/208", board)) > 2900
     report = json.loads(capsys.readouterr().out.splitlines()[-1])
     assert report["board"] == board
-    assert all(type(report[key]) is int and report[key] > 1000 for key in BUDGET)
+    assert all(type(report[key]) is int and report[key] > 1000 for key in FIGURES)
 
 
 @pytest.mark.parametrize(
@@ -84,6 +87,12 @@ def test_a_missing_tool_gives_the_install_command(tmp_path, capsys, monkeypatch,
     assert not (tmp_path / "c").exists()
 
 
+def test_the_risc_v_board_asks_for_its_own_tools(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda name: None)
+    line = refusal(capsys, "run", synthetic_file(tmp_path), "--board", "rv32", "--out", tmp_path)
+    assert "gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-system-misc" in line
+
+
 def test_a_compiler_without_its_library_gives_the_install_command(tmp_path, capsys, monkeypatch):
     for name in (COMPILER, EMULATOR):
         (tmp_path / name).write_text("#!/bin/sh\necho libc.a\n")
@@ -99,5 +108,6 @@ def test_bad_input_takes_one_line(tmp_path, capsys):
     assert "m0, m4, rv32" in refusal(capsys, "run", record, "--board", "m7", "--out", tmp_path)
     assert "--fs" in refusal(capsys, "run", record, "--out", tmp_path / "c")
     assert "is a file" in refusal(capsys, "export", record)
+    assert "zephyr" in refusal(capsys, "export", tmp_path / "c", "--for", "mbed")
     assert "unknown method" in refusal(capsys, "export", tmp_path / "c", "--method", "svm")
     assert not (tmp_path / "c").exists()

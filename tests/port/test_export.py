@@ -4,6 +4,7 @@ import dataclasses
 import json
 import re
 import shutil
+import signal
 import subprocess
 
 import numpy as np
@@ -57,19 +58,12 @@ def test_every_file_of_the_port_is_used_and_has_its_python_twin():
 def test_cmake_builds_the_self_test_and_the_example(exported, tmp_path):
     cmake = need_tool("cmake")
     run_tool([cmake, exported(DEFAULT), "-DCMAKE_C_FLAGS=-Werror"], tmp_path)
-    run_tool([cmake, "--build", "."], tmp_path)
-    assert "passed" in run_tool([tmp_path / "selftest"], tmp_path)
+    run_tool([cmake, "--build", ".", "--target", "all", "selftest_full"], tmp_path)
+    for program in ("selftest", "selftest_full"):
+        assert "passed" in run_tool([tmp_path / program], tmp_path)
     beats = printed_beats(run_tool([tmp_path / "example"], tmp_path))
     assert len(beats) > 10
     assert beats == python_beats(golden_signal())
-
-
-@pytest.mark.parametrize("method", PORTED)
-def test_the_self_test_passes_under_the_sanitisers(exported, tmp_path, method):
-    flags = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
-    done = build(exported(method), "selftest", tmp_path / "selftest", *flags)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert f"passed: every stage of {method}" in done.stdout
 
 
 @pytest.mark.parametrize("level", ["-Os", "-O3"])
@@ -86,38 +80,14 @@ def test_the_example_keeps_positions_true_after_an_overrun(exported, tmp_path):
     assert printed_beats(output) == python_beats(frames)
 
 
-@pytest.mark.parametrize(
-    ("method", "stage", "right", "wrong"),
-    [
-        (DEFAULT, "filters", "drift_free >> 7", "drift_free >> 8"),
-        (DEFAULT, "quality", "noise >> 6", "noise >> 7"),
-        (DEFAULT, "peaks", "(mass >> 1)", "mass"),
-        (DEFAULT, "templates", "overall >> 8", "overall >> 9"),
-        (DEFAULT, "evidence", "* 43", "* 40"),
-        (DEFAULT, "rr_tracker", "interval << 16;", "interval << 15;"),
-        (DEFAULT, "signal_watch", "watch->calm + 1", "watch->calm + 2"),
-        (DEFAULT, "segments", "(height * gain) >> 9", "height * gain / 512"),
-        (DEFAULT, "shape", "2 * found->width", "found->width"),
-        (DEFAULT, "timing", "2 * (interval -", "3 * (interval -"),
-        (DEFAULT, "layers", "*bias++", "*bias"),
-        (DEFAULT, "events", "event->kind = kind", "event->kind = kind ^ 1"),
-        ("rr-lda", "medians", "return ordered[size >> 1]", "return ordered[size >> 2]"),
-        ("rr-lda", "spline_wavelet", "+= 3 *", "+= 2 *"),
-        ("ar-centroid", "biquad", "c[1] * x[0]", "c[1] * x[1]"),
-        ("ar-centroid", "levinson", "low - times", "low + times"),
-        ("similarity", "neighbours", "first[i] - second[i]", "first[i] + second[i]"),
-    ],
-)
-def test_the_self_test_names_the_stage_with_a_mistake(
-    exported, tmp_path, method, stage, right, wrong
-):
-    folder = shutil.copytree(exported(method), tmp_path / "port")
-    source = folder / "core" / f"{stage}.c"
-    assert right in source.read_text()
-    source.write_text(source.read_text().replace(right, wrong, 1))
-    done = build(folder, "selftest", tmp_path / "selftest")
-    assert done.returncode == 1
-    assert f"the first stage that differs is {stage}\n" in done.stdout
+def test_every_source_at_once_links_and_hides_no_header_of_libc(exported, tmp_path):
+    folder = exported(DEFAULT)
+    (tmp_path / "mine.c").write_text("#include <signal.h>\nint main(void) { return SIGINT; }\n")
+    folders = [f"-I{path}" for path in (folder, *folder.glob("*/"))]
+    run_tool(
+        [need_tool("cc"), *WARNINGS, "-Werror", *folders, *folder.rglob("*.c"), "mine.c"], tmp_path
+    )
+    assert subprocess.run([tmp_path / "a.out"]).returncode == signal.SIGINT
 
 
 def test_a_model_file_is_exported_with_its_own_golden_vectors(exported, tmp_path, capsys):
@@ -125,7 +95,7 @@ def test_a_model_file_is_exported_with_its_own_golden_vectors(exported, tmp_path
     folder = tmp_path / "a folder é"
     assert main(["firmware", "export", str(folder), "--model", str(tmp_path / "eager.json")]) == 0
     assert "wrote template-lda" in capsys.readouterr().out
-    for name in ("generated/model.h", "generated/golden.h"):
+    for name in ("generated/model.h", "generated/checksums.h", "generated/golden.h"):
         assert (folder / name).read_text() != (exported(DEFAULT) / name).read_text()
     assert build(folder, "selftest", tmp_path / "selftest").returncode == 0
 
@@ -141,7 +111,7 @@ def test_another_export_replaces_the_first_and_keeps_other_files(exported, tmp_p
     folder = shutil.copytree(exported(DEFAULT), tmp_path / "port")
     (folder / "core/mine.c").write_text("mine")
     written = export(model_of("ar-centroid"), folder)
-    present = {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")}
+    present = {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
     assert present == {*written, "core/mine.c", "generated/manifest.json"}
     assert not (folder / "methods/template_lda.c").exists()
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* hardware.h for a desktop: an ADC that plays the self-test's synthetic signal, and a printer. */
+/* hardware.h for a desktop: an ADC that plays a synthetic ECG, and a printer. */
 #include <stdio.h>
 
 #include "../beatstream.h"
-#include "../generated/signal.h"
+#include "../generated/synthetic_ecg.h"
 #include "hardware.h"
 
 #ifndef FRAMES_A_WAIT

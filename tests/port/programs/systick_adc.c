@@ -3,7 +3,7 @@
 #include "beatstream.h"
 #include "board.h"
 #include "example/hardware.h"
-#include "generated/signal.h"
+#include "generated/synthetic_ecg.h"
 
 #define SYSTICK ((volatile uint32_t *)0xE000E010) /* control, reload, value */
 #define TICKS_A_FRAME 12000u                      /* under 2,000 instructions */

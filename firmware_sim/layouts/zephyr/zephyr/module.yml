@@ -1,0 +1,6 @@
+name: beatstream
+build:
+  cmake: .
+  kconfig: Kconfig
+samples:
+  - samples

@@ -1,0 +1,21 @@
+# Stands in for ESP-IDF's build: `main` depends on the component in EXTRA_COMPONENT_DIRS.
+include("$ENV{IDF_PATH}/../kconfig.cmake")
+
+macro(idf_component_register)
+  cmake_parse_arguments(given "" "" "SRCS;INCLUDE_DIRS" ${ARGN})
+  get_filename_component(name "${CMAKE_CURRENT_SOURCE_DIR}" NAME)
+  string(MAKE_C_IDENTIFIER "__idf_${name}" COMPONENT_LIB)
+  add_library(${COMPONENT_LIB} STATIC ${given_SRCS})
+  target_include_directories(${COMPONENT_LIB} PUBLIC ${given_INCLUDE_DIRS} "$ENV{IDF_PATH}")
+  target_link_libraries(${COMPONENT_LIB} PUBLIC ${last_component})
+  set(last_component ${COMPONENT_LIB} PARENT_SCOPE)
+endmacro()
+
+macro(project name)
+  _project(${name} C)
+  mock_kconfig("${EXTRA_COMPONENT_DIRS}/Kconfig" "${CMAKE_SOURCE_DIR}/sdkconfig.defaults")
+  add_subdirectory("${EXTRA_COMPONENT_DIRS}" component)
+  add_subdirectory(main)
+  add_executable(app "$ENV{IDF_PATH}/idf.c")
+  target_link_libraries(app PRIVATE ${last_component})
+endmacro()
