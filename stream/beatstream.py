@@ -214,17 +214,18 @@ class BeatStream:
 
     def _feed(self, frames: Array, factor: float) -> list[Beat]:
         pipeline = self._pipeline
-        if len(frames) > pipeline.max_block:
-            beats = []
-            for start in range(0, len(frames), pipeline.max_block):
-                beats += self._feed(frames[start : start + pipeline.max_block], factor)
-            return beats
-        rows = pipeline.push(frames, factor)
-        return [] if rows is None else self._collect(rows)
+        if len(frames) <= pipeline.max_block:
+            rows = pipeline.push(frames, factor)
+            return [] if rows is None else self._collect(rows)
+        found = []
+        for start in range(0, len(frames), pipeline.max_block):
+            rows = pipeline.push(frames[start : start + pipeline.max_block], factor)
+            found += [] if rows is None else [rows.copy()]
+        return self._collect(np.concatenate(found)) if found else []
 
     def _collect(self, rows: Array) -> list[Beat]:
-        if max(rows[:, KIND].tolist(), default=EVENT_FINAL) > EVENT_FINAL:
-            other = rows[:, KIND] > EVENT_FINAL
+        other = rows[:, KIND] > EVENT_FINAL
+        if np.count_nonzero(other):
             for row in rows[other].tolist():
                 if row[KIND] == EPISODE_ROW:
                     self._episodes.append(as_episode(row, self._fs))

@@ -1,19 +1,27 @@
 """The pipeline's rows as the beats, notices and episodes that a stream reports."""
 
-from collections.abc import Iterator
 from itertools import repeat
-from operator import sub, truediv
-from typing import Any, Literal
+from typing import Literal
 
-from stream.core.arithmetic.decision import CERTAIN, LABELS
+import numpy as np
+
+from stream.core.arithmetic.decision import CERTAIN, LABEL_Q, LABELS
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
-from stream.core.events import EPISODE_KINDS, EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE, LASTING
+from stream.core.events import (
+    EPISODE_KINDS,
+    EVENT_FINAL,
+    EVENT_PAUSE,
+    EVENT_UNUSABLE,
+    EVENT_USABLE,
+    LASTING,
+)
 from stream.episodes import Episode, episode_rate
 from stream.events import Beat, Notice
 from stream.machine import AGE, BEATS, END_AGE, FRAME, KIND, LABEL
 
 EPISODE_NAMES = tuple(kind.replace("_", "-") for kind in EPISODE_KINDS)
+_LABELS = np.array(list(LABELS), object)
 _NOTICE_KINDS: dict[int, Literal["unusable", "usable", "pause"]] = {
     EVENT_UNUSABLE: "unusable",
     EVENT_USABLE: "usable",
@@ -23,20 +31,27 @@ _NOTICE_KINDS: dict[int, Literal["unusable", "usable", "pause"]] = {
 
 def as_beats(rows: Array, least_confidence: float) -> list[Beat]:
     """Column by column, so that no Python code runs for a beat: that would rival the kernels."""
-    kinds, frames, ages, indices, certainties, codes, intervals = rows.T.tolist()
-    confidences = list(map(truediv, certainties, repeat(CERTAIN)))
-    labels = symbols = list(map(LABELS.__getitem__, indices))
-    if any(codes):
-        symbols = [chr(code) if code else label for code, label in zip(codes, labels, strict=True)]
+    kinds, frames, ages, indices, certainties, codes, intervals = rows.T
+    confidences = certainties / CERTAIN
     if least_confidence:
-        for place, confidence in enumerate(confidences):
-            if confidence < least_confidence:
-                labels[place] = symbols[place] = "Q"
-    samples, finals = map(sub, frames, ages), map(bool, kinds)
-    seconds = map(truediv, intervals, repeat(RATE))
-    fields = zip(samples, labels, confidences, finals, frames, symbols, seconds, strict=False)
-    beats: Iterator[Any] = map(tuple.__new__, repeat(Beat), fields)
-    return list(beats)
+        withheld = confidences < least_confidence
+        indices, codes = np.where(withheld, LABEL_Q, indices), np.where(withheld, 0, codes)
+    labels = symbols = _LABELS[indices].tolist()
+    if np.count_nonzero(codes):
+        pairs = zip(codes.tolist(), labels, strict=True)
+        symbols = [chr(code) if code else label for code, label in pairs]
+    fields = zip(
+        (frames - ages).tolist(),
+        labels,
+        confidences.tolist(),
+        (kinds == EVENT_FINAL).tolist(),
+        frames.tolist(),
+        symbols,
+        (intervals / RATE).tolist(),
+        strict=True,
+    )
+    # `zip` reuses its tuples, so each beat is the only object made for the collector to track.
+    return list(map(tuple.__new__, repeat(Beat), fields))
 
 
 def as_notice(row: list[int]) -> Notice:

@@ -33,7 +33,7 @@ def test_all_of_int16_passes_unchanged_at_the_cores_rate_and_gain():
 
 @pytest.mark.parametrize("fs", [400, 500, 512, 1000, 1024, 2000, 8000])
 def test_no_tone_folds_onto_the_ecg(fs):
-    """Of a tone that would land below 40 Hz, at most 0.4% is left; below 20 Hz on a device, 0.2%."""
+    """At most 0.4% is left of one that would land below 40 Hz; on a device, 0.2% below 20 Hz."""
     for hertz in np.arange(180, fs / 2, 10):
         folded = abs((hertz + 180) % 360 - 180)
         if folded <= 40:
