@@ -58,7 +58,8 @@ def compare(spec: str, model: Model) -> Compared:
 
 
 def measure(model_for: Callable[[str], Model]) -> tuple[dict[str, Compared], str]:
-    results, rows = {}, []
+    results: dict[str, Compared] = {}
+    rows = []
     for name, sets in SETS.items():
         compared = {spec: compare(spec, model_for(spec)) for spec in Corpus.of_sets(sets).specs}
         kept = [each for each in compared.values() if not each.has_af]
