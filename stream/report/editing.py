@@ -13,12 +13,13 @@ from scipy.ndimage import percentile_filter
 from stream.core.arithmetic.fixed import RATE
 from stream.core.detection.signal_watch import PAUSE_TIME
 from stream.report.analysis import Analysis
-from stream.scoring.spans import covered
+from stream.scoring.spans import covered, merge
 
 __all__ = ["Edits", "edit_intervals"]
 
 _PACE_INTERVALS, _STEP_INTERVALS = 11, 61
 _USUAL_STEPS = 4  # how far an early beat lies from the pace, at least
+_BEFORE_VF_S = 10  # VF is found late, and the beats found meanwhile are a few of its waves
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
 _SPLIT_SUM = 1.15
@@ -34,7 +35,8 @@ class Edits(NamedTuple):
     in_vf: _Mask
     in_af: _Mask
     doubtful: _Mask
-    """It seems to span a missed beat, or to touch a false or an early one labelled N."""
+    """It seems to span a missed beat, or to touch a false or an early one labelled N; or VF
+    is about to be found."""
     normal: _Mask
     """Both its ends are N, it is no pause, and none of the above holds."""
 
@@ -50,6 +52,8 @@ def edit_intervals(analysis: Analysis) -> Edits:
     # Beside ectopic beats only the longer intervals show the pace.
     doubtful = ~between_n & (rr > _DOUBLED * _local(rr, _PACE_INTERVALS, 75))
     doubtful |= judged & _abrupt(np.where(between_n, rr, np.nan), rr)
+    lead_up = merge(analysis.spans_of("vf") - [round(_BEFORE_VF_S * analysis.fs), 0])
+    doubtful |= known & ~in_vf & ~in_af & (covered(ends, lead_up) > 0)
     return Edits(in_vf, in_af, doubtful, between_n & ~doubtful)
 
 

@@ -136,9 +136,9 @@ def test_fibrillation_is_left_out_and_has_figures_of_its_own():
     rr = np.r_[[1000] * 30, [300, 500] * 50, [1000] * 30, [250] * 12]
     events = [EndedEpisode("afib", 30_000, 70_000), EndedEpisode("vf", 100_000, 104_000)]
     analysis = from_intervals(rr, events=events)
-    assert measures.variability(analysis)[:4] == (59, 1000, 0, 0)
+    assert measures.variability(analysis)[:4] == (49, 1000, 0, 0)
     whole = measures.periods(analysis, (0, analysis.length))[0]
     assert (whole.rates.lowest, whole.rates.highest, whole.af_s) == (60, 60, 40)
     af = measures.atrial_fibrillation(analysis)
     assert (af.burden_percent, *af.rates) == pytest.approx((40, 150, 150, 150))
-    assert measures.left_out(analysis) == (0, 0, 0, 0, 59)
+    assert measures.left_out(analysis) == (10, 10, 0, 0, 49)
