@@ -77,7 +77,7 @@ def fibrillation(analysis: Analysis, kind: str) -> Iterator[Example]:
     for event in sorted(longest):
         text, (_, start, end, _, _) = describe(event, analysis.fs), event
         if kind == "vf" and event == longest[0] and start > strip:
-            yield Example(f"{text}: just before", start, end, round(start - strip))
+            yield Example(f"{text}: just before", 0, 0, round(start - strip))  # no bar
         yield Example(f"{text}: onset", start, end, start)
         if event == longest[0] and end - start > 2 * strip:
             yield Example(f"{text}: middle", start, end, (start + end) // 2)
