@@ -21,6 +21,8 @@ _FOLDER = ROOT / "build" / "folds"
 
 def patient(spec: str) -> str:
     name = PurePath(spec).name
+    if database(spec) == "aftdb":  # sNN and tNN are one patient, and so are a01 and a08
+        name = name.replace("t", "s").replace("a08", "a01")
     return f"mitdb/{name[:3]}" if database(spec) == "nstdb" else f"{database(spec)}/{name}"
 
 

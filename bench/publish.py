@@ -48,7 +48,7 @@ def figure(name: str) -> Iterator[Any]:
 
 def fill(page: str, name: str, markdown: str) -> None:
     """Replace what stands between <!-- name --> and <!-- /name --> in docs/PAGE, or the README."""
-    stem = Path(page).stem
+    stem = page.removeprefix("docs/").removesuffix(".md")
     path = ROOT / "README.md" if stem == "README" else ROOT / "docs" / f"{stem}.md"
     opening, closing = f"<!-- {name} -->", f"<!-- /{name} -->"
     before, _, rest = path.read_text(encoding="utf-8").partition(opening)

@@ -65,7 +65,7 @@ static int16_t free_slot(bs_bank_t *bank)
     }
     bank->templates[least].beats = 0;
     bank->templates[least].count = 0;
-    bank->templates[least].barred = 0;
+    bank->templates[least].reign = 0;
     bs_revise(bank);
     return bs_i16(least);
 }

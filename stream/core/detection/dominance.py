@@ -1,9 +1,22 @@
 """Which template is the patient's own, conducted beat."""
 
-from stream.core.arithmetic.fixed import ONE, clamp, log2
+from stream.core.arithmetic.decision import LABEL_V
+from stream.core.arithmetic.fixed import ONE, clamp, log2, ms
 from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import Core, QueuedBeat
 
+from .rr_tracker import PREMATURE, SINUS_BAND
 from .templates import Bank
+
+LONG_REIGN = 32
+"""Beats as the dominant, after which a template is one of the patient's own."""
+TACHYCARDIA = ms(600)
+WIDER = 48
+OFF_TIME = 20
+"""Both Q8 log2: 14% wider than the dominant, and 5% off the sinus interval."""
+PACED_SCATTER, FIBRILLATING_SCATTER = 3, 20
+"""Q8 log2. An escape rhythm's intervals scatter more than a pacemaker's, and less than AF's."""
+TRUSTED = 3 * ONE
 
 
 @kernel
@@ -11,14 +24,40 @@ def elect_dominant(bank: Bank, slot: int) -> None:
     """Let a template challenge the dominant on its count, narrowness and lack of prematurity."""
     challenger, holder = bank.templates[slot], bank.templates[bank.dominant]
     bank.absence = 0 if slot == bank.dominant else min(bank.absence + 1, 16)
+    challenger.reign = min(challenger.reign + (slot == bank.dominant), LONG_REIGN)
     narrower = clamp(4 * (holder.width - challenger.width), -5 * ONE // 2, 5 * ONE // 2)
+    if bank.held and narrower < ONE:
+        holder.count, bank.absence = max(holder.count, challenger.count), 0
+        return
     later = clamp(6 * (min(challenger.timing, 0) - min(holder.timing, 0)), -3 * ONE, 3 * ONE)
-    merit = narrower + later
+    merit = later + (max(narrower, 0) if challenger.reign == LONG_REIGN else narrower)
     if holder.beats < 3:
         merit = max(merit, -ONE)  # it may have been an artefact
     if merit > -ONE // 2:
         # As good a beat that has taken over for good means that the electrodes have moved.
         merit += max(bank.absence - 7, 0) * ONE
     if log2(challenger.count) - log2(holder.count) + merit > ONE // 2 and challenger.beats > 1:
-        bank.dominant, bank.absence = slot, 0
+        bank.dominant, bank.absence, bank.v_run = slot, 0, 0
         bank.revision = (bank.revision + 1) & 0x7FFF
+
+
+@kernel
+def heed_label(core: Core, beat: QueuedBeat) -> None:
+    """Hold the dominant against a run of V, so that the run keeps its label.
+
+    A run that could as well be a pacemaker, a blocked bundle or a moved electrode is held off
+    for 255 beats only: a wrong label must not last for ever.
+    """
+    bank = core.bank
+    own, holder = bank.templates[beat.found.slot], bank.templates[bank.dominant]
+    if beat.found.slot == bank.dominant:
+        bank.v_run = 0
+    else:
+        bank.v_run = min(bank.v_run + 1, 255) if beat.label == LABEL_V else bank.v_run >> 1
+    wider = own.width - holder.width >= WIDER
+    fast = 0 < beat.previous_rr < TACHYCARDIA and own.timing < PREMATURE
+    escaping = own.timing > SINUS_BAND and PACED_SCATTER < core.rr.scatter < FIBRILLATING_SCATTER
+    foreign = fast or (own.reign < LONG_REIGN and (wider or abs(own.timing) > OFF_TIME))
+    may_begin = foreign and holder.beats >= 8 and holder.trust >= TRUSTED
+    may_last = bank.v_run < 255 or (wider and (fast or escaping))
+    bank.held = bank.v_run >= 2 and may_last and (bank.held != 0 or may_begin)

@@ -36,7 +36,7 @@ TEMPLATE = struct(
     ("width", "i2"),  # Q8 log2
     ("timing", "i2"),  # Q8 log2 of its beats' interval over the sinus reference
     ("trust", "i2"),  # Q8; the detector's usual score for its beats
-    ("barred", FLAG),  # from becoming the dominant, because the method takes its beats for V
+    ("reign", "i2"),  # its beats as the dominant; saturates
 )
 
 BANK = struct(
@@ -44,6 +44,8 @@ BANK = struct(
     ("window_norm", "i4", 2),  # the length of each lead's slopes around the beat being matched
     ("dominant", below(SLOTS)),
     ("absence", "i2"),  # beats since the last dominant one
+    ("v_run", below(256)),  # about how many of them were labelled V; saturates
+    ("held", FLAG),  # the dominant is kept against that run
     ("mismatch", "i2"),  # Q12; the usual 1 - correlation of a beat with its nearest template
     ("revision", "i2"),  # changes when a slot or the dominant is replaced
 )
@@ -112,7 +114,7 @@ def free_slot(bank: Bank) -> int:
                 least = slot
     bank.templates[least].beats = 0
     bank.templates[least].count = 0
-    bank.templates[least].barred = 0
+    bank.templates[least].reign = 0
     bank.revision = (bank.revision + 1) & 0x7FFF
     return least
 

@@ -9,10 +9,10 @@ import numpy as np
 from stream.core.arithmetic.decision import LABEL_F, LABEL_N, LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
 from stream.core.arithmetic.structs import Array
+from stream.training.beat_sequences import BeatSequence
 from stream.training.examples import Example
 
 from .recording import Random, log_uniform, qrs_sizes, with_signal
-from .sequences import Sequence
 
 OFFSETS = np.arange(-ms(300), ms(520))
 """From the R peak."""
@@ -21,16 +21,16 @@ WIDE_START = -ms(110)
 NEIGHBOURHOOD = 150
 
 
-def lay_out_sequence(example: Example, sequence: Sequence, rng: Random) -> Example | None:
+def lay_out_sequence(example: Example, sequence: BeatSequence, rng: Random) -> Example | None:
     """None if the patient has too few sinus beats. V and F are left out if there are no V."""
     sinus, ectopic = _sources(example, rng)
     if len(sinus) < 10:
         return None
-    labels = np.where((sequence.labels >= LABEL_V) & (not len(ectopic)), -1, sequence.labels)
+    labels = np.where((sequence.classes >= LABEL_V) & (not len(ectopic)), -1, sequence.classes)
     intervals = np.clip(sequence.intervals, 0.22, 3) * RATE
     # With no V to put there, the interval would be that of an S.
     kept = (labels >= 0) & (labels <= LABEL_F) & (np.roll(labels, 1) >= 0)
-    labels, intervals, in_af = labels[kept], intervals[kept], sequence.in_af[kept]
+    labels, intervals, in_af = labels[kept], intervals[kept], sequence.af[kept]
     if len(labels) < 10:
         return None
     paces = np.convolve(np.pad(intervals, (3, 0), "edge"), np.ones(4) / 4, "valid")
