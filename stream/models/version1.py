@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from stream.core.arithmetic.decision import FEATURE_LIMIT
 from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.layers import hinged_layout
 from stream.core.arithmetic.structs import struct
+from stream.methods.overflow import check_sums
 
 from .fields import fill, to_plain
 from .weights import Hinged
@@ -69,6 +71,8 @@ def _discriminants(plain: Any, shapes: dict[str, Any], where: str) -> dict[str, 
     migrated = {}
     for name, shape in shapes.items():
         old, new = stored[name], np.zeros((), hinged_layout(*shape))
+        check_sums(old["hinge_weights"], old["hinge_bias"], FEATURE_LIMIT)
+        check_sums(old["weights"], old["bias"], FEATURE_LIMIT)
         hinge_bias, bias = ((old[key] - _UNIT / 2) / _UNIT / ONE for key in ("hinge_bias", "bias"))
         Hinged(old["hinge_weights"] / _UNIT, hinge_bias, old["weights"] / _UNIT, bias).quantise(new)
         migrated[name] = to_plain(new)

@@ -12,7 +12,7 @@ from stream.core.arithmetic.structs import Array
 
 def as_real(features: Array) -> Array:
     """Q8 features as a layer sees them, over ONE."""
-    return np.clip(features, -FEATURE_LIMIT, FEATURE_LIMIT).astype(np.float32) / ONE
+    return np.multiply(np.clip(features, -FEATURE_LIMIT, FEATURE_LIMIT), 1 / ONE, dtype=np.float32)
 
 
 def store_layer(layer: Array, weights: Array, bias: Array, inputs: Array | None = None) -> None:

@@ -21,7 +21,9 @@ Plain = dict[str, Any]
 
 
 MOVES: dict[int, dict[str, str]] = {
-    1: {},
+    1: {
+        "state.v_template": "state.recalled.v_template",
+    },
 }
 """By the version left behind: a field's old path and its new, as in `core.watch.calm`.
 

@@ -1,128 +1,149 @@
 """Training the default method, and the detector that every method shares."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.decision import LABEL_Q, LABEL_S, LABEL_V, LABELS
-from stream.core.arithmetic.fixed import ms
-from stream.core.arithmetic.structs import Array
-from stream.core.events import EVENT_FINAL
+from stream.core.arithmetic.decision import LABEL_N, LABEL_Q, LABEL_S, LABEL_V, LABELS
+from stream.core.arithmetic.fixed import ONE, ms
+from stream.core.arithmetic.structs import Array, Names
+from stream.core.events import EVENT_EARLY, EVENT_FINAL
+from stream.core.features.recall import CONTEXT
 from stream.errors import InputError
-from stream.methods.template_lda import (
-    EARLY_COUNT,
-    EARLY_HINGES,
-    FINAL_HINGES,
-    METHOD,
-)
+from stream.methods.template_lda import EARLY_COUNT, EARLY_HINGES, FINAL_HINGES, METHOD
 from stream.models import Model
 from stream.models.weights import Hinged
-from stream.training.fitting.hinged import fit_hinged
-from stream.training.variations.faults import steady_tachycardia
-from stream.training.variations.noise import NoiseSource
-from stream.training.variations.recording import add_noise, vary
-from stream.training.variations.reshaping import change_conduction, move_electrode
-from stream.training.variations.splicing import splice_runs
 
 from .corpus import Corpus
-from .examples import Example, describe_sources, load_example
+from .examples import describe_sources
+from .fitting.hinged import fit_hinged
+from .lessons import Lesson, all_lessons
 from .parts import train_parts
 from .trace import blank_model, match_marks, trace
 
-NOISY_SHARES = (0.0, 0.0, 0.1, 0.15, 0.2, 0.3)
-"""One variation of each recording for each."""
-CLASS_IMPORTANCE = np.array([1.0, 2.0, 1.5, 1.0, 1.0])
-PLENTY = 200
-"""A patient's ectopic beats of one class count for less beyond this many."""
-RESHAPINGS = 2
-CONDUCTION_IMPORTANCE = 0.5
-ELECTRODE_IMPORTANCE = 1.5
-STEADY_IMPORTANCE = 1.0
-RUN_LABELS = (LABEL_S,) * 4 + (LABEL_V,) * 4
-RUN_IMPORTANCE = 0.35
-V_RUN_ODDS = 2.5
-"""Added to the log-odds of V for a premature beat of the template of a V just before it."""
+FEATURE = Names(*METHOD.features)
+IMPORTANCE = {
+    "recorded": 4,
+    "varied": 2,
+    "strip": 2,
+    "conduction": 1.3,
+    "electrode": 2.6,
+    "spliced": 0.8,
+    "healthy": 2,
+    "v runs": 1.2,
+    "s runs": 1,
+    "borrowed": 0.7,
+    "handheld": 9,
+    "af": 0.5,
+    "vt": 0.5,
+}
+"""Of a beat, by the kind of lesson."""
+CLASS_IMPORTANCE = np.array([1, 2.8, 2.1, 1.5, 1, 1])
+"""The last is that of a beat that is not marked."""
+PLENTY = 65
+"""A lesson's ectopic beats of one class count for less beyond this many."""
+EASY_KEPT = 0.25
+"""The share that is kept of dominant, on-time N beats, which are most and teach least."""
+LIKE, UNLIKE = 3 * ONE // 2, -3 * ONE // 2
+"""Limits of `most_unusual_slope` and `template_mismatch`.
+
+The references have V beats that look conducted, and S beats that do not. The fit may take such a
+beat for either, so that a few patients do not blur the line for all.
+"""
+WITHOUT_ODDS = 0.06
+"""The share of beats that are shown as a build without rhythms sees them."""
+ODDS = [FEATURE.has_odds, FEATURE.af_odds, FEATURE.s_odds]
+LATER_ODDS = [FEATURE.revised_s_odds, FEATURE.next_s_odds]
+FED_BACK = {
+    "continues_v_run": {"V": 2.5},
+    "continues_tachycardia": {"S": 1, "V": 1},
+    "in_af": {"S": -1},
+    "in_vt": {"V": 1},
+}
+"""The weights of CONTEXT."""
 STEPS = 10000
-DECAY = 3e-3
+DECAY = 1.5e-3
 JITTER = 0.15
 
 
-@dataclass(frozen=True)
-class Beats:
-    """The beats that the detector found. One that is not in the reference is a Q."""
+class Beats(NamedTuple):
+    """The beats that the detector found, a row each."""
 
-    samples: Array
-    features: Array
-    labels: Array
+    early: Array
+    final: Array
+    """The features of each decision."""
+    followed: Array
+    """Whether the final discriminant decides, which takes a next interval."""
+    right: Array
+    """For each label, whether it would be right."""
     importance: Array
 
 
-def found_beats(example: Example, detector: Array, weight: float) -> Beats:
-    finals = trace(blank_model(METHOD.name, detector), example.frames).of_kind(EVENT_FINAL)
-    matched = match_marks(finals.samples, example.beats, ms(150))
-    labels = np.append(example.labels, LABEL_Q)[matched]
-    counts = np.bincount(labels, minlength=len(LABELS))
+def found_beats(lesson: Lesson, model: Model, rng: np.random.Generator) -> Beats:
+    example, events = lesson.example, trace(model, lesson.example.frames)
+    finals = events.of_kind(EVENT_FINAL)
+    early = events.of_kind(EVENT_EARLY).features[:, :EARLY_COUNT]
+    final = finals.features[:, : len(FEATURE)]
+    labels = np.append(example.labels, -1)[match_marks(finals.samples, example.beats, ms(150))]
+    right = np.vstack([np.eye(len(LABELS), dtype=bool), [x in lesson.unmarked for x in LABELS]])
+    right[LABEL_Q, LABEL_N] = True  # nearly all of the references' Q beats are paced
+    right = right[labels]
+    dominant = early[:, FEATURE.is_dominant] > 0
+    right[
+        (labels == LABEL_V) & dominant & (early[:, FEATURE.most_unusual_slope] < LIKE), LABEL_S
+    ] = 1
+    right[(labels == LABEL_S) & (early[:, FEATURE.template_mismatch] > UNLIKE), LABEL_V] = 1
+
+    counts = np.bincount(labels % len(CLASS_IMPORTANCE), minlength=len(CLASS_IMPORTANCE))
     share = np.sqrt(PLENTY / np.maximum(counts, PLENTY))
-    share[0] = 1
-    # A beat with no next interval was decided without the features of the next.
-    kept = example.is_labelled(finals.samples) & (np.roll(finals.previous_rr, -1) > 0)
-    importance = weight * (CLASS_IMPORTANCE * share)[labels]
-    features = finals.features[kept, : len(METHOD.features)]
-    return Beats(finals.samples[kept], features, labels[kept], importance[kept])
+    share[[LABEL_N, -1]] = 1
+    importance = IMPORTANCE[lesson.kind] * (CLASS_IMPORTANCE * share)[labels]
+    easy = right[:, LABEL_N] & dominant & (np.abs(early[:, FEATURE.over_sinus]) < 100)
+    importance[easy] /= EASY_KEPT
+    kept = example.is_labelled(finals.samples) & (~easy | (rng.random(len(easy)) < EASY_KEPT))
+    if lesson.kind in ("v runs", "vt"):
+        # With no labels yet, nothing holds the dominant against a long run.
+        kept &= ~(dominant & ~right[:, LABEL_N])
+    followed = np.roll(finals.previous_rr, -1) > 0
+    return Beats(*(column[kept] for column in (early, final, followed, right, importance)))
 
 
-def gather(example: Example, detector: Array, noise: NoiseSource, seed: int) -> list[Beats]:
-    """The beats of a recording, and of its variations."""
-    rng = np.random.default_rng(seed)
-    varied = (vary(example, noise, share, rng) for share in NOISY_SHARES)
-    beats = [found_beats(example, detector, 3), *(found_beats(v, detector, 1) for v in varied)]
-    for _ in range(RESHAPINGS):
-        changed = vary(change_conduction(example, rng), noise, 0.05, rng)
-        beats.append(found_beats(changed, detector, CONDUCTION_IMPORTANCE))
-        moved = add_noise(move_electrode(example, rng), noise, 0.05, rng)
-        beats.append(found_beats(moved, detector, ELECTRODE_IMPORTANCE))
-    for label in RUN_LABELS:
-        if (runs := splice_runs(example, label, rng)) is not None:
-            beats.append(found_beats(vary(runs, noise, 0.05, rng), detector, RUN_IMPORTANCE))
-    steady = steady_tachycardia(example, rng)
-    for version in (steady, change_conduction(steady, rng)):
-        beats.append(found_beats(vary(version, noise, 0.05, rng), detector, STEADY_IMPORTANCE))
+def gather(model: Model, lessons: Iterable[Lesson]) -> Beats:
+    """What the engine, with the model's parts, measures in the lessons."""
+    rng = np.random.default_rng(0)
+    blank = replace(model, parameters=blank_model(METHOD.name).parameters)
+    found = [found_beats(lesson, blank, rng) for lesson in lessons]
+    if not any(part.followed.any() for part in found):
+        raise InputError("no beats were found to train on: give longer labelled recordings")
+    beats = Beats(*map(np.concatenate, zip(*found, strict=True)))
+    blind = np.flatnonzero(rng.random(len(beats.early)) < WITHOUT_ODDS)
+    beats.early[np.ix_(blind, ODDS)] = beats.final[np.ix_(blind, ODDS + LATER_ODDS)] = 0
     return beats
 
 
-def gather_all(examples: Sequence[Example], detector: Array, noise: NoiseSource) -> list[Beats]:
-    return [part for seed, e in enumerate(examples) for part in gather(e, detector, noise, seed)]
+def fit_decision(features: Array, right: Array, importance: Array, hinges: int) -> Hinged:
+    fed_back = [getattr(FEATURE, name) for name in CONTEXT]
+    features[:, fed_back] = 0
+    fitted = fit_hinged(
+        features, right, importance, hinges, steps=STEPS, decay=DECAY, jitter=JITTER
+    )
+    fitted.hinge_weights[:, fed_back] = fitted.weights[:, fed_back] = 0
+    for name, weights in FED_BACK.items():
+        for label, weight in weights.items():
+            fitted.weights[LABELS.index(label), getattr(FEATURE, name)] = weight
+    return fitted
 
 
-CONTINUES_V_RUN = METHOD.features.index("continues_v_run")
-
-
-def fit_decisions(beats: Sequence[Beats]) -> dict[str, Hinged]:
-    features = np.concatenate([part.features for part in beats])
-    if not len(features):
-        raise InputError("no beats were found to train on: give longer labelled recordings")
-    targets = np.eye(len(LABELS))[np.concatenate([part.labels for part in beats])]
-    importance = np.concatenate([part.importance for part in beats])
-    decisions = {}
-    for name, width, hinges in (
-        ("early", EARLY_COUNT, EARLY_HINGES),
-        ("final", None, FINAL_HINGES),
-    ):
-        fitted = fit_hinged(
-            features[:, :width],
-            targets,
-            importance,
-            hinges,
-            steps=STEPS,
-            decay=DECAY,
-            jitter=JITTER,
-        )
-        # This feature feeds labels back, so it is zero while fitting: its weight is set.
-        fitted.hinge_weights[:, CONTINUES_V_RUN] = fitted.weights[:, CONTINUES_V_RUN] = 0
-        fitted.weights[LABEL_V, CONTINUES_V_RUN] = V_RUN_ODDS
-        decisions[name] = fitted
-    return decisions
+def fit_decisions(beats: Beats) -> dict[str, Hinged]:
+    final, right, importance = (
+        column[beats.followed] for column in (beats.final, beats.right, beats.importance)
+    )
+    return {
+        "early": fit_decision(beats.early, beats.right, beats.importance, EARLY_HINGES),
+        "final": fit_decision(final, right, importance, FINAL_HINGES),
+    }
 
 
 def quantised(decisions: Mapping[str, Hinged]) -> Array:
@@ -134,8 +155,7 @@ def quantised(decisions: Mapping[str, Hinged]) -> Array:
 
 def train_labels(model: Model, corpus: Corpus, report: Callable[[str], None]) -> Model:
     report("labels")
-    examples = [load_example(spec) for spec in corpus.labelled]
-    beats = gather_all(examples, model.detector, NoiseSource())
+    beats = gather(model, (lesson for _, lesson in all_lessons(corpus)))
     return replace(model, parameters=quantised(fit_decisions(beats)))
 
 

@@ -45,7 +45,8 @@ void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
                     core->rr.scatter < BS_FIBRILLATING_SCATTER;
     bool foreign =
         fast || (own->reign < BS_LONG_REIGN && (wider || bs_abs(own->timing) > BS_OFF_TIME));
-    bool may_begin = foreign && holder->beats >= 8 && holder->trust >= BS_TRUSTED;
+    bool unlike = beat->found.dominant.overall < BS_UNLIKE;
+    bool may_begin = foreign && unlike && holder->beats >= 8 && holder->trust >= BS_TRUSTED;
     bool may_last = bank->v_run < 255 || (wider && (fast || escaping));
     bank->held = bank->v_run >= 2 && may_last && (bank->held || may_begin);
 }

@@ -72,7 +72,7 @@ void bs_follow_sinus(bs_rr_t *rr, bool dominant)
         rr->off_time = 0;
         int32_t step = (offset + 2) >> 2;
         if (bs_abs(rr->recent[0] - rr->recent[1]) <= BS_GRADUAL)
-            step = bs_clamp(step, offset - BS_LAG, offset + BS_LAG);
+            step = bs_min(step, offset + BS_LAG);
         rr->sinus = bs_i16(rr->sinus + step);
         return;
     }

@@ -137,6 +137,9 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
     out[BS_SHAPE_TEMPLATE_BEATS] = bs_i16(bs_log2(bs_min(own->beats, 64)) >> 1);
     out[BS_SHAPE_TEMPLATE_SHARE] =
         bs_i16(bs_min(bs_log2(own->count) - bs_log2(dominant->count), 0) >> 1);
+    out[BS_SHAPE_TEMPLATE_REIGN] = bs_i16(own == dominant ? 0 : 8 * own->reign);
+    out[BS_SHAPE_FOLLOWS_OWN] = own != dominant && found->slot == state->last_slot ? BS_ONE : 0;
+    state->last_slot = found->slot;
 }
 
 void bs_begin_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat_t *beat,

@@ -6,7 +6,7 @@ from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Core, QueuedBeat
 
 from .rr_tracker import PREMATURE, SINUS_BAND
-from .templates import Bank
+from .templates import UNIT, Bank
 
 LONG_REIGN = 32
 """Beats as the dominant, after which a template is one of the patient's own."""
@@ -16,6 +16,8 @@ OFF_TIME = 20
 """Both Q8 log2: 14% wider than the dominant, and 5% off the sinus interval."""
 PACED_SCATTER, FIBRILLATING_SCATTER = 3, 20
 """Q8 log2. An escape rhythm's intervals scatter more than a pacemaker's, and less than AF's."""
+UNLIKE = UNIT * 2 // 3
+"""A closer correlation with the dominant is more often aberrant conduction than a V run."""
 TRUSTED = 3 * ONE
 
 
@@ -58,6 +60,7 @@ def heed_label(core: Core, beat: QueuedBeat) -> None:
     fast = 0 < beat.previous_rr < TACHYCARDIA and own.timing < PREMATURE
     escaping = own.timing > SINUS_BAND and PACED_SCATTER < core.rr.scatter < FIBRILLATING_SCATTER
     foreign = fast or (own.reign < LONG_REIGN and (wider or abs(own.timing) > OFF_TIME))
-    may_begin = foreign and holder.beats >= 8 and holder.trust >= TRUSTED
+    unlike = beat.found.dominant.overall < UNLIKE
+    may_begin = foreign and unlike and holder.beats >= 8 and holder.trust >= TRUSTED
     may_last = bank.v_run < 255 or (wider and (fast or escaping))
     bank.held = bank.v_run >= 2 and may_last and (bank.held != 0 or may_begin)

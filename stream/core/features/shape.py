@@ -62,6 +62,8 @@ SHAPE = Names(
     "width_change",
     "template_beats",
     "template_share",
+    "template_reign",
+    "follows_own",
 )
 DISTANCE_COUNT = len(DISTANCE)
 USUAL_ST = DISTANCE_COUNT
@@ -91,6 +93,7 @@ MORPHOLOGY = struct(
     ("comparison", COMPARISON),
     ("p_mismatch", "i2", SLOTS),  # each template's usual value
     ("dominant", "i2"),
+    ("last_slot", "i2"),
     ("sinus_beats", below(256)),  # saturates, as do the next two
     ("ectopic_beats", below(256)),
     ("usual_beats", below(256)),  # the usual distances outlast a change of dominant
@@ -220,6 +223,10 @@ def describe_template(core: Core, state: Morphology, found: Candidate, out: Arra
     out[SHAPE.width_change] = 4 * clamp(own.width - dominant.width, -ONE, ONE - 1)
     out[SHAPE.template_beats] = log2(min(own.beats, 64)) >> 1
     out[SHAPE.template_share] = min(log2(own.count) - log2(dominant.count), 0) >> 1
+    is_other = found.slot != found.dominant.slot
+    out[SHAPE.template_reign] = 8 * own.reign * is_other
+    out[SHAPE.follows_own] = ONE * (is_other and found.slot == state.last_slot)
+    state.last_slot = found.slot
 
 
 @kernel

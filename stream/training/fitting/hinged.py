@@ -12,15 +12,16 @@ def softmax(scores: Array) -> Array:
     """Rows of probabilities. A single column is the log-odds of the one class it stands for."""
     if scores.shape[1] == 1:
         return 0.5 + 0.5 * np.tanh(scores / 2)
-    powers = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return powers / powers.sum(axis=1, keepdims=True)
+    columns = np.ascontiguousarray(scores.T)
+    powers = np.exp(columns - columns.max(axis=0))
+    return (powers / powers.sum(axis=0)).T
 
 
 def _error(chances: Array, targets: Array) -> Array:
     """The slope of the loss. Among several right classes, the fit may choose for itself."""
+    ones = np.ones((targets.shape[1], 1), np.float32)  # a product sums short rows the fastest
     right = (chances + 1e-12) * targets
-    share = right / (right.sum(axis=1, keepdims=True) + 1e-30)
-    return chances - np.where(targets.sum(axis=1, keepdims=True) > 1.5, share, targets)
+    return chances - np.where(targets @ ones > 1.5, right / (right @ ones + 1e-30), targets)
 
 
 def fit_hinged(
@@ -41,9 +42,11 @@ def fit_hinged(
     fit from learning single patients.
     """
     rng = np.random.default_rng(seed)
+    sample = as_real(features[:: len(features) // 50000 + 1])
+    mean, spread = sample.mean(axis=0, dtype=float), sample.std(axis=0, dtype=float) + 0.1
     inputs = as_real(features)
-    mean, spread = inputs.mean(axis=0, dtype=float), inputs.std(axis=0, dtype=float) + 0.1
-    inputs = np.ascontiguousarray((inputs - mean) / spread, np.float32)
+    inputs -= mean.astype(np.float32)
+    inputs /= spread.astype(np.float32)
     targets = targets.astype(np.float32)
     count, outputs = inputs.shape[1], targets.shape[1]
     shapes = [(count, hinges), (hinges,), (count, outputs), (hinges, outputs), (outputs,)]

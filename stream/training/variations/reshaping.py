@@ -41,7 +41,7 @@ def change_conduction(example: Example, rng: Random) -> Example:
 
 def tire_conduction(example: Example, rng: Random) -> Example:
     """The S beats, which find the bundles not quite recovered, change their shape a little."""
-    return _delay(example, example.labels == LABEL_S, rng.uniform(0.1, 0.45), rng)
+    return _delay(example, example.labels == LABEL_S, rng.uniform(0.15, 0.65), rng)
 
 
 def _delay(example: Example, chosen: Array, share: float, rng: Random) -> Example:

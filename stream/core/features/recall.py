@@ -1,0 +1,75 @@
+"""What the stream has already made of the beats and the rhythm around a beat, as Q8 features.
+
+These feed verdicts back, so training sets their weights in place of fitting them. A rhythm's
+feature is large, so that a weight of 1 settles a label.
+"""
+
+from typing import NewType
+
+from stream.core.arithmetic.decision import LABEL_S, LABEL_V
+from stream.core.arithmetic.fixed import ONE
+from stream.core.arithmetic.kernels import kernel
+from stream.core.arithmetic.structs import FLAG, Array, Core, Names, QueuedBeat, Record, struct
+from stream.core.detection.dominance import TACHYCARDIA, heed_label
+
+from .shape import SHAPE, SHAPE_COUNT
+from .timing import TIMING
+
+CONTEXT = Names("continues_v_run", "continues_tachycardia", "in_af", "in_vt")
+SUSTAINED = 8
+"""Fast ectopic beats in a row, after which no beat is N for as long as the rate keeps."""
+ABRUPT = -4 * 140
+"""As `over_sinus`: such a tachycardia begins at least 32% early."""
+SAME_RATE = 2 * 32
+"""As `interval`: within 9% of its first beats, and twice that once it is sustained."""
+
+RECALL = struct(
+    ("v_template", "i2"),  # 1 + the template of the last final label if that was a V, else 0
+    ("sustained", "i2"),  # fast ectopic beats at one rate; saturates, and falls with any other
+    ("sustained_interval", "i2"),  # their `interval`, and the sinus reference, when they began
+    ("sustained_sinus", "i2"),
+    ("vt_is_foreign", FLAG),  # the present VT has shown itself as a run unlike the dominant
+)
+Recall = NewType("Recall", Record)
+
+
+@kernel
+def fits_tachycardia(core: Core, state: Recall, beat: QueuedBeat, own: Array) -> bool:
+    if core.af.present or not 0 < beat.previous_rr < TACHYCARDIA:
+        return False
+    if not state.sustained:
+        return bool(own[SHAPE_COUNT + TIMING.over_sinus] <= ABRUPT)
+    change = own[SHAPE_COUNT + TIMING.interval] - state.sustained_interval
+    return bool(abs(change) <= SAME_RATE << (state.sustained >= SUSTAINED))
+
+
+@kernel
+def describe_context(core: Core, state: Recall, beat: QueuedBeat, own: Array, out: Array) -> None:
+    """Write CONTEXT to `out`. `own` holds the beat's SHAPE and then its TIMING."""
+    is_other = not own[SHAPE.is_dominant]
+    in_run = is_other and (own[SHAPE_COUNT + TIMING.run_length] > 0 or core.bank.held != 0)
+    out[CONTEXT.continues_v_run] = ONE * (in_run and state.v_template == beat.found.slot + 1)
+    continues = state.sustained >= SUSTAINED and fits_tachycardia(core, state, beat, own)
+    out[CONTEXT.continues_tachycardia] = 15 * ONE * continues
+    out[CONTEXT.in_af] = 15 * ONE * core.af.present
+    # The finding outlasts the run by a beat or two.
+    in_vt = core.vt.present != 0 and (is_other or not state.vt_is_foreign)
+    out[CONTEXT.in_vt] = 12 * ONE * (in_vt and 0 < beat.previous_rr < TACHYCARDIA)
+
+
+@kernel
+def remember_label(core: Core, state: Recall, beat: QueuedBeat, own: Array) -> None:
+    """Take a final label."""
+    state.v_template = beat.found.slot + 1 if beat.label == LABEL_V else 0
+    heed_label(core, beat)
+    state.vt_is_foreign = core.vt.present != 0 and (state.vt_is_foreign | core.bank.held) != 0
+    if LABEL_S <= beat.label <= LABEL_V and fits_tachycardia(core, state, beat, own):
+        if not state.sustained:
+            state.sustained_sinus = beat.sinus
+        if state.sustained < 3:
+            state.sustained_interval = own[SHAPE_COUNT + TIMING.interval]
+        state.sustained = min(state.sustained + 1, 2 * SUSTAINED)
+    else:
+        state.sustained = state.sustained - 3 if state.sustained >= SUSTAINED + 3 else 0
+    if state.sustained >= SUSTAINED:
+        core.rr.sinus, core.rr.off_time = state.sustained_sinus, 0
