@@ -1,84 +1,88 @@
-"""Which features the default method needs: refit its final decision with and without groups.
+"""What each group of features gives the final decision, and what rounding its weights costs.
 
-The detector is the shipped one, and the labels are cross-validated by patient on DS1 and svdb.
+The engine's parts are the shipped ones, and the labels are cross-validated by patient.
 """
-
-import dataclasses
 
 import numpy as np
 
 from bench.accuracy.labelled import percent
-from bench.crossvalidation import FOLDS, training_records
+from bench.folds import FOLDS, fold_of
 from bench.publish import fill, save, table
 from stream.core.arithmetic.decision import LABEL_S, LABEL_V, LABELS
-from stream.core.arithmetic.structs import Array
+from stream.core.arithmetic.fixed import ms
+from stream.core.arithmetic.layers import WIDEST, discriminate_hinged
+from stream.core.arithmetic.structs import Array, zeroed
 from stream.core.events import EVENT_FINAL
-from stream.methods import DEFAULT, get_method
-from stream.methods.template_lda import FINAL_HINGES
+from stream.methods import DEFAULT
+from stream.methods.template_lda import FINAL_HINGES, METHOD
 from stream.models import shipped_model
-from stream.training.examples import Example, load_example
-from stream.training.fitting.hinged import fit_hinged
-from stream.training.template_lda import DECAY, JITTER, Beats, found_beats
-from stream.training.trace import blank_model, trace
-from stream.training.variations.noise import NoiseSource
-from stream.training.variations.recording import vary
+from stream.models.weights import Hinged
+from stream.training.corpus import Corpus
+from stream.training.lessons import Lesson, all_lessons
+from stream.training.template_lda import fit_decision, gather
+from stream.training.trace import match_marks, trace
 
-PAPERS = [name for name in get_method("rr-lda").features if name.startswith(("wavelet", "pred"))]
-NAMES = [*get_method(DEFAULT).features, *PAPERS]
 LEFT_OUT = {
-    "as shipped": ("wavelet", "prediction"),
-    "with the wavelet features": ("prediction",),
-    "with the Levinson features": ("wavelet",),
-    "without the P wave": ("wavelet", "prediction", "_p_", "pq_", "_absence"),
-    "without irregularity": ("wavelet", "prediction", "irregularity", "jitter", "_absence"),
-    "without the template's own features": ("wavelet", "prediction", "template", "sharpness"),
+    "as shipped": (),
+    "without the interval model": ("_odds_",),
+    "without the P wave": ("_p_", "_pq_"),
+    "without the template's own features": ("template", "sharpness", "width_change"),
 }
+STEPS = 3000
 
 
-def with_papers_features(example: Example, weight: float) -> Beats:
-    detector = shipped_model(DEFAULT).detector
-    beats = found_beats(example, detector, weight)
-    finals = trace(blank_model("rr-lda"), example.frames).of_kind(EVENT_FINAL)
-    columns = [get_method("rr-lda").features.index(name) for name in PAPERS]
-    extra = finals.features[np.isin(finals.samples, beats.samples)][:, columns]
-    return dataclasses.replace(beats, features=np.hstack([beats.features, extra]))
+def recorded_beats(lesson: Lesson) -> tuple[Array, Array]:
+    """The final features of the beats that were found and are marked, and their true labels."""
+    finals = trace(shipped_model(DEFAULT), lesson.example.frames).of_kind(EVENT_FINAL)
+    matched = match_marks(finals.samples, lesson.example.beats, ms(150))
+    kept = (matched >= 0) & (np.roll(finals.previous_rr, -1) > 0)
+    return finals.features[kept, : len(METHOD.features)], lesson.example.labels[matched[kept]]
 
 
-def held_out_f1(patients: list[list[Beats]], columns: list[int], hinges: int) -> list[float]:
-    """F1 of V and of S on the unaltered recordings, over the beats that were found."""
-    counts: Array = np.zeros((len(LABELS), len(LABELS)))
-    for fold in range(FOLDS):
-        kept = [part for k, parts in enumerate(patients) if k % FOLDS != fold for part in parts]
-        decision = fit_hinged(
-            np.concatenate([part.features[:, columns] for part in kept]),
-            np.eye(len(LABELS))[np.concatenate([part.labels for part in kept])],
-            np.concatenate([part.importance for part in kept]),
-            hinges,
-            steps=3000,
-            decay=DECAY,
-            jitter=JITTER,
-        )
-        for real, *_ in patients[fold::FOLDS]:
-            called = decision.scores(real.features[:, columns]).argmax(axis=1)
-            np.add.at(counts, (real.labels, called), 1)
-    return [200 * counts[k, k] / (counts[k].sum() + counts[:, k].sum()) for k in (LABEL_V, LABEL_S)]
+def in_integers(decision: Hinged, features: Array) -> Array:
+    model, scores = zeroed(METHOD.parameters["final"]), np.zeros((len(features), 8), np.int32)
+    decision.quantise(model)
+    for row, out in zip(
+        np.pad(features, ((0, 0), (0, WIDEST - features.shape[1]))), scores, strict=True
+    ):
+        discriminate_hinged(model, row, out)
+    return scores[:, : len(LABELS)]
 
 
 def main() -> None:
-    noise, rng = NoiseSource(), np.random.default_rng(0)
-    patients = []
-    for spec in training_records():
-        example = load_example(spec)
-        versions = [example, vary(example, noise, 0, rng), vary(example, noise, 0.2, rng)]
-        patients.append([with_papers_features(version, 1) for version in versions])
-    results = {}
-    for name, words in LEFT_OUT.items():
-        columns = [k for k, own in enumerate(NAMES) if not any(w in f"_{own}_" for w in words)]
-        results[name] = held_out_f1(patients, columns, FINAL_HINGES)
-    results["without hinges"] = held_out_f1(patients, list(range(len(NAMES) - len(PAPERS))), 0)
+    lessons = list(all_lessons(Corpus.of_sets(["ds1", "svdb"])))
+    taught, tested = [], []
+    for fold in range(FOLDS):
+        own = [lesson for spec, lesson in lessons if fold_of(spec) == fold]
+        taught.append(gather(shipped_model(DEFAULT), own))
+        recorded = (recorded_beats(lesson) for lesson in own if lesson.kind == "recorded")
+        tested.append([np.concatenate(column) for column in zip(*recorded, strict=True)])
+    counts: dict[str, Array] = {}
+
+    def tally(name: str, labels: Array, scores: Array) -> None:
+        matrix = counts.setdefault(name, np.zeros((len(LABELS), len(LABELS))))
+        np.add.at(matrix, (labels, scores.argmax(axis=1)), 1)
+
+    for fold, (features, labels) in enumerate(tested):
+        others = taught[:fold] + taught[fold + 1 :]
+        final, right, importance = (
+            np.concatenate([getattr(beats, column)[beats.followed] for beats in others])
+            for column in ("final", "right", "importance")
+        )
+        for name, words in [*LEFT_OUT.items(), ("without hinges", ())]:
+            kept = np.array([not any(w in f"_{own}_" for w in words) for own in METHOD.features])
+            hinges = 0 if name == "without hinges" else FINAL_HINGES
+            decision = fit_decision(final * kept, right, importance, hinges, STEPS)
+            tally(name, labels, decision.scores(features * kept))
+            if name == "as shipped":
+                tally("the same, in 8-bit weights", labels, in_integers(decision, features))
+    results = {
+        name: [200 * m[k, k] / (m[k].sum() + m[:, k].sum()) for k in (LABEL_V, LABEL_S)]
+        for name, m in counts.items()
+    }
     save("ablation", results)
     rows = [[name, *map(percent, pair)] for name, pair in results.items()]
-    fill("accuracy", "ablation", table(["features", "V F1", "S F1"], rows))
+    fill("records", "ablation", table(["final decision, in floating point", "V F1", "S F1"], rows))
 
 
 if __name__ == "__main__":

@@ -1,12 +1,12 @@
 """Score the shipped model, and fill the tables in docs/accuracy.md and the README."""
 
+from bench.folds import unseen_by
 from bench.publish import fill, save, table
 from stream.io.datasets import DS2, PACED, resolve_set
 from stream.scoring.ec57 import CLASSES
 
 from .confidence import publish_confidence
-from .labelled import COLUMNS, figures, gross, label, percent
-from .quantising import publish_quantising
+from .labelled import COLUMNS, figures, gross, label, percent, without_rhythms
 
 # From a separate run of OSEA on the same records, scored by bxb. It has no S class.
 OSEA = {
@@ -18,7 +18,7 @@ OSEA = {
 def main() -> None:
     ds2 = [label(spec) for spec in DS2]
     noisy = [label(spec) for spec in resolve_set("nstdb")]
-    paced = [label(spec) for spec in PACED]
+    paced = [label(spec, unseen_by(spec)) for spec in PACED]
     scores = {
         "DS2": gross(ds2),
         "DS2 without record 232": gross([record for record in ds2 if record.name != "232"]),
@@ -27,6 +27,7 @@ def main() -> None:
         "DS2, second lead only": gross([label(spec, leads=slice(1, 2)) for spec in DS2]),
         "DS2, leads swapped": gross([label(spec, leads=slice(None, None, -1)) for spec in DS2]),
         "nstdb": gross(noisy),
+        "DS2, built without rhythms": gross([label(spec, without_rhythms()) for spec in DS2]),
         "the four paced records": gross(paced),
     }
     rows = [[name, *figures(score)] for name, score in scores.items()]
@@ -57,10 +58,9 @@ def main() -> None:
         cells = figures(score)
         rows.append([record.name, *map(str, counts), *cells[:4], *cells[5:7]])
     header = ["record", "beats", "V beats", "S beats", *COLUMNS[:4], *COLUMNS[5:7]]
-    fill("accuracy", "records", table(header, rows))
+    fill("records", "records", table(header, rows))
 
     error = publish_confidence(ds2)
-    publish_quantising(DS2, ds2)
     matrices = {name: score.matrix for name, score in scores.items()}
     save("accuracy", {"matrices": matrices, "calibration_error_points": error})
 

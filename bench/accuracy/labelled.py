@@ -2,8 +2,13 @@
 
 from dataclasses import dataclass
 
-from stream import Beat, BeatStream, Model, open_recording
+import numpy as np
+
+from stream import Beat, BeatStream, Episode, Model, open_recording
+from stream.core.state import PARTS
 from stream.io.annotations import AAMI_CLASS, Annotations
+from stream.methods import DEFAULT
+from stream.models.model import PART_NAMES, shipped_model
 from stream.scoring.ec57 import START_S, WINDOW_S, Score, compare, pair_beats
 
 COLUMNS = ("QRS Se", "QRS +P", "V Se", "V +P", "V F1", "S Se", "S +P", "S F1")
@@ -16,6 +21,8 @@ class Labelled:
     length: int
     reference: Annotations
     events: list[Beat]
+    episodes: list[Episode]
+    """Those that have ended."""
 
     def beats(self, final: bool = True) -> list[Beat]:
         return [beat for beat in self.events if beat.final == final]
@@ -41,10 +48,17 @@ def label(spec: str, model: Model | None = None, leads: slice = slice(None)) -> 
     signal = recording.read()[:, leads]
     stream = BeatStream(recording.fs, model=model)
     events = stream.push(signal) + stream.flush()
+    ended = [episode for episode in stream.episodes() if episode.end is not None]
     reference = recording.reference()
     if reference is None:
         raise SystemExit(f"{spec} has no reference annotations")
-    return Labelled(recording.name, recording.fs, len(signal), reference, events)
+    return Labelled(recording.name, recording.fs, len(signal), reference, events, ended)
+
+
+def without_rhythms(model: Model | None = None) -> Model:
+    """What labels beats as a build with the rhythms compiled out does."""
+    blank = {name: np.zeros((), PARTS[name]) for name in PART_NAMES if name != "detector"}
+    return (model or shipped_model(DEFAULT)).with_parts(**blank)
 
 
 def gross(records: list[Labelled], final: bool = True) -> Score:

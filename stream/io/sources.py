@@ -2,7 +2,7 @@
 
 import os
 import re
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 from stream.errors import InputError
@@ -41,6 +41,8 @@ SUFFIXES = (
 """Of the files that are taken for recordings in a folder, or for a name with no extension."""
 
 _WFDB_PARTS = (".dat", ".mat", ".atr", ".xyz")
+
+_exists = os.path.exists  # a tenth of the cost of making a Path of each candidate
 
 
 def open_recording(
@@ -111,12 +113,14 @@ def record_name(spec: str) -> str:
 
 
 def _complete(path: Path) -> Path | None:
-    candidates = [Path(f"{_without_wfdb_suffix(str(path))}.hea"), path]
+    candidates = [f"{_without_wfdb_suffix(str(path))}.hea", str(path)]
     if path.suffix.lower() in SUFFIXES and path.suffix not in _WFDB_PARTS:
         candidates.reverse()
-    candidates += [Path(f"{path}{case(end)}") for end in SUFFIXES for case in (str, str.upper)]
-    with suppress(OSError):  # met again, and told, when the record is opened
-        return next((file for file in candidates if file.exists() and not file.is_dir()), None)
+    candidates += [f"{path}{case(end)}" for end in SUFFIXES for case in (str, str.upper)]
+    # A failure to look is met again, and told, when the record is opened.
+    for file in map(Path, filter(_exists, candidates)):
+        if not file.is_dir():
+            return file
     return None
 
 

@@ -123,11 +123,13 @@ def gather(model: Model, lessons: Iterable[Lesson]) -> Beats:
     return beats
 
 
-def fit_decision(features: Array, right: Array, importance: Array, hinges: int) -> Hinged:
+def fit_decision(
+    features: Array, right: Array, importance: Array, hinges: int, steps: int = STEPS
+) -> Hinged:
     fed_back = [getattr(FEATURE, name) for name in CONTEXT]
     features[:, fed_back] = 0
     fitted = fit_hinged(
-        features, right, importance, hinges, steps=STEPS, decay=DECAY, jitter=JITTER
+        features, right, importance, hinges, steps=steps, decay=DECAY, jitter=JITTER
     )
     fitted.hinge_weights[:, fed_back] = fitted.weights[:, fed_back] = 0
     for name, weights in FED_BACK.items():

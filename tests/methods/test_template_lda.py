@@ -5,7 +5,9 @@ import pytest
 
 from stream import open_recording
 from stream.core.arithmetic.decision import LABEL_N, LABEL_S, LABEL_V, LABELS
+from stream.training.beat_sequences import BeatSequence
 from stream.training.examples import load_example
+from stream.training.variations.layout import lay_out_sequence
 from stream.training.variations.reshaping import change_conduction, move_electrode
 from stream.training.variations.splicing import splice
 from tests.streaming import FS, excerpt, run
@@ -61,3 +63,52 @@ def test_a_steady_sinus_tachycardia_is_not_a_stream_of_s(data):
     recording = open_recording("formats/03700181")  # a steady 123 a minute
     labels = run(recording.read(), recording.fs).labels
     assert labels.count("S") < 0.1 * len(labels)
+
+
+def laid_out(name, intervals, labels=None, seed=0):
+    """The labels of a patient's own beats at these intervals, in seconds."""
+    classes = np.array([LABELS.index(label) for label in labels or "N" * len(intervals)])
+    sequence = BeatSequence(np.asarray(intervals, float), classes, np.zeros(len(classes), bool))
+    example = lay_out_sequence(load_example(f"mitdb/{name}"), sequence, np.random.default_rng(seed))
+    found = run(example.frames)
+    assert len(found.marks) == pytest.approx(len(classes), abs=2)
+    return found.labels
+
+
+SINUS = {
+    "standing up": 60 / np.r_[[60] * 30, np.linspace(60, 97, 10), [97] * 60],
+    "slow deep breathing": 1 + 0.2 * np.sin(np.arange(140) * 2 * np.pi / 10),
+    "a steep ramp": 60 / np.r_[[70] * 20, np.linspace(70, 195, 90), [195] * 200],
+    "an infant": [60 / 220] * 200,
+}
+
+
+@pytest.mark.parametrize("name", [115, 220])
+@pytest.mark.parametrize("rhythm", SINUS)
+def test_a_healthy_change_of_rate_is_sinus(data, name, rhythm):
+    labels = laid_out(name, SINUS[rhythm])
+    assert labels.count("S") + labels.count("V") <= 0.01 * len(labels)
+
+
+@pytest.mark.parametrize("name", [106, 119, 208])
+@pytest.mark.parametrize(("rate", "length"), [(40, 150), (110, 400), (170, 1500)])
+def test_a_run_of_v_keeps_its_label_however_long_or_slow(data, name, rate, length):
+    intervals = np.r_[[0.85] * 40, [60 / rate] * length, 1.2, [0.85] * 29]
+    intervals *= np.random.default_rng(1).normal(1, 0.02, len(intervals))
+    labels = laid_out(name, intervals, "N" * 40 + "V" * length + "N" * 30)
+    assert labels[40:-30].count("V") >= 0.95 * length
+    assert labels.endswith("N" * 20)
+
+
+def test_a_sustained_supraventricular_tachycardia_stays_s(data):
+    labels = laid_out(
+        220, [0.9] * 40 + [0.38] * 600 + [1.2] + [0.9] * 19, "N" * 40 + "S" * 600 + "N" * 20
+    )
+    assert labels[40:-20].count("S") >= 590
+    assert labels.endswith("N" * 18)
+
+
+def test_until_the_patients_beat_is_known_an_odd_one_is_q(data):
+    signal, beats, labels = excerpt(119)
+    first = labels.index("NVNVNV")
+    assert run(signal[beats[first] - 100 :]).labels[:2] == "NQ"
