@@ -110,5 +110,5 @@ def test_a_sustained_supraventricular_tachycardia_stays_s(data):
 
 def test_until_the_patients_beat_is_known_an_odd_one_is_q(data):
     signal, beats, labels = excerpt(119)
-    first = labels.index("NVNVNV")
+    first = labels.index("NVNV")
     assert run(signal[beats[first] - 100 :]).labels[:2] == "NQ"

@@ -15,7 +15,7 @@ static BS_SMALL bool fits_tachycardia(const bs_core_t *core, const bs_recall_t *
     if (!state->sustained)
         return own[BS_SHAPE_COUNT + BS_TIMING_OVER_SINUS] <= BS_ABRUPT;
     int32_t change = own[BS_SHAPE_COUNT + BS_TIMING_INTERVAL] - state->sustained_interval;
-    return bs_abs(change) <= BS_SAME_RATE << (state->sustained >= BS_SUSTAINED);
+    return bs_abs(change) <= BS_SAME_RATE << (state->sustained >= BS_LASTING_RUN);
 }
 
 void bs_describe_context(const bs_core_t *core, const bs_recall_t *state, const bs_beat_t *beat,
@@ -25,7 +25,7 @@ void bs_describe_context(const bs_core_t *core, const bs_recall_t *state, const 
     bool in_run = is_other && (own[BS_SHAPE_COUNT + BS_TIMING_RUN_LENGTH] > 0 || core->bank.held);
     out[BS_CONTEXT_CONTINUES_V_RUN] =
         in_run && state->v_template == beat->found.slot + 1 ? BS_ONE : 0;
-    bool continues = state->sustained >= BS_SUSTAINED && fits_tachycardia(core, state, beat, own);
+    bool continues = state->sustained >= BS_LASTING_RUN && fits_tachycardia(core, state, beat, own);
     out[BS_CONTEXT_CONTINUES_TACHYCARDIA] = continues ? 15 * BS_ONE : 0;
     out[BS_CONTEXT_IN_AF] = BS_RHYTHMS && core->af.present ? 15 * BS_ONE : 0;
     /* The finding outlasts the run by a beat or two. */
@@ -47,12 +47,12 @@ void bs_remember_label(bs_core_t *core, bs_recall_t *state, const bs_beat_t *bea
             state->sustained_sinus = beat->sinus;
         if (count < 3)
             state->sustained_interval = own[BS_SHAPE_COUNT + BS_TIMING_INTERVAL];
-        count = bs_min(count + 1, 2 * BS_SUSTAINED);
+        count = bs_min(count + 1, 2 * BS_LASTING_RUN);
     } else {
-        count = count >= BS_SUSTAINED + 3 ? count - 3 : 0;
+        count = count >= BS_LASTING_RUN + 3 ? count - 3 : 0;
     }
     state->sustained = bs_i16(count);
-    if (count >= BS_SUSTAINED) {
+    if (count >= BS_LASTING_RUN) {
         core->rr.sinus = state->sustained_sinus;
         core->rr.off_time = 0;
     }

@@ -16,7 +16,7 @@ from .shape import SHAPE, SHAPE_COUNT
 from .timing import TIMING
 
 CONTEXT = Names("continues_v_run", "continues_tachycardia", "in_af", "in_vt")
-SUSTAINED = 8
+LASTING_RUN = 8
 """Fast ectopic beats in a row, after which no beat is N for as long as the rate keeps."""
 ABRUPT = -4 * 140
 """As `over_sinus`: such a tachycardia begins at least 32% early."""
@@ -40,7 +40,7 @@ def fits_tachycardia(core: Core, state: Recall, beat: QueuedBeat, own: Array) ->
     if not state.sustained:
         return bool(own[SHAPE_COUNT + TIMING.over_sinus] <= ABRUPT)
     change = own[SHAPE_COUNT + TIMING.interval] - state.sustained_interval
-    return bool(abs(change) <= SAME_RATE << (state.sustained >= SUSTAINED))
+    return bool(abs(change) <= SAME_RATE << (state.sustained >= LASTING_RUN))
 
 
 @kernel
@@ -49,7 +49,7 @@ def describe_context(core: Core, state: Recall, beat: QueuedBeat, own: Array, ou
     is_other = not own[SHAPE.is_dominant]
     in_run = is_other and (own[SHAPE_COUNT + TIMING.run_length] > 0 or core.bank.held != 0)
     out[CONTEXT.continues_v_run] = ONE * (in_run and state.v_template == beat.found.slot + 1)
-    continues = state.sustained >= SUSTAINED and fits_tachycardia(core, state, beat, own)
+    continues = state.sustained >= LASTING_RUN and fits_tachycardia(core, state, beat, own)
     out[CONTEXT.continues_tachycardia] = 15 * ONE * continues
     out[CONTEXT.in_af] = 15 * ONE * core.af.present
     # The finding outlasts the run by a beat or two.
@@ -68,8 +68,8 @@ def remember_label(core: Core, state: Recall, beat: QueuedBeat, own: Array) -> N
             state.sustained_sinus = beat.sinus
         if state.sustained < 3:
             state.sustained_interval = own[SHAPE_COUNT + TIMING.interval]
-        state.sustained = min(state.sustained + 1, 2 * SUSTAINED)
+        state.sustained = min(state.sustained + 1, 2 * LASTING_RUN)
     else:
-        state.sustained = state.sustained - 3 if state.sustained >= SUSTAINED + 3 else 0
-    if state.sustained >= SUSTAINED:
+        state.sustained = state.sustained - 3 if state.sustained >= LASTING_RUN + 3 else 0
+    if state.sustained >= LASTING_RUN:
         core.rr.sinus, core.rr.off_time = state.sustained_sinus, 0
