@@ -23,7 +23,7 @@ _BEFORE_VF_S = 10  # VF is found late, and the beats found meanwhile are a few o
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
 _SPLIT_SUM = 1.15
-_EARLY, _VERY_EARLY = 0.8, 0.65
+_EARLY, _VERY_EARLY = 0.7, 0.65
 
 _Mask = NDArray[np.bool_]
 _Series = NDArray[np.float64]
