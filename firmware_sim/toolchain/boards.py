@@ -11,7 +11,15 @@ BOARD_FILES = Path(__file__).parent.parent / "boards"
 WARNINGS = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow")
 IMAGE = "image.elf"
 
-_OPTIMISATION = ("-O2", "-g", "-ffreestanding", "-ffunction-sections", "-fdata-sections")
+_OPTIMISATION: tuple[str, ...] = (
+    "-O2",
+    "-g",
+    "-ffreestanding",
+    "-ffunction-sections",
+    "-fdata-sections",
+)
+# Early scheduling only spills registers on these processors, and alignment only pads.
+_OPTIMISATION += ("-fno-schedule-insns", "-fno-align-functions", "-fno-align-loops")
 
 
 @dataclass(frozen=True)
