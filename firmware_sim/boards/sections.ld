@@ -6,7 +6,10 @@ SECTIONS
     .board : { KEEP(*(.vectors)) *board_*.o(.text* .rodata* .srodata*) . = ALIGN(8); } > FLASH
     .text : { *(.text*) *(.ARM.exidx*) } > FLASH
     .rodata : { *(.rodata* .srodata*) . = ALIGN(4); } > FLASH
-    .data : { data_start = .; *(.data* .sdata*) . = ALIGN(4); data_end = .; } > RAM AT > FLASH
+    .data : {
+        data_start = .; *board_*.o(.data* .sdata*) . = ALIGN(4);
+        port_data_start = .; *(.data* .sdata*) . = ALIGN(4); data_end = .;
+    } > RAM AT > FLASH
     .board_bss (NOLOAD) : { bss_start = .; *board_*.o(.bss* .sbss*) . = ALIGN(4); } > RAM
     .bss (NOLOAD) : { *(.bss* .sbss*) . = ALIGN(4); bss_end = .; } > RAM
     /DISCARD/ : { *(.eh_frame*) }
@@ -14,6 +17,6 @@ SECTIONS
     data_image = LOADADDR(.data);
     stack_top = ORIGIN(RAM) + LENGTH(RAM);
     port_code_bytes = SIZEOF(.text);
-    port_constant_bytes = SIZEOF(.rodata) + SIZEOF(.data);
-    port_variable_bytes = SIZEOF(.data) + SIZEOF(.bss);
+    port_constant_bytes = SIZEOF(.rodata) + ABSOLUTE(data_end) - ABSOLUTE(port_data_start);
+    port_variable_bytes = ABSOLUTE(data_end) - ABSOLUTE(port_data_start) + SIZEOF(.bss);
 }

@@ -52,7 +52,7 @@ class History:
         self.fields: list[Field] = []
         for row in rows_of(choices.machine(method)):
             own = in_python[row.path]
-            stages = taps.of_row(own)[: row.count]
+            stages = taps.of_row(own)[: row.length]
             for stage in dict.fromkeys(stages):
                 first = stages.index(stage)
                 starts = (each.offset + first * row.size for each in (own, row))
@@ -101,16 +101,18 @@ class History:
 def _record(model: Model, leads: int, layout: np.dtype[np.void], steps: int) -> Array:
     history = np.zeros((steps, layout.itemsize), np.uint8)
     rows = iter(history)
+    starts = {name: field[1] for name, field in (layout.fields or {}).items()}
     for act in script.ACTS:
         resampler, machine = (
             Resampler(act.rate_millihertz / 1000, leads=leads),
             Machine(model, leads),
         )
         configure(resampler.front, act.rate_millihertz, script.GAIN, -script.RAIL, script.RAIL)
-        memories = [resampler.memory["front_end"], machine.memory["core"], machine.memory["state"]]
+        memories = {name: machine.memory[name] for name in ("core", "state")}
+        memories["front_end"] = resampler.memory["front_end"]
         parts = [
-            (slice(start, start + memory.nbytes), memory.view(np.uint8))
-            for memory, (_, start) in zip(memories, layout.fields.values(), strict=True)  # type: ignore[union-attr,misc]
+            (slice(starts[name], starts[name] + memory.nbytes), memory.view(np.uint8))
+            for name, memory in memories.items()
         ]
         counts, first_off = script.play(act.frames)
         samples = np.where(counts == NO_COUNT, np.nan, counts)[:, None, :leads]

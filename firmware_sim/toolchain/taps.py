@@ -22,7 +22,7 @@ class Tap(NamedTuple):
     stage: str
     fields: str = ""
     """A regular expression for paths, with `[]` for any index; none for its module's structs."""
-    count: int | None = None
+    first_few: int | None = None
     """If it has only the start of each row."""
 
 
@@ -90,7 +90,7 @@ class Row(NamedTuple):
     path: str
     offset: int
     size: int
-    count: int  # type: ignore[assignment]
+    length: int
     struct: np.dtype[Any]
     """The innermost that holds it."""
 
@@ -119,7 +119,7 @@ class Taps:
         others = sorted(set(self._declared_by.values()) - listed)
         self._taps = [*taps, *map(Tap, others), *_LAST]
         self._patterns = [
-            (place, re.compile(tap.fields.replace("[]", r"\[\d+\]")), tap.count)
+            (place, re.compile(tap.fields.replace("[]", r"\[\d+\]")), tap.first_few)
             for place, tap in enumerate(self._taps)
             if tap.fields
         ]
@@ -133,9 +133,9 @@ class Taps:
         """For each element, the place of its stage. The first tap that names it has it."""
         fallback = self.method if row.path.startswith("state.") else self.place("engine")
         stage = self._declared_by.get(id(row.struct))
-        places = [self.place(stage) if stage in self.stages else fallback] * row.count
+        places = [self.place(stage) if stage in self.stages else fallback] * row.length
         if stage == self.stages[self.method]:  # which may also be listed earlier
-            places = [self.method] * row.count
+            places = [self.method] * row.length
         for place, pattern, count in reversed(self._patterns):
             if pattern.fullmatch(row.path):
                 places[:count] = [place] * len(places[:count])

@@ -14,7 +14,7 @@ from stream.core.arithmetic.decision import CERTAIN, LABEL_N, LABEL_Q, LABEL_S, 
 from stream.core.arithmetic.fixed import ONE, dot, exp2, sqrt, top_bit
 from stream.core.arithmetic.kernels import hook, kernel
 from stream.core.arithmetic.neighbours import MAX_NEIGHBOURS, NEIGHBOURS, find_neighbours, vote
-from stream.core.arithmetic.structs import Array, Core, Names, Record, below, struct
+from stream.core.arithmetic.structs import Array, Core, Names, Record, below, between, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
 from stream.core.detection.rr_tracker import LONGEST
 from stream.core.features.relative import known_interval
@@ -45,7 +45,7 @@ CLUSTER = struct(
     ("count", "i4"),  # BEAT_WEIGHT a beat, fading
     ("on_time", "i4"),
     ("distance", "i4"),  # from the library of its nearest member, which gives it its type
-    ("confidence", "i2"),
+    ("confidence", between(0, CERTAIN)),
     ("type", below(len(SYMBOLS))),
 )
 Cluster = NewType("Cluster", Record)
@@ -56,7 +56,7 @@ STATE = struct(
     ("centres", "i2", (CLUSTERS, POINTS)),  # the first member of each
     # Of the last two beats, by slot parity.
     ("type", below(len(SYMBOLS)), 2),
-    ("confidence", "i2", 2),
+    ("confidence", between(0, CERTAIN), 2),
     ("measured", "i2", (2, FEATURE.next_rr)),
 )
 State = NewType("State", Record)

@@ -34,7 +34,8 @@ def compile_into(folder, export, sources, *flags):
 
 def link_and_run(objects, folder, *flags):
     run_tool(["cc", *flags, *objects.values(), "-o", "program"], folder)
-    return subprocess.run([folder / "program"], capture_output=True, text=True, timeout=60)
+    limited = ["sh", "-c", "ulimit -t 3 && exec ./program"]  # a mutant can loop for ever
+    return subprocess.run(limited, cwd=folder, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +89,7 @@ def test_the_script_brings_out_beats_and_rhythms():
 def test_every_byte_of_the_state_has_a_stage():
     history = History(model_of(DEFAULT), EVERYTHING, Taps(DEFAULT))
     rows = rows_of(EVERYTHING.machine(get_method(DEFAULT)))
-    assert sum(f.size * f.length for f in history.fields) == sum(r.size * r.count for r in rows)
+    assert sum(f.size * f.length for f in history.fields) == sum(r.size * r.length for r in rows)
     stages = {history.taps.stages[field.stage] for field in history.fields}
     assert {"front_end", "intervals", "atrial", "ventricular", "episodes"} < stages
 
