@@ -20,6 +20,7 @@ from .fitting.hinged import fit_hinged
 from .trace import trace
 from .variations.noise import MINUTE, NoiseSource
 from .variations.recording import add_noise, change_leads
+from .ventricular_truth import verdict_on
 
 STRIP_IMPORTANCE = {"A": 1.0, "N": 2.4, "O": 2.4, "~": 1.0}
 """Of a beat in a handheld strip of each class, which restores the mix of the whole challenge."""
@@ -127,10 +128,3 @@ def fit_part(traced: list[tuple[Array, Array, Array, Array]], random: Generator)
     odds.quantise(part["odds"])
     part["opening_odds"] = OPENING_ODDS
     return part
-
-
-def verdict_on(spec: str, listing: str) -> str | None:
-    recording = open_recording(spec)
-    file = Path(recording.path).with_name(listing)
-    lines = file.read_text().split() if file.is_file() else []
-    return next((line[-1] for line in lines if line.startswith(f"{recording.name},")), None)

@@ -45,6 +45,7 @@ class BeatSequence:
 
 
 def load_sequence(spec: str) -> BeatSequence:
+    """Where rhythms are marked, from the first mark on: before it, AF may go unnamed for hours."""
     header = find_on_disk(spec)
     found = (find_annotations(header, name) for name in BEAT_ANNOTATORS) if header else ()
     files = [file for file in found if file]
@@ -56,10 +57,12 @@ def load_sequence(spec: str) -> BeatSequence:
     if len(files) > 1:
         rhythms = _read_marks(files[-1])[2]
     classes = _CLASS_OF_CODE[codes]
-    samples, classes = samples[classes >= 0], classes[classes >= 0]
+    marked = bool(rhythms) and database(spec) != "incartdb"  # which marks only some of its AF
+    kept = (classes >= 0) & (samples >= (min(rhythms) if marked else 0))
+    samples, classes = samples[kept], classes[kept]
+    known = marked or database(spec) in IN_SINUS_RHYTHM
     in_af = np.array([False, *(name == b"(AFIB" for name in rhythms.values())])
     af = in_af[np.searchsorted(list(rhythms), samples, side="right")]
-    known = database(spec) in IN_SINUS_RHYTHM or (bool(rhythms) and database(spec) != "incartdb")
     return BeatSequence(np.diff(samples, prepend=0) / fs, classes.astype(np.int8), af, known)
 
 

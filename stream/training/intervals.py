@@ -27,7 +27,7 @@ from .corpus import Corpus, database
 from .fitting.recurrent import UNROLLED, fit_recurrent, quantise_recurrent
 from .variations.pulses import Detected, as_detected, healthy_sinus, is_sinus, with_atrial_ectopy
 
-SEQUENCES, STEPS = 24_000, 6000
+SEQUENCES, STEPS = 24_000, 5500
 LENGTH = 4 * UNROLLED
 DRAWN = LENGTH * 5 // 4
 """Beats, so that LENGTH are left after some are missed."""
@@ -58,8 +58,7 @@ def examples(
     for beats in _sequences(records, count, random):
         found = as_detected(random, beats)
         if len(found.samples) >= LENGTH:
-            pulses.append(np.zeros((LENGTH, PULSE_COUNT), np.int16))
-            _describe(np.zeros(1, INTERVALS)[0], found.samples, found.odd, pulses[-1])
+            pulses.append(describe(found.samples[:LENGTH], found.odd))
             wanted, weight = _lesson(found, beats.rhythm_known)
             targets.append(wanted[:LENGTH])
             weights.append(weight[:LENGTH])
@@ -126,6 +125,13 @@ def _follow(
         out[beat, TIMING_ODDS.af] = state.af_odds
         out[beat, TIMING_ODDS.s] = state.s_odds
         out[beat, TIMING_ODDS.previous_s] = state.previous_s_odds
+
+
+def describe(samples: Array, odd: Array) -> Array:
+    """The PULSE of each interval at 360 Hz, from a cold start."""
+    out = np.zeros((len(samples), PULSE_COUNT), np.int16)
+    _describe(np.zeros(1, INTERVALS)[0], samples, odd, out)
+    return out
 
 
 def timing_odds(part: Array, samples: Array, odd: Array) -> Array:

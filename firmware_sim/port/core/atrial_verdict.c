@@ -31,7 +31,7 @@ BS_SMALL void bs_weigh_odds(bs_af_verdict_t *verdict, bs_finding_t *af, int32_t 
         odds = -odds, proof = BS_AF_END_PROOF;
     int32_t doubt = verdict->doubt + bs_clamp(odds, -BS_AF_STEP_LIMIT, BS_AF_STEP_LIMIT);
     if (doubt > proof) {
-        int32_t age = verdict->doubted + BS_AF_LAG;
+        int32_t age = verdict->doubted + (af->present ? BS_AF_END_LAG : BS_AF_ONSET_LAG);
         if (age + (af->present ? 0 : BS_AF_JOINED) < verdict->settled)
             verdict->settled = age;
         af->present = !af->present;

@@ -33,8 +33,8 @@ ATRIA = Names(
 AVERAGED_COUNT = len(_AVERAGED)
 ATRIA_COUNT = len(ATRIA)
 ATRIAL_HINGES = 8
-ATRIAL_FIRST, ATRIAL_SLOPES = 3, 11
-"""A wave's points from 250 to 67 ms before the beat."""
+ATRIAL_FIRST, ATRIAL_SLOPES = 2, 11
+"""A wave's points from 267 to 83 ms before the beat; any later, a wide QRS would pass for P."""
 ATRIAL_LEVEL = 6 * ONE
 """Q8 log2 of the length of a faint P wave's slopes."""
 

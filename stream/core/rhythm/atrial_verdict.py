@@ -16,9 +16,9 @@ AF_STEP_LIMIT = 4 * ONE
 AF_PROOF, AF_OPENING_PROOF, AF_END_PROOF = 32 * ONE, 18 * ONE, 20 * ONE
 AF_OPENING_BEATS = 64
 """That a stream opens in AF is far likelier than that AF begins at any one later beat."""
-AF_LAG = ms(2000)
-"""How long the odds take to turn."""
-AF_JOINED = ms(6000)
+AF_ONSET_LAG, AF_END_LAG = ms(4000), ms(2000)
+"""How long the odds take to turn. The mean P wave fades slowly once AF has begun."""
+AF_JOINED = ms(4000)
 """AF that seems to begin this soon after a gap, or after its own end, was there all along."""
 AF_FORGOTTEN = ms(15000)
 """A time without beats after which the rhythm must be found anew."""
@@ -63,7 +63,7 @@ def weigh_odds(verdict: AfVerdict, af: Record, odds: int, opening_odds: int) -> 
         odds, proof = -odds, AF_END_PROOF
     doubt = verdict.doubt + clamp(odds, -AF_STEP_LIMIT, AF_STEP_LIMIT)
     if doubt > proof:
-        age = verdict.doubted + AF_LAG
+        age = verdict.doubted + (AF_END_LAG if af.present else AF_ONSET_LAG)
         if age + (0 if af.present else AF_JOINED) < verdict.settled:
             verdict.settled = age
         af.present, af.at = 1 - af.present, verdict.last_at - verdict.settled
