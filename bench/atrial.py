@@ -147,8 +147,8 @@ def publish(results: dict[str, Any]) -> None:
     ]
     header = ("data", "by time, Se / +P", "by episode, Se / +P", "reference episodes")
     fill("atrial", "af-time", table(header, rows))
-    header = ("AF strips called AF, %", "normal", "other rhythm", "noisy", "AF F1")
-    fill("atrial", "af-strips", table(header, [[f"{v:.1f}" for v in results["strips"].values()]]))
+    classes = ("AF strips called AF, %", "normal", "other rhythm", "noisy", "AF F1")
+    fill("atrial", "af-strips", table(classes, [[f"{v:.1f}" for v in results["strips"].values()]]))
     healthy = results["without AF"]
     lines = [(name, *(f"{round(v, 2):g}" for v in row.values())) for name, row in healthy.items()]
     fill("atrial", "af-false", table(("data", *next(iter(healthy.values()))), lines))

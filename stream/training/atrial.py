@@ -64,7 +64,7 @@ def lessons(corpus: Corpus, random: Generator) -> Iterator[Lesson]:
         if (name := strip_class(spec)) in STRIP_IMPORTANCE:
             yield _throughout(spec, name == "A", STRIP_IMPORTANCE[name], name == "N")
     for spec in corpus.of("ludb"):
-        diagnoses = Path(open_recording(spec).path).with_suffix(".hea").read_text("latin-1")
+        diagnoses = Path(str(open_recording(spec).path)).with_suffix(".hea").read_text("latin-1")
         if "Atrial flutter" not in diagnoses:
             yield _throughout(spec, "Atrial fibrillation" in diagnoses, 1.0)
     noise = NoiseSource()

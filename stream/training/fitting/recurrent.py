@@ -147,7 +147,7 @@ def fit_recurrent(
     layers = initial_layers(random)
     optimisers = {name: _Soap(matrix) for name, matrix in layers.items()}
     memory = np.zeros((BATCH, MEMORY_UNITS), np.float32)
-    stretches = _stretches(*pulses.shape[:2], random)
+    stretches = _stretches(len(pulses), pulses.shape[1], random)
     split = [
         each.reshape(len(each), -1, UNROLLED, each.shape[2]) for each in (pulses, targets, weights)
     ]

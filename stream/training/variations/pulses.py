@@ -66,7 +66,7 @@ def with_atrial_ectopy(random: Generator, sinus: BeatSequence) -> BeatSequence:
     pause, spacing = random.uniform(1, 1.3), log_uniform(random, 2, 40)
     pattern, run = random.choice([0, 0, 1, 1, 2, 3]), random.choice([1, 1, 1, 1.5, 3, 10])
     usual = float(np.median(intervals))
-    at = random.integers(2, 30)
+    at = int(random.integers(2, 30))
     while at < len(intervals) - 1:
         end = min(at + random.geometric(1 / run), len(intervals) - 1)
         early = coupling * min(usual, sinus.intervals[at - 1]) * (1 + scatter * random.normal())
