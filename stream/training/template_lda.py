@@ -28,7 +28,7 @@ IMPORTANCE = {
     "recorded": 4,
     "varied": 2,
     "strip": 2,
-    "conduction": 1.3,
+    "conduction": 2,
     "electrode": 2.6,
     "spliced": 0.8,
     "healthy": 2,
@@ -46,6 +46,8 @@ PLENTY = 65
 """A lesson's ectopic beats of one class count for less beyond this many."""
 EASY_KEPT = 0.25
 """The share that is kept of dominant, on-time N beats, which are most and teach least."""
+ON_TIME = 100
+"""As `over_sinus`: within 7%."""
 LIKE, UNLIKE = 3 * ONE // 2, -3 * ONE // 2
 """Limits of `most_unusual_slope` and `template_mismatch`.
 
@@ -95,12 +97,15 @@ def found_beats(lesson: Lesson, model: Model, rng: np.random.Generator) -> Beats
         (labels == LABEL_V) & dominant & (early[:, FEATURE.most_unusual_slope] < LIKE), LABEL_S
     ] = 1
     right[(labels == LABEL_S) & (early[:, FEATURE.template_mismatch] > UNLIKE), LABEL_V] = 1
+    # Nothing but the run's onset, long past, shows such a beat to be S.
+    on_time = np.abs(early[:, [FEATURE.over_sinus, FEATURE.over_slow]]).max(axis=1) < ON_TIME
+    right[(labels == LABEL_S) & dominant & on_time, LABEL_N] = 1
 
     counts = np.bincount(labels % len(CLASS_IMPORTANCE), minlength=len(CLASS_IMPORTANCE))
     share = np.sqrt(PLENTY / np.maximum(counts, PLENTY))
     share[[LABEL_N, -1]] = 1
     importance = IMPORTANCE[lesson.kind] * (CLASS_IMPORTANCE * share)[labels]
-    easy = right[:, LABEL_N] & dominant & (np.abs(early[:, FEATURE.over_sinus]) < 100)
+    easy = right[:, LABEL_N] & dominant & on_time
     importance[easy] /= EASY_KEPT
     kept = example.is_labelled(finals.samples) & (~easy | (rng.random(len(easy)) < EASY_KEPT))
     if lesson.kind in ("v runs", "vt"):

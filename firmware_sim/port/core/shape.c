@@ -39,7 +39,7 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
     bs_lead_morphology_t *lead = &state->leads[index];
     const int16_t *wave = state->wave;
     bs_comparison_t *result = &state->comparison;
-    read_wave(core, state, found, index, BS_P_FIRST, BS_ST_LAST);
+    read_wave(core, state, found, index, 0, BS_ST_LAST);
     bs_compare(wave, lead->sinus, BS_QRS_FIRST, BS_QRS_LAST, result);
     out[BS_SHAPE_QRS_RESIDUAL] = bs_i16(result->residual - result->usual_size);
     out[BS_SHAPE_QRS_SIZE] = bs_i16(result->size - result->usual_size);
@@ -56,9 +56,20 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
     int32_t p_residual = result->residual;
     out[BS_SHAPE_P_MISMATCH] = result->mismatch;
     out[BS_SHAPE_P_SIZE] = bs_i16(result->size - result->usual_size);
+    int32_t nearby = p_residual - result->usual_size;
     if (state->ectopic_beats)
         bs_compare(wave, lead->ectopic, BS_P_FIRST, BS_P_LAST, result);
     out[BS_SHAPE_P_LIKE_ECTOPIC] = bs_i16(p_residual - result->residual);
+    /* A wider QRS has its centre later, so a P wave that conducted it lies further back. */
+    for (int start = 0; state->is_on_time && !state->is_sinus && start < BS_SOUGHT_FIRST + 2;
+         start++) {
+        if (start == BS_SOUGHT_FIRST)
+            continue;
+        bs_compare(&wave[start], &lead->sinus[BS_SOUGHT_FIRST], 0, BS_SOUGHT_LAST - BS_SOUGHT_FIRST,
+                   result);
+        nearby = bs_min(nearby, result->residual - result->usual_size);
+    }
+    out[BS_SHAPE_P_NEARBY] = bs_i16(nearby);
     bs_compare(wave, lead->previous, BS_P_FIRST, BS_P_LAST, result);
     out[BS_SHAPE_P_LIKE_PREVIOUS] = result->mismatch;
     bs_compare(wave, lead->previous, BS_QRS_FIRST, BS_QRS_LAST, result);
@@ -153,6 +164,7 @@ void bs_begin_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat
     bool is_dominant = found->slot == found->dominant.slot;
     bool premature =
         beat->previous_rr > 0 && bs_log2(beat->previous_rr) - beat->sinus < BS_PREMATURE;
+    state->is_on_time = !premature;
     state->is_sinus = is_dominant && !premature;
     state->is_ectopic = is_dominant && premature;
     measure_lead(core, state, found, 0, out);

@@ -44,6 +44,7 @@ LEAD_FEATURES = (
     "qrs_like_previous",
     "slope_size",
     "clarity",
+    "p_nearby",
 )
 SHAPE = Names(
     *LEAD_FEATURES,
@@ -73,6 +74,8 @@ PER_LEAD = len(LEAD_FEATURES)
 
 # Segments of a wave, first and last point.
 P_FIRST, PQ_FIRST, P_LAST = 2, 7, 14
+SOUGHT_FIRST, SOUGHT_LAST = 4, 13
+"""The part of the sinus P wave that is sought before a beat of another shape."""
 QRS_FIRST, QRS_LAST = 12, 25
 ST_FIRST, ST_LAST = 22, 30
 """As much of the T wave as the early label can wait for."""
@@ -97,7 +100,8 @@ MORPHOLOGY = struct(
     ("sinus_beats", below(256)),  # saturates, as do the next two
     ("ectopic_beats", below(256)),
     ("usual_beats", below(256)),  # the usual distances outlast a change of dominant
-    ("is_sinus", FLAG),  # the beat being measured
+    ("is_on_time", FLAG),  # the beat being measured
+    ("is_sinus", FLAG),
     ("is_ectopic", FLAG),
 )
 Morphology = NewType("Morphology", Record)
@@ -137,7 +141,7 @@ def measure_lead(core: Core, state: Morphology, found: Candidate, index: int, ou
     Until `review_shape`, the T wave is taken to be as unusual as the ST segment is.
     """
     lead, wave, result = state.leads[index], state.wave, state.comparison
-    read_wave(core, state, found, index, P_FIRST, ST_LAST)
+    read_wave(core, state, found, index, 0, ST_LAST)
     compare(wave, lead.sinus, QRS_FIRST, QRS_LAST, result)
     out[SHAPE.qrs_residual] = result.residual - result.usual_size
     out[SHAPE.qrs_size] = result.size - result.usual_size
@@ -152,6 +156,15 @@ def measure_lead(core: Core, state: Morphology, found: Candidate, index: int, ou
     p_residual = result.residual
     out[SHAPE.p_mismatch], out[SHAPE.p_size] = result.mismatch, result.size - result.usual_size
     out[SHAPE.p_like_ectopic] = 0
+    out[SHAPE.p_nearby] = p_residual - result.usual_size
+    if state.is_on_time and not state.is_sinus:
+        # A wider QRS has its centre later, so a P wave that conducted it lies further back.
+        for start in range(SOUGHT_FIRST + 2):
+            if start != SOUGHT_FIRST:
+                compare(
+                    wave[start:], lead.sinus[SOUGHT_FIRST:], 0, SOUGHT_LAST - SOUGHT_FIRST, result
+                )
+                out[SHAPE.p_nearby] = min(out[SHAPE.p_nearby], result.residual - result.usual_size)
     if state.ectopic_beats:
         compare(wave, lead.ectopic, P_FIRST, P_LAST, result)
         out[SHAPE.p_like_ectopic] = p_residual - result.residual
@@ -237,6 +250,7 @@ def begin_shape(core: Core, state: Morphology, beat: QueuedBeat, out: Array) -> 
         state.dominant, state.sinus_beats, state.ectopic_beats = found.dominant.slot, 0, 0
     is_dominant = found.slot == found.dominant.slot
     premature = beat.previous_rr > 0 and log2(beat.previous_rr) - beat.sinus < PREMATURE
+    state.is_on_time = not premature
     state.is_sinus, state.is_ectopic = is_dominant and not premature, is_dominant and premature
     measure_lead(core, state, found, 0, out)
 
