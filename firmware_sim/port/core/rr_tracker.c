@@ -70,10 +70,7 @@ void bs_follow_sinus(bs_rr_t *rr, bool dominant)
         return;
     if (bs_abs(offset) <= BS_SINUS_BAND) {
         rr->off_time = 0;
-        int32_t step = (offset + 2) >> 2;
-        if (bs_abs(rr->recent[0] - rr->recent[1]) <= BS_GRADUAL)
-            step = bs_min(step, offset + BS_LAG);
-        rr->sinus = bs_i16(rr->sinus + step);
+        rr->sinus = bs_i16(rr->sinus + ((offset + 2) >> 2));
         return;
     }
     rr->off_time = bs_i16(bs_min(rr->off_time + 1, 255));

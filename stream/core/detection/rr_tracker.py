@@ -14,8 +14,6 @@ RECENT = 8
 MINUTE = 60 * RATE
 SINUS_BAND = 44
 """Q8 log2: an interval within 12% of the sinus reference is on time."""
-GRADUAL, LAG = 30, 14
-"""Q8 log2: while intervals shorten by 8% or less, the reference keeps within 4% of them."""
 PREMATURE = -52
 """Q8 log2: 13% before it."""
 
@@ -103,8 +101,6 @@ def follow_sinus(rr: Tracker, dominant: bool) -> None:
     if abs(offset) <= SINUS_BAND:
         rr.off_time = 0
         rr.sinus += (offset + 2) >> 2
-        if abs(rr.recent[0] - rr.recent[1]) <= GRADUAL:
-            rr.sinus = min(rr.sinus, rr.recent[0] + LAG)
         return
     rr.off_time = min(rr.off_time + 1, 255)
     if offset > 0:
