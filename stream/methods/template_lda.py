@@ -37,8 +37,8 @@ FINAL_FEATURES = (*EARLY_FEATURES, *AFTER)
 MEASURED_COUNT = len(SHAPE) + len(TIMING)
 EARLY_COUNT = len(EARLY_FEATURES)
 CLASSES = len(LABELS)
-EARLY_HINGES = 12
-FINAL_HINGES = 20
+EARLY_HINGES = 8
+FINAL_HINGES = 16
 KNOWN = 2
 """Sinus beats after the first, from which the patient's own beat counts as known."""
 
