@@ -22,7 +22,8 @@ void bs_describe_context(const bs_core_t *core, const bs_recall_t *state, const 
                          const int16_t *own, int16_t *out)
 {
     bool is_other = !own[BS_SHAPE_IS_DOMINANT];
-    bool in_run = is_other && (own[BS_SHAPE_COUNT + BS_TIMING_RUN_LENGTH] > 0 || core->bank.held);
+    bool held = core->bank.held && !own[BS_SHAPE_COUNT + BS_TIMING_CONDUCTED_RUN];
+    bool in_run = is_other && (own[BS_SHAPE_COUNT + BS_TIMING_RUN_LENGTH] > 0 || held);
     out[BS_CONTEXT_CONTINUES_V_RUN] =
         in_run && state->v_template == beat->found.slot + 1 ? BS_ONE : 0;
     bool continues = state->sustained >= BS_LASTING_RUN && fits_tachycardia(core, state, beat, own);

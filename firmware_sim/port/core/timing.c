@@ -60,6 +60,10 @@ static void follow_runs(bs_cadence_t *state, int32_t interval, bool premature, c
             state->sinus_p_absence =
                 bs_approach(state->sinus_p_absence, shape[BS_SHAPE_P_MISMATCH], 3);
     }
+    bool conducted =
+        !shape[BS_SHAPE_IS_DOMINANT] && !premature && shape[BS_SHAPE_P_NEARBY] < BS_P_FOUND;
+    state->conducted_run =
+        bs_i16(conducted ? bs_min(state->conducted_run + 1, 6) : state->conducted_run >> 1);
     if (!premature) {
         state->run_length = state->run_onset = state->run_unusual_p = 0;
     } else if (!state->run_length) {
@@ -109,6 +113,7 @@ BS_SMALL void bs_measure_timing(const bs_core_t *core, bs_cadence_t *state, cons
     /* A run of beats unlike the dominant says V, where one of beats like it says S. */
     int32_t unlike = bs_clamp(shape[BS_SHAPE_TEMPLATE_MISMATCH] + 5 * BS_ONE, 0, 2 * BS_ONE);
     out[BS_TIMING_UNLIKE_RUN_LENGTH] = bs_i16((out[BS_TIMING_RUN_LENGTH] * unlike) >> 9);
+    out[BS_TIMING_CONDUCTED_RUN] = bs_i16(bs_max(state->conducted_run - 1, 0) * BS_ONE);
 #if BS_RHYTHMS
     const bs_intervals_t *odds = &core->intervals;
     out[BS_TIMING_HAS_ODDS] = odds->af_odds || odds->s_odds ? BS_ONE : 0;

@@ -47,7 +47,8 @@ def fits_tachycardia(core: Core, state: Recall, beat: QueuedBeat, own: Array) ->
 def describe_context(core: Core, state: Recall, beat: QueuedBeat, own: Array, out: Array) -> None:
     """Write CONTEXT to `out`. `own` holds the beat's SHAPE and then its TIMING."""
     is_other = not own[SHAPE.is_dominant]
-    in_run = is_other and (own[SHAPE_COUNT + TIMING.run_length] > 0 or core.bank.held != 0)
+    held = core.bank.held != 0 and not own[SHAPE_COUNT + TIMING.conducted_run]
+    in_run = is_other and (own[SHAPE_COUNT + TIMING.run_length] > 0 or held)
     out[CONTEXT.continues_v_run] = ONE * (in_run and state.v_template == beat.found.slot + 1)
     continues = state.sustained >= LASTING_RUN and fits_tachycardia(core, state, beat, own)
     out[CONTEXT.continues_tachycardia] = 15 * ONE * continues

@@ -37,6 +37,7 @@ TIMING = Names(
     "has_odds",
     "af_odds",
     "s_odds",
+    "conducted_run",
 )
 AFTER = Names(
     "next_over_sinus",
@@ -58,6 +59,8 @@ AFTER = Names(
 )
 FINE = 2
 """The grain of `log_distance` here."""
+P_FOUND = -5 * ONE // 8
+"""`p_nearby` at which the sinus P wave explains more than half the energy there."""
 ECHO_REACH = 5
 """Earlier intervals among which one of a patterned rhythm, such as trigeminy, finds its like."""
 
@@ -76,6 +79,7 @@ CADENCE = struct(
     ("previous_unusual_slope", "i2"),
     ("previous_unusual_p", "i2"),
     ("dominant_run", "i2"),
+    ("conducted_run", "i2"),  # on-time beats of another shape after a sinus P wave; saturates
 )
 Cadence = NewType("Cadence", Record)
 
@@ -129,6 +133,8 @@ def follow_runs(state: Cadence, interval: int, premature: bool, shape: Array) ->
         state.premature_share = approach(state.premature_share, 4096 * premature, 5)
         if not premature:
             state.sinus_p_absence = approach(state.sinus_p_absence, shape[SHAPE.p_mismatch], 3)
+    conducted = not (shape[SHAPE.is_dominant] or premature) and shape[SHAPE.p_nearby] < P_FOUND
+    state.conducted_run = min(state.conducted_run + 1, 6) if conducted else state.conducted_run >> 1
     if not premature:
         state.run_length, state.run_onset, state.run_unusual_p = 0, 0, 0
     elif not state.run_length:
@@ -176,6 +182,7 @@ def measure_timing(core: Core, state: Cadence, beat: QueuedBeat, shape: Array, o
     out[TIMING.unlike_run_length] = (
         out[TIMING.run_length] * clamp(shape[SHAPE.template_mismatch] + 5 * ONE, 0, 2 * ONE)
     ) >> 9
+    out[TIMING.conducted_run] = max(state.conducted_run - 1, 0) * ONE
     # They are all zero in a build without rhythms.
     odds = core.intervals
     out[TIMING.has_odds] = ONE * (odds.af_odds != 0 or odds.s_odds != 0)
