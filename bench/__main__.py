@@ -4,7 +4,14 @@ import subprocess
 import sys
 
 BENCHMARKS = (
+    "folds",
     "accuracy",
+    "crossvalidation",
+    "healthy",
+    "detection",
+    "ventricular",
+    "atrial",
+    "variability",
     "runs",
     "firmware",
     "host",
@@ -15,7 +22,6 @@ BENCHMARKS = (
     "monitor_picture",
     "papers",
     "ablation",
-    "crossvalidation",
 )
 
 

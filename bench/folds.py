@@ -5,9 +5,11 @@
 
 import argparse
 import functools
+import re
 from pathlib import PurePath
 
 from bench.publish import ROOT
+from stream.io.sources import locate
 from stream.methods import DEFAULT
 from stream.models import Model, load_model, shipped_model
 from stream.training.corpus import Corpus, database
@@ -23,6 +25,8 @@ def patient(spec: str) -> str:
     name = PurePath(spec).name
     if database(spec) == "aftdb":  # sNN and tNN are one patient, and so are a01 and a08
         name = name.replace("t", "s").replace("a08", "a01")
+    if database(spec) == "incartdb":
+        name = re.findall(r"# patient (\d+)", locate(spec).read_text())[0]
     return f"mitdb/{name[:3]}" if database(spec) == "nstdb" else f"{database(spec)}/{name}"
 
 

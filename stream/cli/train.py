@@ -23,8 +23,9 @@ def command(
     """Fit a method to labelled records, and write it as a quantised model."""
     from stream.io.datasets import resolve_set
     from stream.io.results.atomic import refuse_overwrite
-    from stream.io.sources import open_recording
+    from stream.io.sources import locate, open_recording
     from stream.methods import DEFAULT, module_name
+    from stream.training.corpus import Corpus
 
     trainer = importlib.import_module(f"stream.training.{module_name(method or DEFAULT)}")
     settings = {}
@@ -36,8 +37,9 @@ def command(
     if out.is_dir():
         raise InputError(f"{out} is a folder: give --out a file name")
     specs = list(dict.fromkeys(spec for name in sets for spec in resolve_set(name)))
+    labels_only = set(Corpus(tuple(specs)).labels_only)
     for spec in specs:
-        files = open_recording(spec).files
+        files = [locate(spec)] if spec in labels_only else open_recording(spec).files
         refuse_overwrite(out, [*files, *(file.with_suffix(".atr") for file in files)])
     trainer.train(specs, settings, lambda step: say(f"training: {step}")).save(out)
     print(out)

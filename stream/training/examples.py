@@ -1,5 +1,6 @@
 """Labelled recordings as the core sees them: int16 at 360 Hz, with their reference beats."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,11 +13,16 @@ from stream.errors import InputError
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.recording import Recording
 from stream.io.resampling import to_core_frames
-from stream.io.sources import open_recording
+from stream.io.sources import open_recording, record_name
+
+from .corpus import Corpus, database
 
 CREDIT = (
-    "The MIT-BIH Arrhythmia, Supraventricular Arrhythmia and Noise Stress Test databases, "
-    "and their reference labels, are the work of their authors and come from PhysioNet."
+    "The databases, and their reference labels, are the work of their authors and come from "
+    "PhysioNet: MIT-BIH Arrhythmia, Supraventricular Arrhythmia, Noise Stress Test, Normal Sinus "
+    "Rhythm and Malignant Ventricular Ectopy; Creighton University Ventricular Tachyarrhythmia; "
+    "Lobachevsky University; AF Termination; Long Term AF; St Petersburg INCART; the Normal Sinus "
+    "Rhythm and Congestive Heart Failure RR interval databases; and the 2015 and 2017 challenges."
 )
 
 
@@ -79,5 +85,12 @@ def load_example(spec: str) -> Example:
 
 
 def describe_sources(specs: Sequence[str]) -> dict[str, object]:
-    """A model's notes: the records' names, without the folders they happened to be in."""
-    return {"trained_on": [open_recording(spec).name for spec in specs], "credit": CREDIT}
+    """A model's notes: the records' names, without the folders they happened to be in.
+
+    Records that have no beat classes, which come by the thousand, are counted by database.
+    """
+    labelled = Corpus(tuple(specs)).labelled
+    notes: dict[str, object] = {"trained_on": [record_name(spec) for spec in labelled]}
+    if others := Counter(database(spec) for spec in specs if spec not in labelled):
+        notes["also_trained_on"] = dict(others)
+    return {**notes, "credit": CREDIT}
