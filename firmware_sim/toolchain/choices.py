@@ -13,7 +13,7 @@ from stream.models import Model
 
 PER_LEAD = {
     *("channels", "leads", "qualities", "correlation", "size", "height", "last_height"),
-    *("shape", "window", "window_norm", "unbroken", "lead_waves"),
+    *("shape", "window_norm", "unbroken", "lead_waves"),
 }
 """The fields whose first extent, if it is 2, counts leads."""
 _RHYTHM_PARTS = ("intervals", "atrial", "ventricular")

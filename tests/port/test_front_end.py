@@ -14,7 +14,7 @@ from stream.core.conditioning.front_end import NO_COUNT
 from stream.core.events import EVENT_FINAL
 from stream.io.synthetic import synthetic_ecg
 from stream.machine import KIND
-from stream.methods import DEFAULT
+from stream.methods import DEFAULT, NAMES
 from tests.port.hostile import gauntlet, signals
 from tests.port.twins import BEFORE_WRAPS, model_of
 
@@ -58,6 +58,12 @@ def test_each_choice_equals_python_and_saves_memory(twins, choices):
         run = twins(DEFAULT, "sanitised", True, choices).compare(frames, rate=rate)
         assert np.count_nonzero(run.rows()[:, KIND] == EVENT_FINAL) > 100
     assert len(run.state()) < len(twins(DEFAULT, "sanitised").compare(frames[:9]).state()) - 200
+
+
+@pytest.mark.parametrize("method", [name for name in NAMES if name != DEFAULT])
+def test_the_other_methods_in_the_smallest_build(twins, method):
+    run = twins(method, "portable", True, Choices(1, False)).compare(gauntlet()[:, :1])
+    assert np.count_nonzero(run.rows()[:, KIND] == EVENT_FINAL) > 100
 
 
 @pytest.mark.filterwarnings("ignore:.*too slow")

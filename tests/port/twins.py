@@ -77,6 +77,7 @@ class Twins:
                     different.append(path)
         if frames.shape[1] == 1:  # C's front end works on an unused lead too
             different = [path for path in different if "channels[1]" not in path]
-        # Without rhythms, nothing counts their reports.
-        assert set(different) <= (set() if self.choices.rhythms else {"core.episode_count"})
+        # Python's rhythm stages still count their reports, and write in the shared scratch space.
+        theirs = {"core.episode_count", "core.features", "core.scores"}
+        assert set(different) <= (set() if self.choices.rhythms else theirs), different
         return run
