@@ -34,7 +34,7 @@ def publish_confidence(records: list[Labelled]) -> float:
 
     rows = [[cost, *(f"{value:.2f}" for value in outcome(cost))] for cost in COSTS]
     header = ["`--reject-cost`", "withheld, %", "wrong among the rest, %"]
-    fill("accuracy", "rejection", table(header, rows))
+    fill("records", "rejection", table(header, rows))
     with figure("rejection") as axes:
         axes.plot(*np.array([outcome(cost) for cost in np.geomspace(0.03, 1, 80)]).T, "k")
         axes.set(xlabel="beats withheld, %", ylabel="wrong among the rest, %", ylim=(0, None))
