@@ -9,17 +9,18 @@ from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.structs import Core
 from stream.core.conditioning.filters import condition
 from stream.core.conditioning.quality import (
+    CHECK_TICKS,
     PEAK_BLOCK_TICKS,
     TICK,
+    check_leads,
     follow_envelope,
     start_peak_block,
-    weigh_leads,
 )
 from stream.core.detection.detector import detect
 from stream.core.detection.peaks import pick_peak
 from stream.core.detection.queues import QUEUE_MASK
 from stream.core.detection.rr_tracker import ASSUMED, set_all_means
-from stream.core.detection.signal_watch import CHECK_TICKS, DAY, check_signal
+from stream.core.detection.signal_watch import DAY, check_signal
 from stream.core.features.intervals import follow_intervals
 from stream.core.rhythm.atrial import follow_atria
 from stream.core.rhythm.episodes import follow_episodes, note_beat
@@ -54,7 +55,7 @@ def follow_signal(core: Core) -> None:
     pick_peak(core, fused)
     sample_ventricles(core)
     if core.tick & (CHECK_TICKS - 1) == 1:
-        weigh_leads(core.qualities, core.leads, core.lead_count, core.detector.beats_seen)
+        check_leads(core)
         check_signal(core)
         if core.tick & (PEAK_BLOCK_TICKS - 1) == 1:
             for index in range(core.lead_count):

@@ -8,6 +8,7 @@ from stream.core.conditioning.quality import QUALITY, TICK
 from stream.core.detection.detector import DETECTOR_MODEL
 from stream.core.detection.peaks import PEAK_PICKER
 from stream.core.detection.queues import BEAT, DETECTOR, QUEUE
+from stream.core.detection.repetition import ECHO
 from stream.core.detection.rr_tracker import RR
 from stream.core.detection.signal_watch import WATCH
 from stream.core.detection.templates import BANK
@@ -53,6 +54,7 @@ CORE = struct(
     ("ventricular", VENTRICULAR),
     ("qualities", QUALITY, 2),
     ("detector", DETECTOR),
+    ("echo", ECHO),
     ("beats", BEAT, QUEUE),
     ("scores", "i4", 8),
     ("features", "i2", MAX_FEATURES),

@@ -34,4 +34,5 @@ def test_beats_are_found_after_more_silence_than_the_clock_can_count():
     after = feed(machine, FRAMES)
     found, found_again = (rows[rows[:, KIND] == EVENT_EARLY] for rows in (before, after))
     assert abs(len(found_again) - len(found)) <= 1
-    assert found_again[:, PREVIOUS_RR].min() > 0
+    # A flat line is unusable, so no interval spans it.
+    assert found_again[0, PREVIOUS_RR] == 0 < found_again[1:, PREVIOUS_RR].min()

@@ -3,9 +3,11 @@
 #include "dominance.h"
 #include "evidence.h"
 #include "layers.h"
+#include "marks.h"
 #include "matching.h"
 #include "peaks.h"
 #include "quality.h"
+#include "repetition.h"
 #include "rr_tracker.h"
 #include "signal_watch.h"
 #include "templates.h"
@@ -16,7 +18,8 @@ static BS_SMALL void locate_peak(bs_core_t *core)
     bs_detector_t *detector = &core->detector;
     uint32_t anchor = bs_find_anchor(core);
     int32_t age = bs_elapsed(core->now + BS_TRACE_DELAY, anchor);
-    bool outside = age < core->ending || age >= core->seen;
+    bool outside =
+        age < core->ending || age >= core->seen || core->seen - core->ending < BS_BLIND_TIME;
     if (outside || detector->waiting == BS_QUEUE ||
         bs_elapsed(anchor, detector->last_at) < BS_REFRACTORY) {
         core->picker.ready = 0;
@@ -31,18 +34,69 @@ static BS_SMALL void locate_peak(bs_core_t *core)
     detector->accepting = 0;
 }
 
-/* Scores the new candidate, and queues it unless it is hopeless. */
-static BS_SMALL void screen_candidate(bs_core_t *core, const bs_detector_model_t *model,
-                                      bs_candidate_t *found)
+/* Whether it is the image of a trusted template, amid beats that left no doubt. */
+static bool is_familiar(const bs_core_t *core, const bs_candidate_t *found, int better)
 {
+    const bs_detector_t *detector = &core->detector;
+    const bs_template_t *own = &core->bank.templates[found->nearest.slot];
+    int32_t trust = bs_min(own->trust, bs_min(detector->usual_score, detector->last_score));
+    return found->nearest.overall >= BS_SAME_SHAPE && trust >= BS_FAMILIAR_SCORE &&
+           own->beats >= 8 &&
+           bs_abs(found->nearest.size[better] - own->size[better]) < BS_ONE / 2 &&
+           bs_elapsed(found->anchor, detector->last_at) > BS_SHORTEST_WAIT;
+}
+
+/* A likeness of the patient's beat may have been one, so the silence around it is no pause.
+ * If it is the beat's very image and no others come, the gain has changed: move towards its size.
+ */
+static BS_SMALL void dismiss(bs_core_t *core, const bs_candidate_t *found)
+{
+    if (found->dominant.overall >= BS_LOOK_ALIKE) {
+        core->watch.disturbed = 1;
+        core->watch.calm = 0;
+    }
+    bool overdue = bs_elapsed(found->anchor, core->detector.last_at) > BS_SEARCH_TIME;
+    if (!overdue || found->dominant.overall < BS_SAME_SHAPE)
+        return;
+    int16_t *size = core->bank.templates[found->dominant.slot].size;
+    for (int index = 0; index < BS_LEADS(core); index++) {
+        bs_quality_t *quality = &core->qualities[index];
+        quality->level = bs_approach(quality->level, found->height[index], 1);
+        core->detector.last_height[index] = quality->level;
+        size[index] = bs_approach(size[index], found->dominant.size[index], 1);
+    }
+}
+
+static void end_screening(bs_core_t *core)
+{
+    core->detector.step = BS_STEP_IDLE;
     core->picker.ready = 0;
-    if (bs_min(core->leads[0].pinned, core->leads[BS_LEADS(core) - 1].pinned) > BS_RAIL_TIME / 2)
-        return; /* the swing of an amplifier into its rail */
-    bs_describe_for_screening(core, found);
-    BS_DISCRIMINATE_HINGED(model->screen, core->features, core->scores);
-    found->score = bs_i16(bs_clamp(core->scores[0], -BS_SCORE_CAP, BS_SCORE_CAP));
-    if (found->score > BS_HOPELESS && core->detector.waiting < BS_QUEUE)
+}
+
+/* Queues the new candidate, unless it is hopeless. */
+static BS_SMALL void finish_screening(bs_core_t *core, bs_candidate_t *found, int32_t score)
+{
+    found->score = bs_i16(bs_clamp(score, -BS_SCORE_CAP, BS_SCORE_CAP));
+    if (found->score <= BS_HOPELESS)
+        dismiss(core, found);
+    else if (core->detector.waiting < BS_QUEUE)
         core->detector.waiting++;
+    end_screening(core);
+}
+
+/* On a tick's second frame, so that no other job comes between the evidence and its scoring. */
+static BS_SMALL void begin_screening(bs_core_t *core, bs_candidate_t *found)
+{
+    int better = bs_better_lead(core);
+    if (bs_min(core->leads[0].pinned, core->leads[BS_LEADS(core) - 1].pinned) > BS_RAIL_TIME / 2) {
+        end_screening(core); /* an amplifier's swing into its rail */
+    } else if (is_familiar(core, found, better)) {
+        bs_hear_echo(core, found, better, core->features);
+        finish_screening(core, found, BS_SCORE_CAP);
+    } else {
+        bs_describe_for_screening(core, found);
+        core->detector.step = BS_STEP_SCORE;
+    }
 }
 
 static bool settling_is_due(bs_core_t *core)
@@ -73,6 +127,12 @@ static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
     bs_bank_t *bank = &core->bank;
     bs_rr_t *rr = &core->rr;
     int count = BS_LEADS(core);
+    if (core->muted) { /* fibrillation teaches nothing */
+        detector->last_at = candidate->anchor;
+        detector->last_score = candidate->score;
+        detector->unbroken = 0;
+        return;
+    }
     int32_t age = bs_elapsed(core->now, candidate->anchor) + BS_TRACE_DELAY;
     bool reported = bs_admit_beat(core, age, candidate->score);
     bs_beat_t *beat = &core->beats[core->accepted & BS_QUEUE_MASK];
@@ -142,6 +202,7 @@ static BS_SMALL bool settle_candidate(bs_core_t *core, const bs_detector_model_t
         score = core->scores[0];
     }
     if (score <= 0) {
+        dismiss(core, found);
         drop_oldest(detector);
         return true;
     }
@@ -166,11 +227,13 @@ static bool take_step(bs_core_t *core, const bs_detector_model_t *model)
         accept(core, found);
         drop_oldest(detector);
         detector->step = BS_STEP_IDLE;
-    } else if (core->tick - core->picker.centre_at < BS_SCREEN_TICKS) {
+    } else if (detector->step == BS_STEP_SCORE) {
+        BS_DISCRIMINATE_HINGED(model->screen, core->features, core->scores);
+        finish_screening(core, found, core->scores[0]);
+    } else if (core->phase != 1 || core->tick - core->picker.centre_at < BS_SCREEN_TICKS) {
         return false;
     } else {
-        screen_candidate(core, model, found);
-        detector->step = BS_STEP_IDLE;
+        begin_screening(core, found);
     }
     return true;
 }

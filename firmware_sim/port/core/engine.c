@@ -29,7 +29,7 @@ static void follow_signal(bs_core_t *core)
 #endif
     if (tick % BS_CHECK_TICKS != 1)
         return;
-    bs_weigh_leads(core->qualities, core->leads, BS_LEADS(core), core->detector.beats_seen);
+    bs_check_leads(core);
     bs_check_signal(core);
     if (tick % BS_PEAK_BLOCK_TICKS == 1)
         for (int index = 0; index < BS_LEADS(core); index++)

@@ -1,6 +1,9 @@
 #include "evidence.h"
 
+#include "marks.h"
 #include "peaks.h"
+#include "quality.h"
+#include "repetition.h"
 #include "templates.h"
 
 static BS_SMALL int16_t ratio(int32_t value)
@@ -85,6 +88,35 @@ static void describe_lead(bs_core_t *core, const bs_candidate_t *found, int inde
     describe_bends(core, found, index, out);
 }
 
+/* What needs no template: repetition, and the marks of a step or a spike. */
+static void describe_on_its_own(bs_core_t *core, const bs_candidate_t *found, int index)
+{
+    const bs_echo_t *echo = &core->echo;
+    int16_t *out = core->features, *slopes = &out[BS_SCRATCH];
+    int32_t height = found->height[index], interval = bs_log_interval(bs_echo_age(core, found));
+    out[BS_SCREEN_OVER_ECHO] = ratio(height - echo->height);
+    out[BS_SCREEN_OFF_ECHO] = bs_log_distance(interval, bs_log_interval(echo->interval), BS_COARSE);
+    out[BS_SCREEN_REPETITION] = bs_i16(bs_mismatch(echo->likeness));
+    out[BS_SCREEN_ECHO_MISMATCH] = bs_i16(bs_mismatch(bs_hear_echo(core, found, index, slopes)));
+    int32_t rise = 0, travel = 1;
+    for (int k = 0; k < BS_POINTS; k++) {
+        rise += slopes[k];
+        travel += bs_abs(slopes[k]);
+    }
+    out[BS_SCREEN_NET_STEP] = bs_i16(bs_abs(rise) * 4 * BS_ONE / travel);
+    int32_t jerk = bs_greatest_jerk(&core->leads[index], found->anchor);
+    out[BS_SCREEN_JERK] = ratio(bs_log2(jerk) - height + 7 * BS_ONE);
+    out[BS_SCREEN_OVER_MEAN] =
+        ratio(height - bs_log2((core->qualities[index].mean >> 4) + BS_LEAST_NOISE));
+}
+
+/* From the interval at which beats of its shape usually come. */
+static int16_t off_own_timing(const bs_core_t *core, const bs_candidate_t *found, int32_t interval)
+{
+    int32_t expected = core->rr.sinus + core->bank.templates[found->nearest.slot].timing;
+    return bs_log_distance(interval, expected, BS_COARSE);
+}
+
 void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
 {
     bs_detector_t *detector = &core->detector;
@@ -101,7 +133,7 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
         }
     }
     int last = BS_LEADS(core) - 1;
-    int better = core->qualities[last].weight > core->qualities[0].weight ? last : 0;
+    int better = bs_better_lead(core);
     int other = core->qualities[last - better].clarity == BS_FAILED ? better : last - better;
     describe_lead(core, found, better, previous_height[better], core->features);
     if (other == better)
@@ -132,6 +164,8 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
     out[BS_SCREEN_RR_SCATTER] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
     out[BS_SCREEN_EXPERIENCE] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
     out[BS_SCREEN_TIME_UNSURE] = time_unsure(core);
+    out[BS_SCREEN_OFF_OWN_TIMING] = off_own_timing(core, found, interval);
+    describe_on_its_own(core, found, better);
 }
 
 static int16_t height_over(const bs_core_t *core, const bs_candidate_t *one,
@@ -197,4 +231,9 @@ void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found)
     out[BS_SETTLE_EXPERIENCE] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
     out[BS_SETTLE_TIME_UNSURE] = time_unsure(core);
     out[BS_SETTLE_WAITED] = bs_i16(bs_log_interval(waited) - BS_LOG_SECOND);
+    const bs_template_t *nearest = &core->bank.templates[found->nearest.slot];
+    out[BS_SETTLE_REPETITION] = bs_i16(bs_mismatch(core->echo.likeness));
+    out[BS_SETTLE_NEAREST_TRUST] = nearest->trust >> 1;
+    out[BS_SETTLE_NEAREST_COUNT] = bs_i16(bs_log2(nearest->count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
+    out[BS_SETTLE_OFF_OWN_TIMING] = off_own_timing(core, found, interval);
 }

@@ -1,9 +1,5 @@
 #include "filters.h"
 
-/* The level decays by 1/128 a sample, so one that is now this far below RAIL_LEVEL was below it
- * before. A round number is quicker to compare with. */
-#define OFF_RAIL ((BS_RAIL_LEVEL - BS_RAIL_LEVEL / 64) / 4096 * 4096)
-
 /* Two running sums in series, as one exact recursion. */
 static BS_INLINE int32_t double_boxcar(bs_low_pass_t *state, uint32_t now, int16_t sample,
                                        uint32_t first, uint32_t second)
@@ -42,8 +38,8 @@ static int32_t input_step(bs_conditioner_t *lead, int16_t sample)
     }
     lead->held = sample;
     lead->lost = 0;
-    lead->pinned = 0;
-    return step;
+    lead->pinned = bs_abs(step) > BS_LARGEST_STEP;
+    return lead->pinned ? 0 : step;
 }
 
 /* Sums of 6 and 7 samples of the high-pass filter's Q8 output. */
@@ -74,14 +70,14 @@ static BS_SMALL void condition_any(bs_conditioner_t *lead, uint32_t now, int16_t
         lead->offset -= (lead->offset >> 7) + (lead->offset > 0);
     }
     lead->trace[now & BS_TRACE_MASK] = bs_i16(smooth);
+    lead->steady = !(lead->offset | lead->lost | lead->pinned | lead->settling);
 }
 
 /* The same, with a short cut for nearly every sample: no gap, no rail and nothing to saturate. */
 static BS_INLINE void condition(bs_conditioner_t *lead, uint32_t now, int16_t sample)
 {
     int32_t level = high_pass(lead, sample - lead->held);
-    bool steady = !lead->lost && !lead->pinned && !lead->settling && !lead->offset && lead->primed;
-    if (steady && sample != BS_MISSING && level >= -OFF_RAIL && level < OFF_RAIL) {
+    if (lead->steady && sample != BS_MISSING && level >= -BS_OFF_RAIL && level < BS_OFF_RAIL) {
         lead->held = sample;
         lead->trace[now & BS_TRACE_MASK] = bs_i16(smoothed(lead, now, level));
     } else {
@@ -92,6 +88,6 @@ static BS_INLINE void condition(bs_conditioner_t *lead, uint32_t now, int16_t sa
 void bs_condition(bs_conditioner_t *leads, int count, uint32_t now, int16_t first, int16_t second)
 {
     condition(&leads[0], now, first);
-    if (count == 2)
+    if (BS_MAX_LEADS == 2 && count == 2)
         condition(&leads[1], now, second);
 }

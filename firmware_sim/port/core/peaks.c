@@ -1,6 +1,5 @@
 #include "peaks.h"
 
-#include "filters.h"
 #include "quality.h"
 
 /* The adaptive threshold: a share of the beats' level, and a multiple of the noise floor. */
@@ -13,8 +12,12 @@ static BS_SMALL bool stands_out(const bs_core_t *core, int32_t height)
         recent += bs_weighted(quality, bs_exp2(quality->recent));
         least += bs_weighted(quality, BS_LEAST_HEIGHT);
     }
-    int32_t over_floor = core->watch.unusable ? 2 * noise : noise + (noise >> 2);
-    int32_t share = bs_min(recent, 1 << (BS_FUSED_LEVEL / BS_ONE)) / 6;
+    const int32_t usual = 1 << (BS_FUSED_LEVEL / BS_ONE);
+    /* In a fast, wide rhythm the beats are the floor. */
+    int32_t over_floor = bs_clamp(usual / 2, noise, noise + (noise >> 2));
+    int32_t share = bs_min(recent, usual) / 6;
+    if (bs_elapsed(core->now, core->detector.last_at) > BS_SEARCH_TIME)
+        share >>= 4;
     return height > share && height > over_floor && height > least;
 }
 
@@ -51,16 +54,17 @@ BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t fi
 
 BS_FAST uint32_t bs_find_anchor(bs_core_t *core)
 {
+    const bs_quality_t *first = core->qualities, *last = &first[BS_LEADS(core) - 1];
+    uint32_t gain = (uint32_t)first->gain, last_gain = last == first ? 0 : (uint32_t)last->gain;
+    uint32_t tick = core->picker.centre_at - BS_CENTROID_TICKS;
     int32_t top = 1;
     for (int k = 0; k <= 2 * BS_CENTROID_TICKS; k++) {
-        uint32_t place = bs_after(core->picker.centre_at, k - BS_CENTROID_TICKS) & BS_ACTIVITY_MASK;
-        int32_t fused = bs_weighted(&core->qualities[0], core->qualities[0].activity[place]);
-        if (BS_LEADS(core) == 2)
-            fused += bs_weighted(&core->qualities[1], core->qualities[1].activity[place]);
-        core->features[k] = bs_i16(bs_min(fused, INT16_MAX));
-        top = bs_max(top, core->features[k]);
+        uint32_t place = tick++ & BS_ACTIVITY_MASK;
+        uint32_t fused =
+            (uint32_t)first->activity[place] * gain + (uint32_t)last->activity[place] * last_gain;
+        top |= core->features[k] = BS_SATURATE((int32_t)(fused >> 10), 32768);
     }
-    int32_t shift = bs_max((bs_log2(top) >> 8) - 8, 0);
+    int32_t shift = bs_max(bs_top_bit(top) - 8, 0);
     int32_t mass = 1, moment = 0;
     for (int k = 0; k <= 2 * BS_CENTROID_TICKS; k++) {
         int32_t power = (core->features[k] >> shift) * (core->features[k] >> shift);
@@ -70,41 +74,4 @@ BS_FAST uint32_t bs_find_anchor(bs_core_t *core)
     uint32_t ticks_back = core->tick - core->picker.centre_at + BS_CENTROID_TICKS;
     int32_t offset = (moment + (mass >> 1)) / mass - core->phase - BS_ACTIVITY_DELAY;
     return bs_after(core->now - BS_TICK * ticks_back, offset);
-}
-
-/* The template picks the deflection, so marks do not alternate between an R and an S of like size.
- */
-uint32_t bs_find_mark(const bs_core_t *core, const bs_candidate_t *found)
-{
-    int index = BS_LEADS(core) == 2 && core->qualities[0].weight < BS_ONE / 8;
-    const int16_t *shape = core->bank.templates[found->slot].shape[index];
-    int32_t tilt = 0;
-    for (int k = 0; k < BS_POINTS; k++)
-        tilt += shape[k];
-    int32_t height = 0, top = 0, bottom = 0;
-    int top_at = BS_POINTS_BEFORE, bottom_at = BS_POINTS_BEFORE;
-    for (int k = 0; k < BS_POINTS - 4; k++) {
-        height += 2 * BS_POINTS * shape[k] - tilt;
-        if (k >= 2 && height > top) {
-            top = height;
-            top_at = k;
-        }
-        if (k >= 2 && height < bottom) {
-            bottom = height;
-            bottom_at = k;
-        }
-    }
-    bool upright = top_at < bottom_at ? 2 * top > -bottom : top > -2 * bottom;
-    int32_t sign = upright ? 1 : -1;
-    int32_t centre = BS_TICK * ((upright ? top_at : bottom_at) - BS_POINTS_BEFORE) + 2;
-    const bs_conditioner_t *lead = &core->leads[index];
-    int32_t best = centre, extreme = sign * bs_trace(lead, found->at, centre);
-    for (int32_t offset = centre - BS_MARK_REACH; offset <= centre + BS_MARK_REACH; offset++) {
-        int32_t value = sign * bs_trace(lead, found->at, offset);
-        if (value > extreme) {
-            extreme = value;
-            best = offset;
-        }
-    }
-    return bs_after(found->at, best - BS_TRACE_DELAY);
 }

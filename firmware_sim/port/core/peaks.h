@@ -13,7 +13,4 @@ int32_t bs_activity_between(const bs_core_t *core, int index, int32_t first, int
 /* The centroid of the ready peak's squared activity, on the trace's clock. */
 uint32_t bs_find_anchor(bs_core_t *core);
 
-/* The R peak on the input's clock: the main deflection, up or down, of the first usable lead. */
-uint32_t bs_find_mark(const bs_core_t *core, const bs_candidate_t *found);
-
 #endif

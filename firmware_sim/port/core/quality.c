@@ -7,7 +7,7 @@ static BS_INLINE int32_t follow_lead(bs_quality_t *quality, const int16_t *trace
     int32_t slope = trace[(now - 3) & BS_TRACE_MASK] - trace[(now - 9) & BS_TRACE_MASK];
     int32_t bend = 2 * trace[(now - 6) & BS_TRACE_MASK] - trace[now & BS_TRACE_MASK];
     bend -= trace[(now - 12) & BS_TRACE_MASK];
-    int32_t activity = bs_min(bs_abs(slope) + bs_abs(bend), INT16_MAX);
+    int32_t activity = BS_SATURATE(bs_abs(slope) + bs_abs(bend), 32768);
     quality->window_sum +=
         activity - quality->activity[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
     quality->activity[tick & BS_ACTIVITY_MASK] = bs_i16(activity);
@@ -20,11 +20,13 @@ static BS_INLINE int32_t follow_lead(bs_quality_t *quality, const int16_t *trace
     return bs_weighted(quality, envelope);
 }
 
-int32_t bs_follow_envelope(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
-                           uint32_t now, uint32_t tick)
+BS_FAST int32_t bs_follow_envelope(bs_quality_t *qualities, const bs_conditioner_t *leads,
+                                   int count, uint32_t now, uint32_t tick)
 {
     int32_t fused = follow_lead(&qualities[0], leads[0].trace, now, tick);
-    return count == 2 ? fused + follow_lead(&qualities[1], leads[1].trace, now, tick) : fused;
+    return BS_MAX_LEADS == 2 && count == 2
+               ? fused + follow_lead(&qualities[1], leads[1].trace, now, tick)
+               : fused;
 }
 
 void bs_start_peak_block(bs_quality_t *quality)
@@ -37,9 +39,11 @@ void bs_start_peak_block(bs_quality_t *quality)
     }
 }
 
-BS_SMALL void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
-                             int32_t beats_seen)
+/* Weighs each lead by the square of its clarity, as a matched filter would. */
+static BS_FAST void weigh_leads(bs_core_t *core)
 {
+    bs_quality_t *qualities = core->qualities;
+    int count = BS_LEADS(core);
     int32_t total = 0;
     for (int index = 0; index < count; index++) {
         bs_quality_t *quality = &qualities[index];
@@ -47,7 +51,7 @@ BS_SMALL void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *le
         for (int block = 0; block < BS_PEAK_BLOCKS; block++)
             peak = bs_max(peak, quality->peaks[block]);
         quality->recent = bs_i16(bs_log2(peak + BS_LEAST_NOISE));
-        if (!beats_seen)
+        if (!core->detector.beats_seen)
             quality->level = quality->recent;
         /* A lead that has gone quiet loses its weight before its level has had time to fall. */
         int32_t signal = bs_min(quality->level, quality->recent);
@@ -57,7 +61,7 @@ BS_SMALL void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *le
         int other = count - 1 - index;
         bool hissing =
             quality->crest < BS_HISS_CREST && quality->crest < qualities[other].crest - BS_ONE / 2;
-        if (hissing || (leads[index].lost > BS_ABSENT && leads[other].lost <= BS_ABSENT))
+        if (hissing || (bs_is_dead(core, index) && !bs_is_dead(core, other)))
             quality->clarity = BS_FAILED;
         quality->weight = bs_i16(bs_exp2(2 * quality->clarity + 6 * BS_ONE - quality->erratic) + 1);
         total += quality->weight;
@@ -72,10 +76,24 @@ BS_SMALL void bs_weigh_leads(bs_quality_t *qualities, const bs_conditioner_t *le
     }
 }
 
+void bs_check_leads(bs_core_t *core)
+{
+    for (int index = 0; index < BS_LEADS(core); index++) {
+        bs_quality_t *quality = &core->qualities[index];
+        int16_t held = core->leads[index].held;
+        quality->flat =
+            bs_i16(held == quality->probe ? bs_min(quality->flat + 1, BS_FLAT_CHECKS) : 0);
+        quality->probe = held;
+    }
+    if (!(core->tick & BS_CHECK_TICKS && core->detector.beats_seen))
+        weigh_leads(core);
+}
+
 void bs_learn_level(bs_quality_t *quality, int32_t height, int32_t correlation, int32_t beats_seen)
 {
     quality->erratic =
         bs_approach(quality->erratic, bs_min((4096 - correlation) >> 1, 4 * BS_ONE), 3);
     int32_t target = bs_clamp(height, quality->level - 2 * BS_ONE, quality->level + 2 * BS_ONE);
-    quality->level = bs_i16(beats_seen ? bs_approach(quality->level, target, 3) : height);
+    int32_t pace = bs_min(bs_top_bit(beats_seen + 1), 3); /* the first may have been an artefact */
+    quality->level = bs_i16(beats_seen ? bs_approach(quality->level, target, pace) : height);
 }

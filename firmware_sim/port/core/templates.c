@@ -93,7 +93,8 @@ BS_SMALL void bs_learn(bs_core_t *core, bs_candidate_t *beat, int32_t timing)
         bs_read_slopes(&core->leads[index], beat->at, BS_POINTS, points);
         /* A noisy lead teaches slowly, so that a template outlasts the noise. */
         int32_t pace = shift == 3 && qualities[index].clarity < 2 * BS_ONE ? shift + 2 : shift;
-        blend_shape(own->shape[index], points, pace);
+        if (shift < 3 || beat->nearest.correlation[index] < BS_NOTHING_NEW)
+            blend_shape(own->shape[index], points, pace);
         own->size[index] = bs_approach(own->size[index], beat->nearest.size[index], pace);
         width += qualities[index].weight * shape_width(points);
     }

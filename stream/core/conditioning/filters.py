@@ -24,6 +24,10 @@ SETTLING = 14
 """Samples for the smoother to fill. Until then mains hum would leak through as a false wave."""
 RAIL_TIME = ms(250)
 RAIL_LEVEL = (3 * COUNTS_PER_MV) << 8
+OFF_RAIL = (RAIL_LEVEL - RAIL_LEVEL // 64) // 4096 * 4096
+"""A level within this was within RAIL_LEVEL a sample before. Round, to be quick to compare with."""
+LARGEST_STEP = 30 * COUNTS_PER_MV
+"""A greater one is the front end's re-centring, or a jump to a rail."""
 
 LOW_PASS = struct(("y1", "i4"), ("y2", "i4"), ("x", "i2", 16))
 LowPass = NewType("LowPass", Record)
@@ -37,6 +41,7 @@ CONDITIONER = struct(
     ("lost", "i2"),  # samples for which the lead has been missing or railed; saturates
     ("pinned", "i2"),  # samples for which it has stood still, far from its baseline
     ("settling", "i2"),
+    ("steady", FLAG),  # none of `offset`, `lost`, `pinned` and `settling` is set
     ("trace", "i2", TRACE_LENGTH),  # indexed by the clock
 )
 Conditioner = NewType("Conditioner", Record)
@@ -78,21 +83,25 @@ def input_step(lead: Conditioner, sample: int) -> int:
     lead.held = sample
     lead.primed = 1
     lead.lost = 0
-    lead.pinned = 0
-    return step
+    lead.pinned = abs(step) > LARGEST_STEP
+    return 0 if lead.pinned else step
 
 
 @inline_kernel
-def condition(lead: Conditioner, now: int, sample: int) -> None:
-    """Append one int16 sample to the trace: 0.45 Hz high-pass, then sums of 6 and 7 samples.
+def high_pass(lead: Conditioner, step: int) -> int:
+    return lead.drift_free - (lead.drift_free >> 7) + step * 256
 
-    Those sums are H(z) with one of its 60 Hz zeros moved to 51 Hz, so that either mains
-    frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, in int16.
-    """
-    level = lead.drift_free - (lead.drift_free >> 7) + input_step(lead, sample) * 256
-    level = clamp(level, -DRIFT_LIMIT, DRIFT_LIMIT)
+
+@inline_kernel
+def smoothed(lead: Conditioner, now: int, level: int) -> int:
     lead.drift_free = level
-    smooth = double_boxcar(lead.smoother, now, level >> 6, 6, 7) >> 5
+    return double_boxcar(lead.smoother, now, level >> 6, 6, 7) >> 5
+
+
+@kernel
+def condition_any(lead: Conditioner, now: int, sample: int) -> None:
+    level = high_pass(lead, input_step(lead, sample))
+    smooth = smoothed(lead, now, clamp(level, -DRIFT_LIMIT, DRIFT_LIMIT))
     if lead.lost or lead.settling:
         still = lead.trace[(now - 1) & TRACE_MASK]
         if lead.settling:
@@ -103,3 +112,19 @@ def condition(lead: Conditioner, now: int, sample: int) -> None:
         smooth = clamp(smooth + lead.offset, -32767, 32767)
         lead.offset -= (lead.offset >> 7) + (lead.offset > 0)
     lead.trace[now & TRACE_MASK] = smooth
+    lead.steady = (lead.offset | lead.lost | lead.pinned | lead.settling) == 0
+
+
+@inline_kernel
+def condition(lead: Conditioner, now: int, sample: int) -> None:
+    """Append one int16 sample to the trace: 0.45 Hz high-pass, then sums of 6 and 7 samples.
+
+    Those sums are H(z) with one of its 60 Hz zeros moved to 51 Hz, so that either mains
+    frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, in int16.
+    """
+    level = high_pass(lead, sample - lead.held)
+    if lead.steady and sample != MISSING and -OFF_RAIL <= level < OFF_RAIL:
+        lead.held = sample
+        lead.trace[now & TRACE_MASK] = smoothed(lead, now, level)
+    else:
+        condition_any(lead, now, sample)

@@ -5,9 +5,9 @@ This stage runs on every third sample: one tick.
 
 from typing import NewType
 
-from stream.core.arithmetic.fixed import ONE, approach, clamp, exp2, log2, ms
+from stream.core.arithmetic.fixed import ONE, approach, clamp, exp2, log2, ms, top_bit
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.structs import Array, Record, struct
+from stream.core.arithmetic.structs import Core, Record, between, struct
 
 from .filters import TRACE_MASK, Conditioner
 
@@ -26,6 +26,10 @@ ABSENT = ms(50)
 FAILED = -2 * ONE
 """The clarity of a lead that is absent, flat or only hisses, beside one that is not."""
 HISS_CREST = 11 * ONE // 8
+CHECK_TICKS = 8
+"""The slower measures are taken this often."""
+FLAT_CHECKS = 24
+"""1.6 s. The input of a working lead never stands exactly still for so long."""
 FUSED_LEVEL = 12 * ONE
 """log2 of the fused envelope at a beat of the usual size."""
 
@@ -42,6 +46,9 @@ QUALITY = struct(
     ("crest", "i2"),  # Q8 log2 of the recent peak over the mean
     ("erratic", "i2"),  # Q8 log2 penalty for beats that fit no template in this lead
     ("weight", "i2"),  # Q8; the leads' weights add up to 1
+    ("probe", "i2"),  # the input at the last check
+    ("flat", between(0, FLAT_CHECKS)),  # checks in a row that found it the same
+    ("baseline", "i2"),  # the input's slow mean, since the last beat
     ("activity", "i2", ACTIVITY_LENGTH),  # |slope| + |curvature|, indexed by the tick
 )
 Quality = NewType("Quality", Record)
@@ -79,9 +86,32 @@ def start_peak_block(quality: Quality) -> None:
     quality.peaks[0] = 0
 
 
+@inline_kernel
+def better_lead(core: Core) -> int:
+    last: int = core.lead_count - 1
+    return last if core.qualities[last].weight > core.qualities[0].weight else 0
+
+
+@inline_kernel
+def is_dead(core: Core, index: int) -> bool:
+    return bool(core.leads[index].lost > ABSENT or core.qualities[index].flat == FLAT_CHECKS)
+
+
 @kernel
-def weigh_leads(qualities: Array, leads: Array, count: int, beats_seen: int) -> None:
+def check_leads(core: Core) -> None:
+    """Runs every CHECK_TICKS."""
+    for index in range(core.lead_count):
+        quality, held = core.qualities[index], core.leads[index].held
+        quality.flat = min(quality.flat + 1, FLAT_CHECKS) if held == quality.probe else 0
+        quality.probe = held
+    if not (core.tick & CHECK_TICKS and core.detector.beats_seen):
+        weigh_leads(core)
+
+
+@kernel
+def weigh_leads(core: Core) -> None:
     """Weigh each lead by the square of its clarity, as a matched filter would."""
+    qualities, count, beats_seen = core.qualities, core.lead_count, core.detector.beats_seen
     total = 0
     for index in range(count):
         quality = qualities[index]
@@ -98,7 +128,7 @@ def weigh_leads(qualities: Array, leads: Array, count: int, beats_seen: int) -> 
         quality.crest = quality.recent - log2((quality.mean >> 4) + LEAST_NOISE)
         other = count - 1 - index
         hissing = quality.crest < min(HISS_CREST, qualities[other].crest - ONE // 2)
-        if hissing or leads[index].lost > ABSENT >= leads[other].lost:
+        if hissing or (is_dead(core, index) and not is_dead(core, other)):
             quality.clarity = FAILED
         quality.weight = exp2(2 * quality.clarity + 6 * ONE - quality.erratic) + 1
         total += quality.weight
@@ -115,4 +145,5 @@ def learn_level(quality: Quality, height: int, correlation: int, beats_seen: int
     """Follow a beat's height (Q8 log2) and its Q12 correlation with the nearest template."""
     quality.erratic = approach(quality.erratic, min((4096 - correlation) >> 1, 4 * ONE), 3)
     target = clamp(height, quality.level - 2 * ONE, quality.level + 2 * ONE)
-    quality.level = approach(quality.level, target, 3) if beats_seen else height
+    pace = min(top_bit(beats_seen + 1), 3)  # the first "beat" may have been an artefact
+    quality.level = approach(quality.level, target, pace) if beats_seen else height

@@ -19,7 +19,7 @@ from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.structs import Core, Record, struct
 from stream.core.conditioning.filters import RAIL_TIME, TRACE_DELAY
-from stream.core.conditioning.quality import LEAST_NOISE, learn_level
+from stream.core.conditioning.quality import LEAST_NOISE, better_lead, learn_level
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED, raise_event
 
 from .dominance import elect_dominant
@@ -30,8 +30,9 @@ from .evidence import (
     describe_for_screening,
     describe_for_settling,
 )
-from .matching import WINDOW_AFTER, fit_dominant, fit_nearest
-from .peaks import SCREEN_TICKS, activity_between, find_anchor, find_mark
+from .marks import find_mark
+from .matching import SAME_SHAPE, WINDOW_AFTER, fit_dominant, fit_nearest
+from .peaks import SCREEN_TICKS, SEARCH_TIME, activity_between, find_anchor
 from .queues import (
     QUEUE,
     QUEUE_MASK,
@@ -39,9 +40,11 @@ from .queues import (
     STEP_DOMINANT,
     STEP_IDLE,
     STEP_NEAREST,
+    STEP_SCORE,
     Candidate,
     Detector,
 )
+from .repetition import hear_echo
 from .rr_tracker import add_interval, follow_sinus
 from .signal_watch import BLIND_TIME, SURE, admit_beat
 from .templates import UNIT, learn
@@ -50,9 +53,11 @@ REFRACTORY = ms(190)
 SCORE_CAP = 8 * ONE
 BEYOND_DOUBT = 5 * ONE
 """A candidate that screens this high is accepted at once, without settling."""
+FAMILIAR_SCORE = 7 * ONE
+LOOK_ALIKE = UNIT * 9 // 10
 SHORTEST_WAIT = ms(350)
 LONGEST_WAIT = ms(960)
-SCREEN_HINGES = 24
+SCREEN_HINGES = 32
 SETTLE_HINGES = 16
 
 DETECTOR_MODEL = struct(
@@ -68,7 +73,7 @@ def locate_peak(core: Core) -> None:
     detector = core.detector
     anchor = find_anchor(core)
     age = elapsed(core.now, anchor) + TRACE_DELAY
-    outside = age < core.ending or age >= core.seen
+    outside = age < core.ending or age >= core.seen or core.seen - core.ending < BLIND_TIME
     if outside or detector.waiting == QUEUE or elapsed(anchor, detector.last_at) < REFRACTORY:
         core.picker.ready = 0
         return
@@ -80,20 +85,60 @@ def locate_peak(core: Core) -> None:
 
 
 @kernel
-def screen_candidate(core: Core, model: DetectorModel, found: Candidate) -> None:
-    """Score the new candidate, and queue it unless it is hopeless."""
+def is_familiar(core: Core, found: Candidate, better: int) -> bool:
+    """Whether it is the image of a trusted template, amid beats that left no doubt."""
+    detector, template = core.detector, core.bank.templates[found.nearest.slot]
+    trust = min(template.trust, detector.usual_score, detector.last_score)
+    if found.nearest.overall < SAME_SHAPE or trust < FAMILIAR_SCORE or template.beats < 8:
+        return False
+    same_size = abs(found.nearest.size[better] - template.size[better]) < ONE // 2
+    return bool(same_size and elapsed(found.anchor, detector.last_at) > SHORTEST_WAIT)
+
+
+@kernel
+def dismiss(core: Core, found: Candidate) -> None:
+    """A likeness of the patient's beat may have been one, so the silence around it is no pause.
+
+    If it is the beat's very image and no others come, the gain has changed: move towards its size.
+    """
+    if found.dominant.overall >= LOOK_ALIKE:
+        core.watch.disturbed, core.watch.calm = 1, 0
+    overdue = elapsed(found.anchor, core.detector.last_at) > SEARCH_TIME
+    if overdue and found.dominant.overall >= SAME_SHAPE:
+        size, last_height = core.bank.templates[found.dominant.slot].size, core.detector.last_height
+        for index in range(core.lead_count):
+            quality = core.qualities[index]
+            quality.level = last_height[index] = approach(quality.level, found.height[index], 1)
+            size[index] = approach(size[index], found.dominant.size[index], 1)
+
+
+@kernel
+def finish_screening(core: Core, found: Candidate, score: int) -> None:
+    """Queue the new candidate, unless it is hopeless."""
     detector = core.detector
-    core.picker.ready = 0
-    if min(core.leads[0].pinned, core.leads[core.lead_count - 1].pinned) > RAIL_TIME // 2:
-        return  # the swing of an amplifier into its rail
-    describe_for_screening(core, found)
-    discriminate_hinged(model.screen, core.features, core.scores)
-    found.score = clamp(core.scores[0], -SCORE_CAP, SCORE_CAP)
+    found.score = clamp(score, -SCORE_CAP, SCORE_CAP)
     if found.score > HOPELESS:
         detector.waiting = min(detector.waiting + 1, QUEUE)
+    else:
+        dismiss(core, found)
     if core.tracing:
-        age = elapsed(core.now, found.anchor) + TRACE_DELAY
-        raise_event(core, EVENT_SCREENED, age).confidence = found.score
+        event = raise_event(core, EVENT_SCREENED, elapsed(core.now, found.anchor) + TRACE_DELAY)
+        event.confidence, event.label = found.score, detector.step != STEP_SCORE
+    detector.step, core.picker.ready = STEP_IDLE, 0
+
+
+@kernel
+def begin_screening(core: Core, found: Candidate) -> None:
+    """On a tick's second frame, so that no other job comes between the evidence and its scoring."""
+    better = better_lead(core)
+    if min(core.leads[0].pinned, core.leads[core.lead_count - 1].pinned) > RAIL_TIME // 2:
+        core.detector.step, core.picker.ready = STEP_IDLE, 0  # an amplifier's swing into its rail
+    elif is_familiar(core, found, better):
+        hear_echo(core, found, better, 0)
+        finish_screening(core, found, SCORE_CAP)
+    else:
+        describe_for_screening(core, found)
+        core.detector.step = STEP_SCORE
 
 
 @inline_kernel
@@ -122,6 +167,10 @@ def accept(core: Core, candidate: Candidate) -> None:
     In unusable signal it is learnt from but not queued; that is how a way out is found.
     """
     detector, bank, rr, count = core.detector, core.bank, core.rr, core.lead_count
+    if core.muted:  # fibrillation teaches nothing
+        detector.last_at, detector.last_score = candidate.anchor, candidate.score
+        detector.unbroken = 0
+        return
     reported = admit_beat(core, elapsed(core.now, candidate.anchor) + TRACE_DELAY, candidate.score)
     beat = core.beats[core.accepted & QUEUE_MASK]
     beat.found = candidate
@@ -185,6 +234,7 @@ def settle_candidate(core: Core, model: DetectorModel) -> bool:
             age = elapsed(core.now, found.anchor) + TRACE_DELAY
             raise_event(core, EVENT_SETTLED, age).confidence = score
     if score <= 0:
+        dismiss(core, found)
         drop_oldest(detector)
         return True
     detector.step = STEP_DECIDE if found.revision == core.bank.revision else STEP_DOMINANT
@@ -209,11 +259,13 @@ def take_step(core: Core, model: DetectorModel) -> bool:
         accept(core, found)
         drop_oldest(detector)
         detector.step = STEP_IDLE
-    elif 0 <= elapsed(core.tick, core.picker.centre_at) < SCREEN_TICKS:
+    elif detector.step == STEP_SCORE:
+        discriminate_hinged(model.screen, core.features, core.scores)
+        finish_screening(core, found, core.scores[0])
+    elif core.phase != 1 or 0 <= elapsed(core.tick, core.picker.centre_at) < SCREEN_TICKS:
         return False
     else:
-        screen_candidate(core, model, found)
-        detector.step = STEP_IDLE
+        begin_screening(core, found)
     return True
 
 

@@ -6,10 +6,12 @@ Sizes and times are base-2 logarithms of ratios, so that neither gain nor patien
 from stream.core.arithmetic.fixed import ONE, RATE, clamp, cosine, elapsed, log2, ms, sqrt
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Array, Core, Names
-from stream.core.conditioning.quality import FAILED, LEAST_NOISE
+from stream.core.conditioning.quality import FAILED, LEAST_NOISE, better_lead
 
+from .marks import greatest_jerk
 from .peaks import SCREEN_TICKS, activity_between
 from .queues import QUEUE_MASK, Candidate
+from .repetition import echo_age, hear_echo
 from .rr_tracker import LONGEST
 from .templates import BEAT_WEIGHT, POINTS, POINTS_BEFORE, UNIT, mismatch, read_slopes
 
@@ -49,6 +51,14 @@ SCREEN = Names(
     "rr_scatter",
     "experience",
     "time_unsure",
+    "echo_mismatch",
+    "over_echo",
+    "off_echo",
+    "repetition",
+    "net_step",
+    "jerk",
+    "over_mean",
+    "off_own_timing",
 )
 SETTLE = Names(
     "score",
@@ -75,6 +85,10 @@ SETTLE = Names(
     "experience",
     "time_unsure",
     "waited",
+    "repetition",
+    "nearest_trust",
+    "nearest_count",
+    "off_own_timing",
 )
 LEAD_EVIDENCE_SIZE = len(LEAD_EVIDENCE)
 SCRATCH = 96
@@ -172,6 +186,32 @@ def describe_lead(core: Core, found: Candidate, index: int, previous: int, out: 
 
 
 @kernel
+def describe_on_its_own(core: Core, found: Candidate, index: int) -> None:
+    """What needs no template: repetition, and the marks of a step or a spike."""
+    out, echo, height = core.features, core.echo, found.height[index]
+    interval, expected = log_interval(echo_age(core, found)), log_interval(echo.interval)
+    out[SCREEN.over_echo] = ratio(height - echo.height)
+    out[SCREEN.off_echo] = log_distance(interval, expected, COARSE)
+    out[SCREEN.repetition] = mismatch(echo.likeness)
+    out[SCREEN.echo_mismatch] = mismatch(hear_echo(core, found, index, SCRATCH))
+    rise, travel = 0, 1
+    for k in range(POINTS):
+        rise += out[SCRATCH + k]
+        travel += abs(out[SCRATCH + k])
+    out[SCREEN.net_step] = abs(rise) * 4 * ONE // travel
+    jerk = greatest_jerk(core.leads[index], found.anchor)
+    out[SCREEN.jerk] = ratio(log2(jerk) - height + 7 * ONE)
+    out[SCREEN.over_mean] = ratio(height - log2((core.qualities[index].mean >> 4) + LEAST_NOISE))
+
+
+@kernel
+def off_own_timing(core: Core, found: Candidate, interval: int) -> int:
+    """From the interval at which beats of its shape usually come."""
+    expected = core.rr.sinus + core.bank.templates[found.nearest.slot].timing
+    return log_distance(interval, expected, COARSE)
+
+
+@kernel
 def describe_for_screening(core: Core, found: Candidate) -> None:
     """Fill `core.features` with SCREEN. One lead stands in for a failed second."""
     detector, out, templates = core.detector, core.features, core.bank.templates
@@ -183,7 +223,7 @@ def describe_for_screening(core: Core, found: Candidate) -> None:
             previous_at, previous_score = earlier.anchor, earlier.score
             previous_height = earlier.height
     last = core.lead_count - 1
-    better = last if core.qualities[last].weight > core.qualities[0].weight else 0
+    better = better_lead(core)
     other = better if core.qualities[last - better].clarity == FAILED else last - better
     describe_lead(core, found, better, previous_height[better], out)
     if other == better:
@@ -209,6 +249,8 @@ def describe_for_screening(core: Core, found: Candidate) -> None:
     out[SCREEN.rr_scatter] = log2(core.rr.scatter + 4) - 5 * ONE
     out[SCREEN.experience] = log2(min(detector.beats_seen, 15) + 1)
     out[SCREEN.time_unsure] = time_unsure(core)
+    out[SCREEN.off_own_timing] = off_own_timing(core, found, interval)
+    describe_on_its_own(core, found, better)
 
 
 @kernel
@@ -264,3 +306,8 @@ def describe_for_settling(core: Core, found: Candidate) -> None:
     out[SETTLE.experience] = log2(min(detector.beats_seen, 15) + 1)
     out[SETTLE.time_unsure] = time_unsure(core)
     out[SETTLE.waited] = log_interval(waited) - LOG_SECOND
+    nearest = core.bank.templates[found.nearest.slot]
+    out[SETTLE.repetition] = mismatch(core.echo.likeness)
+    out[SETTLE.nearest_trust] = nearest.trust >> 1
+    out[SETTLE.nearest_count] = log2(nearest.count + BEAT_WEIGHT) - 10 * ONE
+    out[SETTLE.off_own_timing] = off_own_timing(core, found, interval)

@@ -1,9 +1,8 @@
 """Peaks of the fused envelope: the places where the detector looks for a beat."""
 
-from stream.core.arithmetic.fixed import ONE, elapsed, exp2, log2
+from stream.core.arithmetic.fixed import ONE, clamp, elapsed, exp2, ms, top_bit
 from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.structs import FLAG, Core, struct
-from stream.core.conditioning.filters import TRACE_DELAY, TRACE_MASK
 from stream.core.conditioning.quality import (
     ACTIVITY_DELAY,
     ACTIVITY_MASK,
@@ -12,9 +11,6 @@ from stream.core.conditioning.quality import (
     TICK,
     weighted,
 )
-
-from .queues import Candidate
-from .templates import POINTS, POINTS_BEFORE
 
 HOLD_TICKS = 12
 """A peak stands once nothing higher has followed for this long."""
@@ -27,7 +23,8 @@ SHADOW_TICKS = 48
 """For this long after a peak, one under a quarter of its height is taken for its T wave."""
 DEEPEST_SHADOW = (1 << (FUSED_LEVEL // ONE)) * 2 // 5
 """So that an artefact does not hide the beat after it."""
-MARK_REACH = 5
+SEARCH_TIME = ms(1500)
+"""After this long without a beat, far lower peaks are looked at: the gain may have fallen."""
 
 PEAK_PICKER = struct(
     ("last", "i4"),  # the fused envelope a tick ago
@@ -49,8 +46,13 @@ def stands_out(core: Core, height: int) -> bool:
         floor += weighted(quality, quality.floor >> 4)
         recent += weighted(quality, exp2(quality.recent))
         least += weighted(quality, LEAST_HEIGHT)
-    over_floor = floor + (floor >> (0 if core.watch.unusable else 2))
-    return height > max(min(recent, 1 << (FUSED_LEVEL // ONE)) // 6, over_floor, least)
+    usual = 1 << (FUSED_LEVEL // ONE)
+    # In a fast, wide rhythm the beats are the floor.
+    over_floor = clamp(usual // 2, floor, floor + (floor >> 2))
+    share = min(recent, usual) // 6
+    if elapsed(core.now, core.detector.last_at) > SEARCH_TIME:
+        share >>= 4
+    return height > max(share, over_floor, least)
 
 
 @inline_kernel
@@ -89,15 +91,14 @@ def find_anchor(core: Core) -> int:
 
     Unlike an extreme, it does not jump between the lobes of a biphasic complex.
     """
-    top = 1
+    first, last = core.qualities[0], core.qualities[core.lead_count - 1]
+    top, last_gain = 1, last.gain * (core.lead_count - 1)
     for k in range(2 * CENTROID_TICKS + 1):
-        fused = 0
-        for index in range(core.lead_count):
-            place = (core.picker.centre_at - CENTROID_TICKS + k) & ACTIVITY_MASK
-            fused += weighted(core.qualities[index], core.qualities[index].activity[place])
-        core.features[k] = min(fused, 32767)
-        top = max(top, core.features[k])
-    shift = max((log2(top) >> 8) - 8, 0)
+        place = (core.picker.centre_at - CENTROID_TICKS + k) & ACTIVITY_MASK
+        fused = first.activity[place] * first.gain + last.activity[place] * last_gain
+        core.features[k] = min((fused & 0xFFFFFFFF) >> 10, 32767)
+        top |= core.features[k]
+    shift = max(top_bit(top) - 8, 0)
     mass, moment = 1, 0
     for k in range(2 * CENTROID_TICKS + 1):
         power = (core.features[k] >> shift) * (core.features[k] >> shift)
@@ -106,35 +107,3 @@ def find_anchor(core: Core) -> int:
     ticks_back = elapsed(core.tick, core.picker.centre_at) + CENTROID_TICKS
     start = core.now - core.phase - TICK * ticks_back - ACTIVITY_DELAY
     return start + (moment + (mass >> 1)) // mass
-
-
-@kernel
-def find_mark(core: Core, found: Candidate) -> int:
-    """The R peak on the input's clock: the main deflection, up or down, of the first usable lead.
-
-    The template picks the deflection, so marks do not alternate between an R and an S of like size.
-    """
-    index = 0
-    if core.lead_count == 2 and core.qualities[0].weight < ONE // 8:
-        index = 1
-    shape = core.bank.templates[found.slot].shape[index]
-    tilt = 0
-    for k in range(POINTS):
-        tilt += shape[k]
-    height, top, bottom, top_at, bottom_at = 0, 0, 0, POINTS_BEFORE, POINTS_BEFORE
-    for k in range(POINTS):
-        height += 2 * POINTS * shape[k] - tilt
-        if 2 <= k < POINTS - 4:
-            if height > top:
-                top, top_at = height, k
-            if height < bottom:
-                bottom, bottom_at = height, k
-    upright = 2 * top > -bottom if top_at < bottom_at else top > -2 * bottom
-    sign = 1 if upright else -1
-    centre = found.at + TICK * ((top_at if upright else bottom_at) - POINTS_BEFORE) + 2
-    trace = core.leads[index].trace
-    best = centre
-    for time in range(centre - MARK_REACH, centre + MARK_REACH + 1):
-        if sign * trace[time & TRACE_MASK] > sign * trace[best & TRACE_MASK]:
-            best = time
-    return best - TRACE_DELAY

@@ -10,7 +10,7 @@ QUEUE_MASK = QUEUE - 1
 SLOTS = 8
 """Of the template bank."""
 
-STEP_IDLE, STEP_DOMINANT, STEP_NEAREST, STEP_DECIDE = range(4)
+STEP_IDLE, STEP_DOMINANT, STEP_NEAREST, STEP_DECIDE, STEP_SCORE = range(5)
 """The detector's jobs on one candidate, to screen it or to accept it."""
 
 FIT = struct(
@@ -57,7 +57,7 @@ DETECTOR = struct(
     ("usual_score", "i2"),
     ("first", below(QUEUE)),
     ("waiting", between(0, QUEUE)),
-    ("step", between(STEP_IDLE, STEP_DECIDE)),
+    ("step", between(STEP_IDLE, STEP_SCORE)),
     ("accepting", FLAG),  # the steps are on the oldest candidate, not on a new one
     ("beats_seen", below(256)),  # saturates at 255
     ("unbroken", FLAG),  # whether an interval from the last beat is a true RR interval

@@ -24,6 +24,7 @@ UNIT = 4096
 """1.0 in Q12, the format of shapes and correlations."""
 TIGHTEST = UNIT * 6 // 100
 LOOSEST = UNIT * 25 // 100
+NOTHING_NEW = UNIT * 995 // 1000
 BEAT_WEIGHT = 128
 FORGETTING = 7
 """Each beat takes 2**-7 off every count."""
@@ -138,7 +139,8 @@ def learn(core: Core, beat: Candidate, timing: int) -> None:
         read_slopes(core.leads[index], beat.at, POINTS, slopes, 0)
         # A noisy lead teaches slowly, so that a template outlasts the noise.
         pace = shift + 2 if shift == 3 and quality.clarity < 2 * ONE else shift
-        blend_shape(template.shape[index], slopes, pace)
+        if shift < 3 or beat.nearest.correlation[index] < NOTHING_NEW:
+            blend_shape(template.shape[index], slopes, pace)
         template.size[index] = approach(template.size[index], beat.nearest.size[index], pace)
         width += quality.weight * shape_width(slopes)
     beat.width = width >> 8

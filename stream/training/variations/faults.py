@@ -38,7 +38,7 @@ def retime(example: Example, rng: Random) -> Example:
     if fast and rng.random() < 0.7:
         before = int(interval * rng.uniform(0.3, 0.5))
         after = int(interval) - before
-    return lay_out(example, interval, before, after, 400 if fast else 50, rng)
+    return lay_out(example, interval, before, after, 300 if fast else 30, rng)
 
 
 def steady_tachycardia(example: Example, rng: Random) -> Example:
@@ -66,18 +66,20 @@ def lay_out(
     beats = before + np.cumsum(gaps).astype(np.int64)
     signal = np.zeros((beats.max(initial=0) + after, example.frames.shape[1]), np.float32)
     signal += rng.normal(0, rng.uniform(0, 0.01), signal.shape) * qrs_sizes(example)
-    for old, new in zip(example.beats[whole], beats, strict=True):
-        wave = example.frames[old - before : old + after].astype(np.float32)
-        signal[new - before : new + after] += wave - np.linspace(wave[0], wave[-1], len(wave))
+    offsets = np.arange(-before, after)
+    waves = example.frames[example.beats[whole, None] + offsets].astype(np.float32)
+    waves -= np.linspace(waves[:, 0], waves[:, -1], len(offsets), axis=1)
+    for wave, beat in zip(waves, beats, strict=True):
+        signal[beat - before : beat + after] += wave
     retimed = Example(example.name, signal, beats, example.labels[whole], np.zeros((0, 2)))
     return with_signal(retimed, signal)
 
 
 def noise_only(example: Example, noise: NoiseSource, length: int, rng: Random) -> Array:
-    name = rng.choice(["em", "ma", "bw", "white"], p=[0.35, 0.3, 0.1, 0.25])
+    name = rng.choice(["em", "ma", "bw", "white"], p=[0.35, 0.25, 0.05, 0.35])
     leads = example.frames.shape[1]
     if name == "white":
-        return rng.normal(0, log_uniform(rng, 1, 2000), (length, leads))
+        return rng.normal(0, log_uniform(rng, 5, 1000), (length, leads))
     return noise.draw(name, length, rng)[:, :leads] * log_uniform(rng, 0.1, 8)
 
 
@@ -92,9 +94,11 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
     anywhere = min(start + rng.integers(RATE), len(signal) - 2)
     leads = slice(None) if rng.random() < 0.6 else rng.integers(signal.shape[1])
     size = rng.choice([-1, 1]) * log_uniform(rng, 2, 40) * COUNTS_PER_MV
-    fault = rng.choice(["gain", "pulse", "step", "rail", "dead", "hum", "asystole", *3 * ["noise"]])
+    fault = rng.choice(
+        ["gain", "gain", "pulse", "step", "rail", "dead", "hum", "asystole", "hiss", *3 * ["noise"]]
+    )
     if fault == "gain":
-        signal[anywhere:, leads] *= log_uniform(rng, 0.07, 7) * rng.choice([-1, 1, 1])
+        signal[anywhere:, leads] *= log_uniform(rng, 0.02, 40) * rng.choice([-1, 1, 1])
     elif fault == "pulse":
         signal[anywhere : anywhere + int(log_uniform(rng, 1, 100)), leads] += size
     elif fault == "step":
@@ -107,6 +111,10 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
     elif fault == "hum":
         phase = 2 * np.pi * rng.normal(rng.choice([50, 60]), 0.3) * np.arange(len(signal)) / RATE
         signal += np.sin(phase)[:, None] * qrs_sizes(example) * log_uniform(rng, 0.2, 5)
+    elif fault == "hiss":
+        sizes = qrs_sizes(example) * log_uniform(rng, 0.1, 3)
+        signal[start:stop] = rng.normal(0, 1, signal[start:stop].shape) * sizes
+        example = without_beats(example, start, stop)
     elif fault == "noise":
         start = 0 if rng.random() < 0.6 else start
         stop = max(stop, min(start + 120 * RATE, len(signal)))

@@ -19,23 +19,28 @@ class NoiseSource:
             frames = read_frames(f"nstdb/{name}").astype(np.float32)
             parts = [frames[a * MINUTE + RATE : b * MINUTE - RATE] for a, b in UNTESTED_MINUTES]
             # Joining differences leaves no step at the seams.
-            self._records[name] = np.concatenate([np.diff(part, axis=0) for part in parts])
+            steps = np.concatenate([np.diff(part, axis=0) for part in parts])
+            self._records[name] = np.ascontiguousarray(steps.T)
 
     def draw(self, name: str, length: int, rng: np.random.Generator) -> Array:
         """(length, 2) counts, at a random place, speed, direction, sign and lead order."""
         speed = np.exp(rng.uniform(-0.2, 0.25))
         steps = self._records[name]
-        needed = int(length * speed) + 2
-        places = rng.integers(len(steps)) + rng.choice([-1, 1]) * np.arange(needed)
-        noise = np.cumsum(steps.take(places, axis=0, mode="wrap"), axis=0)
-        noise = stretch(noise, speed)[:length, :: rng.choice([-1, 1])]
-        noise -= np.linspace(noise[0], noise[-1], length, dtype=np.float32)
-        return noise * rng.choice([-1, 1], 2).astype(np.float32)
+        needed = int(length * speed) + 3
+        places = rng.integers(steps.shape[1]) + rng.choice([-1, 1]) * np.arange(needed)
+        steps = steps.take(places, axis=1, mode="wrap")
+        steps -= steps.mean(axis=1, keepdims=True)  # so that it ends where it began
+        steps *= rng.choice([-1, 1], (2, 1)).astype(np.float32)
+        return stretch(np.cumsum(steps, axis=1).T, speed)[:length, :: rng.choice([-1, 1])]
 
 
 def stretch(signal: Array, speed: float) -> Array:
-    """Play (n, leads) samples `speed` times as fast."""
+    """Play (n, leads) samples `speed` times as fast.
+
+    The result is stored lead by lead, on which NumPy works several times faster.
+    """
     times = np.arange(int((len(signal) - 1) / speed)) * speed
     before = times.astype(np.int64)
-    share = (times - before).astype(np.float32)[:, None]
-    return signal.take(before, axis=0) * (1 - share) + signal.take(before + 1, axis=0) * share
+    leads = np.ascontiguousarray(signal.T, np.float32)
+    earlier, later = leads.take(before, axis=1), leads[:, 1:].take(before, axis=1)
+    return (earlier + (later - earlier) * (times - before).astype(np.float32)).T

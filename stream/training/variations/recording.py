@@ -26,14 +26,14 @@ def qrs_sizes(example: Example) -> Array:
     """Each lead's usual peak-to-peak QRS, in counts."""
     if not len(example.beats):
         return np.full(example.frames.shape[1], COUNTS_PER_MV, np.float32)
-    places = example.beats[:300, None] + np.arange(-ms(50), ms(50))
-    windows = example.frames.take(places, axis=0, mode="clip").astype(np.float32)
+    places = example.beats[:: len(example.beats) // 40 + 1, None] + np.arange(-ms(50), ms(50))
+    windows = example.frames[np.clip(places, 0, len(example.frames) - 1)].astype(np.float32)
     return np.median(np.ptp(windows, axis=1), axis=0)
 
 
 def change_speed(example: Example, speed: float) -> Example:
     return dataclasses.replace(
-        with_signal(example, stretch(example.frames.astype(np.float32), speed)),
+        with_signal(example, stretch(example.frames, speed)),
         beats=np.rint(example.beats / speed).astype(np.int64),
         unlabelled=example.unlabelled / speed,
     )
@@ -41,9 +41,11 @@ def change_speed(example: Example, speed: float) -> Example:
 
 def change_leads(example: Example, rng: Random) -> Example:
     """Other electrodes: leads mixed, swapped, dropped, negated and scaled."""
-    signal = (example.frames - np.median(example.frames[::64], axis=0)).astype(np.float32)
+    signal = example.frames.astype(np.float32, order="F")
+    signal -= signal[::16].mean(axis=0)
     if signal.shape[1] == 2 and rng.random() < 0.4:
-        signal = signal @ (np.eye(2) + rng.uniform(-0.6, 0.6, (2, 2)) * (1 - np.eye(2))).astype("f")
+        mixing = np.eye(2) + rng.uniform(-0.6, 0.6, (2, 2)) * (1 - np.eye(2))
+        signal = (mixing.astype("f") @ signal.T).T
     if rng.random() < 0.25:
         # A lone lead is mostly chosen for showing the beats well.
         signal = signal[:, [np.argmax(qrs_sizes(example) * rng.uniform(0.3, 1, signal.shape[1]))]]
@@ -64,7 +66,8 @@ def add_noise(example: Example, noise: NoiseSource, share: float, rng: Random) -
             gains = level * sizes / (2 * COUNTS_PER_MV) * np.exp(rng.normal(0, 0.4, len(sizes)))
             if len(sizes) == 2 and rng.random() < 0.3:
                 gains[rng.integers(2)] *= 0.1
-            signal[start : start + length] += noise.draw(name, length, rng)[:, : len(sizes)] * gains
+            burst = noise.draw(name, length, rng)[:, : len(sizes)]
+            signal[start : start + length] += burst * gains.astype(np.float32)
         start += length
     return with_signal(example, signal)
 

@@ -20,12 +20,12 @@ def ecg(request, data):
 
 
 @pytest.mark.parametrize("level", [0, 1, -1024, 32767, -32768])
-def test_a_constant_gives_no_beats_and_a_pause(level):
+def test_a_constant_gives_no_beats_and_is_unusable(level):
     result = run(np.full((20 * FS, 2), level, np.int16))
-    assert (result.events, result.kinds) == ([], ["pause"])
+    assert (result.events, result.kinds) == ([], ["unusable"])
 
 
-@pytest.mark.parametrize("hiss", [0, 0.01])
+@pytest.mark.parametrize("hiss", [0.004, 0.01])
 def test_asystole_gives_no_beats_and_a_pause(ecg, hiss):
     signal, beats, start = ecg
     noise = np.random.default_rng(0).normal(0, hiss, (10 * FS, signal.shape[1]))
@@ -36,6 +36,54 @@ def test_asystole_gives_no_beats_and_a_pause(ecg, hiss):
     assert pause.kind == "pause" and abs(pause.sample - last) < 0.1 * FS
     assert pause.emitted_at - last < 4.2 * FS
     assert max(beat.emitted_at - beat.sample for beat in result.events) <= 2.5 * FS
+
+
+@pytest.mark.parametrize("fault", ["flat", "drift into a rail", "hum of an open lead", "overload"])
+def test_the_silence_of_a_lead_that_does_not_work_is_no_pause(ecg, fault):
+    signal, beats, start = ecg
+    time = np.arange(9 * FS // 2)[:, None] / FS
+    hiss = np.random.default_rng(0).normal(0, 0.01, time.shape)
+    silence = {
+        "flat": 0 * time,
+        "drift into a rail": np.minimum(2 * time + hiss, 1.5),
+        "hum of an open lead": 2 * np.sin(2 * np.pi * 50 * time) + hiss,
+        "overload": 12 * time * np.exp(-1.5 * time) + hiss,
+    }[fault]
+    result = run(np.vstack([signal[:start], signal[start] + silence, signal[start:]]))
+    assert result.kinds == ["unusable", "usable"]
+    moved = np.where(beats < start, beats, beats + len(time))
+    assert result.errors(moved, start + len(time) + 2 * FS) == ([], [])
+
+
+def test_hiss_before_the_electrodes_are_on_is_no_pause(ecg):
+    signal, beats, _ = ecg
+    hiss = np.random.default_rng(0).normal(0, 0.005, (8 * FS, signal.shape[1]))
+    result = run(np.vstack([signal[0] + hiss, signal]))
+    assert result.kinds == ["unusable", "usable"]
+    assert result.errors(beats + 8 * FS, 10 * FS) == ([], [])
+
+
+@pytest.mark.parametrize("leads", [1, 2])
+def test_a_saturated_lead_in_208_is_no_pause(data, leads):
+    assert "pause" not in run(excerpt(208, 1340, 60)[0][:, :leads]).kinds
+
+
+@pytest.mark.parametrize("width_s", [0.2, 0.5])
+def test_a_calibration_wave_gives_no_beats(ecg, width_s):
+    signal, beats, _ = ecg
+    wave = (np.arange(20 * FS)[:, None] % FS > (1 - width_s) * FS) + signal[0]
+    result = run(np.vstack([wave, signal]))
+    assert result.between(0, 20 * FS - 10) == [] and "pause" not in result.kinds
+    assert result.errors(beats + 20 * FS, 23 * FS) == ([], [])
+
+
+@pytest.mark.parametrize("spike", [-3, 0.5, 3])
+def test_a_wide_paced_beat_is_found_from_the_start_and_marked_on_its_qrs(spike):
+    time = np.arange(10 * FS) % FS - FS // 2
+    wave = 0.3 * np.exp(-0.5 * ((time - 110) / 22) ** 2) - 0.6 * np.exp(-0.5 * (time / 11) ** 2)
+    hiss = np.random.default_rng(0).normal(0, 0.005, len(time))
+    marks = run(wave + hiss + spike * np.exp(-0.5 * ((time + 28) / 0.7) ** 2)).marks
+    assert len(marks) >= 9 and np.abs(time[marks]).max() <= 6
 
 
 def test_ecg_after_45_flat_seconds(ecg):
@@ -52,7 +100,8 @@ def test_a_20_mv_pulse(ecg, width, at_start):
     start = FS if at_start else start
     signal = signal.copy()
     signal[start : start + width] += 20
-    assert run(signal).errors(beats, start + RECOVERY) == ([], [])
+    result = run(signal)
+    assert result.errors(beats, start + RECOVERY) == ([], []) and "pause" not in result.kinds
 
 
 @pytest.mark.parametrize("rail", [5.12, -163.84])
@@ -87,7 +136,8 @@ def test_any_polarity_and_gain(ecg, gain):
 def test_a_change_of_gain_midway(ecg, before, after):
     signal, beats, start = ecg
     gains = np.where(np.arange(len(signal)) < start, before, after)
-    assert run(signal * gains[:, None]).errors(beats, start + RECOVERY) == ([], [])
+    result = run(signal * gains[:, None])
+    assert result.errors(beats, start + RECOVERY) == ([], []) and "pause" not in result.kinds
 
 
 @pytest.mark.parametrize("mains", [50, 60, 49.8])

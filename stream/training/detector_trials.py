@@ -1,0 +1,123 @@
+"""What the detector is tried on in each round of its fitting. Every trial is a cold start."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from stream.core.arithmetic.fixed import RATE, ms
+
+from .corpus import Corpus
+from .detector_sources import load_holter, resting_leads, tachycardias
+from .examples import Example
+from .variations import extremes
+from .variations.faults import add_fault, noise_only, raise_t_waves, retime, without_beats
+from .variations.noise import NoiseSource
+from .variations.recording import Random, change_leads, change_speed, log_uniform, vary, with_signal
+
+REAL_S = 360
+PIECES, STRIPS, SNIPPETS = 14, 7, 5
+"""Of each long recording in a full round: about a minute, ten seconds, and a beat or two long."""
+LONGEST_SNIPPET = ms(3000)
+NOISE_STRIPS, CALIBRATIONS = 3, 1
+REAL_IMPORTANCE = 3
+"""Real recordings count for more than their variations."""
+
+Trial = tuple[Example, float]
+"""With its importance."""
+
+
+def some_of(example: Example, length: float, rng: Random) -> Example:
+    start = int(rng.integers(max(len(example.frames) - int(length), 1)))
+    return example.piece(start, start + int(length))
+
+
+def another_heart(example: Example, rng: Random) -> Example:
+    """Often the same one. Slowed beats are wide ones, and hastened ones an infant's."""
+    kind = rng.choice(8, p=[0.35, 0.1, 0.1, 0.14, 0.08, 0.11, 0.06, 0.06])
+    if kind == 6 or (kind == 5 and rng.random() < 0.6):
+        example = change_speed(example, rng.uniform(0.55, 0.85))
+    if kind == 6:
+        return example
+    if kind == 7:
+        interval = np.median(np.diff(example.beats)) if len(example.beats) > 1 else 0
+        return change_speed(example, float(np.clip(interval / ms(270), 1, rng.uniform(1.2, 2.2))))
+    changes = (
+        raise_t_waves,
+        retime,
+        extremes.with_tachycardia,
+        extremes.with_standstill,
+        extremes.with_pacing_spikes,
+    )
+    changed = changes[kind - 1](example, rng) if kind else example
+    return changed if len(changed.frames) >= RATE else example
+
+
+@dataclass(frozen=True)
+class Trials:
+    long: list[Example]
+    resting: list[Example]
+    tachycardias: list[Example]
+    noise: NoiseSource
+
+    @classmethod
+    def of(cls, corpus: Corpus) -> "Trials":
+        return cls(
+            [load_holter(spec) for spec in corpus.labelled + corpus.of("cudb")],
+            [lead for spec in corpus.of("ludb") for lead in resting_leads(spec)],
+            [episode for spec in corpus.of("vfdb") for episode in tachycardias(spec)],
+            NoiseSource(),
+        )
+
+    def draw(self, share: float, rng: Random) -> Iterator[Trial]:
+        """About `share` of a full round."""
+
+        def times(count: float) -> range:
+            return range(int(share * count + rng.random()))
+
+        for example in self.long:
+            yield some_of(example, share * REAL_S * RATE, rng), REAL_IMPORTANCE
+            yield example.piece(0, 40 * RATE), share
+            for _ in times(PIECES):
+                yield self._troubled(some_of(example, rng.uniform(30, 120) * RATE, rng), rng), 1
+            for _ in times(STRIPS):
+                strip = another_heart(some_of(example, 10 * RATE, rng), rng).piece(0, 15 * RATE)
+                yield self._handheld(strip, rng), 1.5
+            for _ in times(SNIPPETS):
+                length = rng.uniform(ms(200), LONGEST_SNIPPET)
+                yield change_leads(some_of(example, length, rng), rng), 4
+            for _ in times(NOISE_STRIPS):
+                strip = some_of(example, rng.uniform(10, 30) * RATE, rng)
+                junk = noise_only(strip, self.noise, len(strip.frames), rng)[
+                    :, : rng.choice([1, 1, 2])
+                ]
+                yield with_signal(without_beats(strip, 0, len(junk)), junk), 1.5
+            for _ in times(CALIBRATIONS):
+                strip = change_leads(some_of(example, 4 * RATE, rng), rng)
+                yield extremes.after_calibration(strip, rng.uniform(1, 5), rng), 4
+        for example in self.resting:
+            for _ in times(1):
+                start = max(example.beats[0] - int(rng.uniform(ms(60), ms(500))), 0)
+                strip = example.piece(start, len(example.frames))
+                if rng.random() < 0.5:
+                    yield change_leads(strip, rng), REAL_IMPORTANCE
+                else:
+                    yield self._handheld(another_heart(strip, rng), rng), 1.5
+        for example in self.tachycardias:
+            for _ in times(3):
+                varied = change_speed(example, log_uniform(rng, 0.85, 1.25))
+                yield change_leads(varied, rng), 1
+
+    def _troubled(self, piece: Example, rng: Random) -> Example:
+        piece = vary(another_heart(piece, rng), self.noise, rng.choice([0, 0.4, 0.8]), rng)
+        return add_fault(piece, self.noise, rng) if rng.random() < 0.5 else piece
+
+    def _handheld(self, strip: Example, rng: Random) -> Example:
+        strip = change_leads(strip, rng)
+        if rng.random() < 0.7:
+            strip = replace(strip, frames=strip.frames[:, :1])
+        if rng.random() < 0.6:
+            strip = extremes.in_steady_noise(strip, self.noise, rng)
+        if rng.random() < 0.08:
+            strip = extremes.with_strides(strip, rng)
+        return extremes.after_start_up(strip, self.noise, rng) if rng.random() < 0.2 else strip

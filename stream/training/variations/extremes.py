@@ -1,0 +1,126 @@
+"""Hearts and recorders that the databases hardly contain, made from their recordings."""
+
+import dataclasses
+
+import numpy as np
+from scipy.signal import lfilter
+
+from stream.core.arithmetic.decision import LABEL_V
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
+from stream.core.arithmetic.structs import Array
+from stream.training.examples import Example
+
+from .faults import lay_out, without_beats
+from .noise import NoiseSource
+from .recording import Random, log_uniform, qrs_sizes, with_signal
+
+
+def inserted(example: Example, at: int, other: Example) -> Example:
+    """`other` put in before sample `at`, with no step at either seam."""
+    signal, middle = example.frames.astype(np.float32), other.frames.astype(np.float32)
+    middle += signal[at] - middle[0]
+    joined = np.vstack([signal[:at], middle, signal[at:] + middle[-1] - signal[at]])
+    place = np.searchsorted(example.beats, at)
+    beats = example.beats + len(middle) * (example.beats >= at)
+    spans = example.unlabelled + len(middle) * (example.unlabelled >= at)
+    beats = np.insert(beats, place, other.beats + at)
+    labels = np.insert(example.labels, place, other.labels)
+    return with_signal(Example(example.name, joined, beats, labels, spans), joined)
+
+
+def with_tachycardia(example: Example, rng: Random) -> Example:
+    """A run of one of its V beats at 120 to 270 a minute, each riding on the last one's T wave."""
+    beats = example.beats[1:-1][example.labels[1:-1] == LABEL_V]
+    if not len(beats):
+        return example
+    count = int(log_uniform(rng, 5, 120))
+    chosen = np.full(count, rng.choice(beats)) if rng.random() < 0.7 else rng.choice(beats, count)
+    source = dataclasses.replace(example, beats=chosen, labels=np.full(count, LABEL_V))
+    run = lay_out(source, 60 * RATE / rng.uniform(120, 270), ms(130), ms(400), count, rng)
+    if not len(run.beats):
+        return example
+    run = run.piece(max(run.beats[0] - ms(130), 0), len(run.frames))
+    at = min(rng.choice(example.beats[:-1]) + ms(300), len(example.frames) - 1)
+    return inserted(example, at, run)
+
+
+def with_standstill(example: Example, rng: Random) -> Example:
+    """For a few seconds only the P waves go on."""
+    if len(example.beats) < 6:
+        return example
+    first = rng.integers(2, len(example.beats) - 2)
+    last = min(first + rng.integers(3, 20), len(example.beats) - 1)
+    beats, signal = example.beats, example.frames.astype(np.float32)
+    if np.diff(beats[first - 1 : last + 1]).min() < ms(600):
+        return example
+    for beat, following in zip(beats[first:last], beats[first + 1 :], strict=False):
+        start, stop = beat - ms(100), following - ms(260)
+        signal[start:stop] = np.linspace(signal[start], signal[stop], stop - start)
+        signal[start:stop] += rng.normal(0, 0.7, signal[start:stop].shape)
+    return with_signal(without_beats(example, beats[first], beats[last]), signal)
+
+
+def with_pacing_spikes(example: Example, rng: Random) -> Example:
+    """Before the P wave, the QRS or both. Sampling catches each spike at another height."""
+    signal, offsets = example.frames.astype(np.float32), np.arange(-4, 12)
+    for early, late in [[(130, 280)], [(30, 80)], [(130, 280), (30, 80)]][rng.integers(3)]:
+        places = example.beats - ms(rng.uniform(early, late))
+        places = places[(places > 4) & (places < len(signal) - 12)]
+        spike = np.exp(-0.5 * (offsets / rng.uniform(0.5, 1.3)) ** 2)
+        spike -= rng.uniform(0, 0.2) * np.exp(-offsets / 4) * (offsets > 1)
+        sizes = qrs_sizes(example) * log_uniform(rng, 0.2, 3) * rng.choice([-1, 1], signal.shape[1])
+        heights = rng.uniform(rng.uniform(0.2, 1), 1, (len(places), 1, 1))
+        signal[places[:, None] + offsets] += heights * spike[:, None] * sizes
+    return with_signal(example, signal)
+
+
+def with_strides(example: Example, rng: Random) -> Example:
+    """A runner's footfalls: a steady swing with a few harmonics."""
+    pace = rng.uniform(1.8, 3.2) / RATE * (1 + 0.1 * rng.standard_normal(len(example.frames)))
+    phase = (2 * np.pi * np.cumsum(pace)).astype(np.float32)
+    swing = sum(rng.random() / k**1.5 * np.sin(k * phase + rng.uniform(0, 7)) for k in (1, 2, 3))
+    sizes = qrs_sizes(example) * rng.uniform(0.1, 0.6, example.frames.shape[1])
+    return with_signal(example, example.frames + np.outer(swing, sizes))
+
+
+def calibration_wave(length: int, rng: Random) -> Array:
+    """A square wave or a train of pulses of about 1 mV, through a recorder's filters."""
+    period = RATE * rng.choice([0.5, 1, 1, 1, 2]) * rng.uniform(0.9, 1.1)
+    width = period / 2 if rng.random() < 0.6 else ms(rng.uniform(150, 250))
+    wave = ((np.arange(length) + rng.uniform(0, period)) % period < width).astype(float)
+    droop, blur = 1 - 2 * np.pi * log_uniform(rng, 0.02, 0.7) / RATE, 0.7 * rng.random() ** 2
+    wave = lfilter([1 - blur, blur - 1], np.convolve([1, -droop], [1, -blur]), wave - wave[0])
+    return wave * COUNTS_PER_MV * log_uniform(rng, 0.5, 2) * rng.choice([-1, 1])
+
+
+def preceded(example: Example, signal: Array) -> Example:
+    none = np.zeros(0, np.int64)
+    return inserted(example, 0, Example("", signal, none, none, np.zeros((0, 2))))
+
+
+def after_calibration(example: Example, seconds: float, rng: Random) -> Example:
+    gains = rng.uniform(0.7, 1, example.frames.shape[1])
+    signal = np.outer(calibration_wave(int(seconds * RATE), rng), gains)
+    return preceded(example, signal + rng.normal(0, log_uniform(rng, 0.05, 3), signal.shape))
+
+
+def after_start_up(example: Example, noise: NoiseSource, rng: Random) -> Example:
+    """Begun with a calibration wave, or with the swings of electrodes that are being touched."""
+    if rng.random() < 0.3:
+        return after_calibration(example, rng.uniform(2, 25), rng)
+    length, leads = int(log_uniform(rng, 0.3, 3) * RATE), example.frames.shape[1]
+    fading = np.linspace(1, 0, length)[:, None]
+    signal = noise.draw(rng.choice(["em", "ma"]), length, rng)[:, :leads] * log_uniform(rng, 1, 15)
+    return preceded(example, signal * fading + rng.normal(0, 3) * COUNTS_PER_MV * fading**4)
+
+
+def in_steady_noise(example: Example, noise: NoiseSource, rng: Random) -> Example:
+    """Noise from the first sample to the last, through which the beats can still be seen."""
+    signal, sizes = example.frames.astype(np.float32), qrs_sizes(example) / (2 * COUNTS_PER_MV)
+    for name, most in (("em", 1.0), ("ma", 3.5), ("bw", 3.0)):
+        if rng.random() < 0.6:
+            gains = sizes * log_uniform(rng, most / 8, most)
+            signal += noise.draw(name, len(signal), rng)[:, : len(sizes)] * gains
+    if rng.random() < 0.3:
+        signal += rng.normal(0, 1, signal.shape) * sizes * log_uniform(rng, 5, 60)
+    return with_signal(example, signal)
