@@ -77,7 +77,7 @@ def test_a_gap_in_one_lead_is_no_gap():
 
 
 @pytest.mark.parametrize("fs", [128, 360, 1000])
-@pytest.mark.parametrize("fault", ["steady"])
+@pytest.mark.parametrize("fault", ["steady", "drifting", "jumping"])
 def test_an_electrodes_offset_costs_no_beat(fs, fault):
     signal, peaks, labels = synthetic_ecg(60, fs)
     offset = np.full(len(signal), 300.0)
