@@ -32,10 +32,10 @@ IMPORTANCE = {
     "electrode": 2.6,
     "spliced": 0.8,
     "healthy": 2,
-    "v runs": 1.2,
-    "s runs": 1,
+    "v runs": 1.5,
+    "s runs": 1.8,
     "borrowed": 0.7,
-    "handheld": 9,
+    "handheld": 12,
     "af": 0.5,
     "vt": 0.5,
 }

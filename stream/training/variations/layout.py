@@ -23,7 +23,7 @@ NEIGHBOURHOOD = 150
 
 def lay_out_sequence(example: Example, sequence: BeatSequence, rng: Random) -> Example | None:
     """None if the patient has too few sinus beats. V and F are left out if there are no V."""
-    sinus, ectopic = _sources(example, rng)
+    sinus, ectopic, others = _sources(example, rng)
     if len(sinus) < 10:
         return None
     labels = np.where((sequence.classes >= LABEL_V) & (not len(ectopic)), -1, sequence.classes)
@@ -38,7 +38,10 @@ def lay_out_sequence(example: Example, sequence: BeatSequence, rng: Random) -> E
     waves = _cut(example, sources, paces, np.where(in_af, QRS_START, OFFSETS[0]))
     _change_p_waves(waves, (labels == LABEL_S) & ~in_af, rng)
     if len(wide := np.flatnonzero(labels >= LABEL_V)):
-        own = _cut(example, rng.choice(ectopic, len(wide)), paces[wide], WIDE_START)
+        foci = rng.choice(ectopic, len(wide))
+        if len(others) and rng.random() < 0.4:  # two shapes in turn
+            foci[1::2] = rng.choice(others, len(wide) // 2)
+        own = _cut(example, foci, paces[wide], WIDE_START)
         share = np.where(labels[wide] == LABEL_F, rng.uniform(0.3, 0.6, len(wide)), 1)
         # A fusion beat has the sinus beat's whole P wave.
         conducted = np.where((share < 1)[:, None] & (OFFSETS < QRS_START), 1, 1 - share[:, None])
@@ -52,8 +55,8 @@ def lay_out_sequence(example: Example, sequence: BeatSequence, rng: Random) -> E
     return with_signal(Example(example.name, signal, beats, labels, np.zeros((0, 2))), signal)
 
 
-def _sources(example: Example, rng: Random) -> tuple[Array, Array]:
-    """Sinus beats between their like, and V beats of one shape, from about the same time."""
+def _sources(example: Example, rng: Random) -> tuple[Array, Array, Array]:
+    """Sinus beats between their like, V beats of a shape seen about then, and the other V beats."""
     labels, count = example.labels, len(example.labels)
     whole = example.is_labelled(example.beats) & (np.arange(count) > 1)
     whole[-2:] = False
@@ -62,6 +65,7 @@ def _sources(example: Example, rng: Random) -> tuple[Array, Array]:
     ectopic = np.flatnonzero(whole & (labels == LABEL_V))
     centre = rng.choice(ectopic) if len(ectopic) else rng.integers(count + 1)
     sinus = np.sort(sinus[np.argsort(np.abs(sinus - centre))[:NEIGHBOURHOOD]])
+    others = ectopic[:0]
     if len(ectopic):
         places = example.beats[ectopic, None] + np.arange(-ms(90), ms(100), 3)
         slopes = np.diff(example.frames[places].astype(np.float32), axis=1).reshape(
@@ -69,8 +73,9 @@ def _sources(example: Example, rng: Random) -> tuple[Array, Array]:
         )
         slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1
         likeness = slopes @ slopes[np.searchsorted(ectopic, centre)]
+        others = ectopic[(likeness < 0.6) & (ectopic != centre)]
         ectopic = ectopic[(likeness > 0.9) | (ectopic == centre)]
-    return sinus, ectopic
+    return sinus, ectopic, others
 
 
 def _cut(example: Example, sources: Array, paces: Array, start: Array | int) -> Array:
