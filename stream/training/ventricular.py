@@ -5,30 +5,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.fixed import RATE, ms
+from stream.core.arithmetic.fixed import ms
 from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.filters import MISSING
 from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_HINGES, WAVE_INPUTS
+from stream.core.rhythm.ventricular_verdict import WAVE_SCORES
 from stream.models import Model
 
 from .corpus import Corpus, database
-from .examples import load_example
+from .examples import load_example, read_frames
 from .fitting.mixed_leads import fit_mixed_leads
 from .trace import trace
 from .variations.noise import NoiseSource
 from .variations.recording import Random
-from .ventricular_strips import look_alikes, variations
-from .ventricular_truth import NEITHER, NOT_VF, VF, VT, Strip, by_beats, load_strip
+from .ventricular_strips import arrests, look_alikes, variations
+from .ventricular_truth import NEITHER, NOT_VF, UNKNOWN, VF, VT, Strip, by_beats, load_strip, verdict_on
 
 MALIGNANT = ("cudb", "vfdb")
-UNCLASSED = ("challenge-2015", "challenge-2017", "aftdb", "ludb")
-LONGEST_BENIGN = 12 * 60 * RATE
-"""Of a record with classed beats and no VT or VF, this much is traced as it is."""
-LOOK_ALIKES, VARIATIONS = 45, 30
+BENIGN = ("challenge-2015", "aftdb", "ludb")
+HANDHELD = "challenge-2017"
+LOOK_ALIKES, VARIATIONS, ARRESTS = 42, 24, 16
 """Strips made from one record."""
-IMPORTANCE = np.array([[1, 1], [0.05, 1], [1, 1], [1, 0], [0, 0]])
-"""By truth, for the two scores. Much that vfdb calls VT, cudb would call VF."""
+IMPORTANCE = np.array([[1, 1, 1], [0.05, 0.4, 0.05], [1, 0.4, 1], [1, 0, 1], [0, 0, 0]])
+"""By truth, for the three scores. Much that vfdb calls VT, cudb would call VF. A false VT turns
+beats into V, so a missed one costs less."""
 AMPLE_BLOCKS = 400
 """Of VT or VF in one patient; more count for less each."""
+AFTERMATH = 12
+"""Blocks after VF."""
 
 
 class Blocks(NamedTuple):
@@ -49,36 +53,51 @@ def blocks_of(model: Model, strip: Strip) -> Blocks:
     ages = np.array([[ms(1230)], [ms(650)], [ms(80)]])
     early, middle, late = strip.truth[events.samples[first] - ages]
     steady = (early == middle) & (middle == late)
+    # cudb's brackets run on through stretches in which the amplifier is at its rail.
+    lost = np.cumsum(frames[:, 0] == MISSING)
+    railed = lost[events.samples[first]] - lost[events.samples[first] - ms(1230)] > ms(200)
+    middle[railed & (middle == VF)] = UNKNOWN
     return Blocks(events.features[both, : len(WAVE_INPUTS)], middle, steady)
 
 
-def strips_of(spec: str, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
+def strips_of(spec: str, hearts: list[Array], noise: NoiseSource, rng: Random) -> Iterator[Strip]:
     """A record as it is, then what is made from it."""
-    if database(spec) in MALIGNANT + UNCLASSED:
+    if database(spec) in (*MALIGNANT, *BENIGN, HANDHELD):
         yield (strip := load_strip(spec))
-        if database(spec) != "challenge-2017":
+        if database(spec) != HANDHELD:
             count = 10 if database(spec) in MALIGNANT else 1
             yield from variations(strip, (NEITHER, NOT_VF), count, noise, rng)
     else:
         example = load_example(spec)
-        strip = by_beats(example)
-        yield strip if strip.truth.any() else strip.piece(0, LONGEST_BENIGN)
+        yield (strip := by_beats(example))
         yield from look_alikes(example, LOOK_ALIKES, noise, rng)
     for kind in (VF, VT):
         yield from variations(strip, (kind,), VARIATIONS, noise, rng)
+    yield from arrests(strip, hearts, ARRESTS, noise, rng)
 
 
 def importance_of(blocks: Blocks) -> Array:
-    """For one patient's blocks."""
-    counts = np.bincount(blocks.truth, minlength=len(IMPORTANCE))[blocks.truth]
-    balance = np.where(np.isin(blocks.truth, (VT, VF)), np.sqrt(AMPLE_BLOCKS / counts), 0.7)
-    weight = np.minimum(balance, 1.5) * np.where(blocks.steady, 1, 0.2)
-    return IMPORTANCE[blocks.truth] * weight[:, None]
+    """For one patient's blocks. `lasting` is heeded only in VF: it learns from what ends VF."""
+    truth = blocks.truth
+    balance = np.minimum(np.sqrt(AMPLE_BLOCKS / np.bincount(truth)[truth]), 1.5)
+    importance = IMPORTANCE[truth] * np.where(np.isin(truth, (VT, VF)), balance, 0.7)[:, None]
+    importance[~blocks.steady] *= 0.2, 0.2, 0.6
+    recent = np.convolve(truth == VF, np.ones(AFTERMATH))[: len(truth)] > 0
+    importance[:, WAVE_SCORES.lasting] *= np.where(truth == VF, 1, np.where(recent, 3, 1))
+    importance[:, WAVE_SCORES.lasting] *= 1 if recent.any() else 0.15
+    return importance
+
+
+def records_of(corpus: Corpus) -> list[str]:
+    """Handheld strips are many and slow to open: all the noisy ones, and half of the rest."""
+    handheld = corpus.of(HANDHELD)
+    noisy = [spec for spec in handheld[1::2] if verdict_on(spec, "REFERENCE-v3.csv") == "~"]
+    return [*corpus.of(*MALIGNANT, *BENIGN), *handheld[::2], *noisy, *corpus.labelled]
 
 
 def fit_part(patients: list[Blocks]) -> Array:
     features, truth, _ = map(np.concatenate, zip(*patients, strict=True))
-    targets = np.column_stack([truth == VF, np.isin(truth, (VT, VF))])
+    targets = np.column_stack([truth == VF, np.isin(truth, (VT, VF)), truth == VF])
     importance = np.concatenate([importance_of(blocks) for blocks in patients])
     fitted = fit_mixed_leads(
         features, targets, importance, WAVE_HINGES, steps=5000, decay=8e-5, jitter=0.15
@@ -93,8 +112,8 @@ def train_part(corpus: Corpus, model: Model, report: Callable[[str], None]) -> A
         return None
     report("ventricular fibrillation and tachycardia")
     noise, rng = NoiseSource(), np.random.default_rng(0)
-    patients = []
-    for spec in (*corpus.of(*MALIGNANT, *UNCLASSED), *corpus.labelled):
-        traced = [blocks_of(model, strip) for strip in strips_of(spec, noise, rng)]
+    hearts, patients = [read_frames(spec) for spec in corpus.of("ludb")], []
+    for spec in records_of(corpus):
+        traced = [blocks_of(model, strip) for strip in strips_of(spec, hearts, noise, rng)]
         patients.append(Blocks(*map(np.concatenate, zip(*traced, strict=True))))
     return fit_part(patients)

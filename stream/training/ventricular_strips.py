@@ -1,7 +1,7 @@
 """What the ventricular stage learns from: VT and VF in many guises, and all that resembles them."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.signal import butter, lfilter, sawtooth, square
@@ -15,17 +15,10 @@ from .examples import Example
 from .variations.faults import add_fault, lay_out, raise_t_waves
 from .variations.noise import NoiseSource, stretch
 from .variations.recording import Random, log_uniform, qrs_sizes, with_signal
-from .ventricular_truth import NEITHER, VF, VT, Strip, by_beats
+from .ventricular_truth import NEITHER, VF, VT, Strip, by_beats, spans_of
 
-LENGTH = 24 * RATE
-_LOOK_ALIKES = {
-    "plain": 0.3,
-    "fast": 0.25,
-    "oscillation": 0.15,
-    "junk": 0.15,
-    "fault": 0.07,
-    "tall_t": 0.08,
-}
+LENGTH = 20 * RATE
+_LOOK_ALIKES = {"plain": 0.24, "fast": 0.23, "oscillation": 0.15, "junk": 0.26, "fault": 0.06, "tall_t": 0.06}
 
 
 def _size(signal: Array) -> Array:
@@ -84,7 +77,7 @@ def mains(length: int, rng: Random) -> Array:
 
 def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
     """Two leads that hold no heart, in counts."""
-    kind = rng.choice(["real", "coloured", "hum", "square", "flat"], p=[0.5, 0.2, 0.07, 0.15, 0.08])
+    kind = rng.choice(["real", "coloured", "hum", "square", "flat"], p=[0.42, 0.18, 0.06, 0.28, 0.06])
     signal = rng.standard_normal((length, 2))
     if kind == "real":
         signal = real_noise(noise, length, rng)
@@ -95,8 +88,8 @@ def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
     elif kind == "hum":
         signal = 0.01 * signal + mains(length, rng)
     elif kind == "square":
-        phase = cycles(length, log_uniform(rng, 0.5, 10), 0, rng)
-        signal = 0.01 * signal + square(phase, rng.choice([0.5, rng.uniform(0.1, 0.9)]))
+        phase = cycles(length, rng.uniform(0.5, 10), 0, rng)
+        signal = rng.uniform(0, 0.02) * signal + square(phase, rng.choice([0.5, rng.uniform(0.1, 0.9)]))
     else:
         return signal * rng.uniform(0, 1)
     signal *= log_uniform(rng, 0.02, 10) * COUNTS_PER_MV / _size(signal)
@@ -179,3 +172,36 @@ def variations(
         piece = strip.piece(max(place - LENGTH // 2, 0), place + LENGTH // 2)
         if len(piece.frames) > 4 * RATE:
             yield disturbed(piece, noise, rng)
+
+
+def made_up_fibrillation(length: int, rng: Random) -> Array:
+    """A wave of 3.5 to 8 Hz that wanders in rate and size: the databases hold few fast ones."""
+    phase = cycles(length, rng.uniform(3.5, 8), rng.uniform(0.03, 0.15), rng)
+    lags = rng.uniform(0, 2 * np.pi, (3, 2))
+    wave = np.sin(phase + lags[0]) + rng.uniform(0, 0.3) * np.sin(2 * phase + lags[1])
+    swell = np.sin(cycles(length, rng.uniform(0.2, 1), 0.4, rng) + lags[2])
+    return COUNTS_PER_MV * wave * (1 + rng.uniform(0.1, 0.6) * swell)
+
+
+def arrests(
+    strip: Strip, hearts: Sequence[Array], count: int, noise: NoiseSource, rng: Random
+) -> Iterator[Strip]:
+    """Some seconds of a record's VF between other patients' beats, or followed by no heart at all.
+
+    The databases hold too few onsets and ends to learn their timing from, and mark them loosely.
+    """
+    spans = [span for span in spans_of(strip.truth == VF) if span[1] - span[0] > 8 * RATE]
+    for _ in range(count if spans and hearts else 0):
+        (first, last), length = spans[rng.integers(len(spans))], rng.integers(4 * RATE, 8 * RATE)
+        start = rng.integers(first, min(last - length, first + 60 * RATE))
+        waves = bridged(strip.frames[start : start + length])
+        if rng.random() < 0.25:
+            waves = made_up_fibrillation(length, rng)
+        before = bridged(hearts[rng.integers(len(hearts))])
+        waves = waves * log_uniform(rng, 0.2, 3) * _size(before).mean() / _size(waves).mean()
+        after = before if rng.random() < 0.7 else junk(noise, len(before), rng) * rng.integers(2)
+        parts = [before[rng.integers(RATE) :], waves, after[: 6 * RATE]]
+        leads = min(part.shape[1] for part in parts)
+        signal = np.vstack([(part - np.median(part[::8], axis=0))[:, :leads] for part in parts])
+        truth = np.repeat(np.array([NEITHER, VF, NEITHER], np.int8), [len(part) for part in parts])
+        yield disturbed(Strip(signal, truth), noise, rng)

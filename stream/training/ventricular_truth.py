@@ -1,5 +1,6 @@
 """What the databases' annotations say about the ventricles, sample by sample."""
 
+import functools
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from stream.core.arithmetic.decision import LABEL_F, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
 from stream.core.arithmetic.structs import Array
-from stream.io.sources import open_recording
+from stream.io.sources import locate
 
 from .corpus import database
 from .examples import Example, load_example, open_labelled, read_frames
@@ -77,12 +78,16 @@ def tachycardia_spans(spec: str) -> Array:
     return spans_of(by_rhythms(spec).truth == VT)
 
 
+@functools.cache
+def _verdicts(file: Path) -> dict[str, str]:
+    lines = file.read_text().split() if file.is_file() else []
+    return {line.split(",")[0]: line[-1] for line in lines}
+
+
 def verdict_on(spec: str, listing: str) -> str | None:
     """The last column of a record's line in a challenge's list, which lies beside it."""
-    recording = open_recording(spec)
-    file = Path(recording.path).with_name(listing)
-    lines = file.read_text().split() if file.is_file() else []
-    return next((line[-1] for line in lines if line.startswith(f"{recording.name},")), None)
+    path = locate(spec)
+    return _verdicts(path.with_name(listing)).get(path.stem)
 
 
 def load_strip(spec: str) -> Strip:

@@ -56,6 +56,5 @@ BS_SMALL void bs_do_ventricular_job(bs_core_t *core, const bs_ventricular_model_
     }
     if (BS_LEADS(core) == 2)
         mix_leads(scores, stage->other_scores);
-    bs_reach_verdicts(core, stage->tallies, scores[BS_WAVE_SCORES_FIBRILLATION],
-                      scores[BS_WAVE_SCORES_EITHER]);
+    bs_reach_verdicts(core, stage->tallies, scores);
 }

@@ -4,8 +4,8 @@
 static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, int32_t score,
                                     uint32_t now, int32_t oldest)
 {
-    int32_t support = finding->present ? BS_HOLDING_SCORE - score : score - BS_LEAST_SUPPORT;
-    int32_t evidence = bs_max(tally->evidence + bs_min(support, BS_MOST_SUPPORT), 0);
+    int32_t support = finding->present ? BS_HOLDING_SCORE - score : bs_min(score - BS_LEAST_SUPPORT, BS_MOST_SUPPORT);
+    int32_t evidence = bs_max(tally->evidence + support, 0);
     int32_t blocks = evidence ? bs_min(tally->blocks + 1, BS_LONGEST_LEANING) : 0;
     if (evidence >= (finding->present ? BS_END_EVIDENCE : BS_ONSET_EVIDENCE)) {
         int32_t age = blocks * BS_BLOCK_TIME + BS_EDGE_AGE;
@@ -17,12 +17,12 @@ static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, in
     tally->blocks = bs_i16(blocks);
 }
 
-BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, int32_t fibrillation,
-                                int32_t either)
+BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int32_t *scores)
 {
+    int32_t fibrillation = scores[core->vf.present ? BS_WAVE_SCORES_LASTING : BS_WAVE_SCORES_FIBRILLATION];
     const bs_beat_t *last = &core->beats[(core->accepted - 1) & BS_QUEUE_MASK];
     int32_t beat_age = bs_elapsed(core->now, last->mark), oldest = core->seen - 1;
-    follow_finding(&core->vt, &tallies[1], either, core->now, oldest);
+    follow_finding(&core->vt, &tallies[1], scores[BS_WAVE_SCORES_EITHER], core->now, oldest);
     if (beat_age > 0)
         oldest = bs_clamp(beat_age - BS_LAST_BEAT_MARGIN, 0, oldest);
     follow_finding(&core->vf, &tallies[0], fibrillation, core->now, oldest);

@@ -4,8 +4,8 @@
 
 #include "fixed.h"
 
-/* Takes a block's Q8 log-odds: of VF, and of VT or VF. */
-void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, int32_t fibrillation, int32_t either);
+/* Takes a block's WAVE_SCORES. */
+void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int32_t *scores);
 
 /* At the end of the input. Candidates that still wait lie within it, so they stay muted. */
 static BS_INLINE void bs_close_fibrillation(bs_core_t *core)

@@ -15,7 +15,7 @@ from stream.core.conditioning.filters import TRACE_DELAY, TRACE_LENGTH
 from stream.core.conditioning.quality import TICK
 from stream.core.events import raise_event
 
-from .ventricular_verdict import BLOCK_TICKS, TALLY, close_fibrillation, reach_verdicts
+from .ventricular_verdict import BLOCK_TICKS, TALLY, WAVE_SCORES, close_fibrillation, reach_verdicts
 from .ventricular_waves import WAVE_SPAN, WAVES, describe_waves
 
 EVENT_WAVES = 8
@@ -39,7 +39,6 @@ WAVE_INPUTS = Names(
     "faintness",
     "experience",
 )
-WAVE_SCORES = Names("fibrillation", "either", "trust")
 WAVE_HINGES = 16
 
 LEAD_WAVES = struct(
@@ -119,8 +118,7 @@ def do_ventricular_job(core: Core, model: VentricularModel) -> None:
         return
     if core.lead_count == 2:
         mix_leads(core)
-    fibrillation, either = scores[WAVE_SCORES.fibrillation], scores[WAVE_SCORES.either]
-    reach_verdicts(core, stage.tallies, fibrillation, either)
+    reach_verdicts(core, stage.tallies, scores)
 
 
 @inline_kernel

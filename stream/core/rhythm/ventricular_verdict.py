@@ -4,7 +4,7 @@ from typing import NewType
 
 from stream.core.arithmetic.fixed import ONE, clamp, elapsed, ms
 from stream.core.arithmetic.kernels import kernel
-from stream.core.arithmetic.structs import Array, Core, Record, between, struct
+from stream.core.arithmetic.structs import Array, Core, Names, Record, between, struct
 from stream.core.conditioning.quality import TICK
 from stream.core.detection.queues import QUEUE_MASK
 
@@ -16,16 +16,17 @@ EDGE_AGE = ms(170)
 """From the start of the block that first showed a change back to where it most likely lies."""
 LAST_BEAT_MARGIN = ms(60)
 
-# All Q8 log-odds.
+WAVE_SCORES = Names("fibrillation", "either", "lasting", "trust")
+"""Q8 log-odds of VF, of VT or VF, and of VF given that it was just present; and a lead's say."""
 LEAST_SUPPORT = ONE // 2
 """A score counts towards an onset by its excess over this, so a model of zeros finds nothing."""
 MOST_SUPPORT = 3 * ONE
 """Of one block, so that an onset takes three."""
-ONSET_EVIDENCE = 13 * ONE // 2
-MUTING_EVIDENCE = 3 * ONE // 2
-HOLDING_SCORE = -3 * ONE // 2
+ONSET_EVIDENCE = 8 * ONE
+MUTING_EVIDENCE = 2 * ONE
+HOLDING_SCORE = -5 * ONE // 4
 """A score counts towards an end by its shortfall from this."""
-END_EVIDENCE = 3 * ONE
+END_EVIDENCE = 4 * ONE
 
 TALLY = struct(
     ("evidence", between(0, ONSET_EVIDENCE)),  # that the finding should change
@@ -38,8 +39,8 @@ Finding = NewType("Finding", Record)
 @kernel
 def follow_finding(finding: Finding, tally: Tally, score: int, now: int, oldest: int) -> None:
     """Page's cumulative sum, both ways. An onset is backdated by at most `oldest` samples."""
-    support = HOLDING_SCORE - score if finding.present else score - LEAST_SUPPORT
-    evidence = max(tally.evidence + min(support, MOST_SUPPORT), 0)
+    support = HOLDING_SCORE - score if finding.present else min(score - LEAST_SUPPORT, MOST_SUPPORT)
+    evidence = max(tally.evidence + support, 0)
     blocks = min(tally.blocks + 1, LONGEST_LEANING) if evidence else 0
     if evidence >= (END_EVIDENCE if finding.present else ONSET_EVIDENCE):
         age = blocks * BLOCK_TIME + EDGE_AGE
@@ -50,11 +51,12 @@ def follow_finding(finding: Finding, tally: Tally, score: int, now: int, oldest:
 
 
 @kernel
-def reach_verdicts(core: Core, tallies: Array, fibrillation: int, either: int) -> None:
-    """Take a block's scores: for VF, and for VT or VF."""
+def reach_verdicts(core: Core, tallies: Array, scores: Array) -> None:
+    """Take a block's WAVE_SCORES."""
+    fibrillation = scores[WAVE_SCORES.lasting if core.vf.present else WAVE_SCORES.fibrillation]
     beat_age = elapsed(core.now, core.beats[(core.accepted - 1) & QUEUE_MASK].mark)
     oldest = core.seen - 1
-    follow_finding(core.vt, tallies[1], either, core.now, oldest)
+    follow_finding(core.vt, tallies[1], scores[WAVE_SCORES.either], core.now, oldest)
     if beat_age > 0:
         oldest = clamp(beat_age - LAST_BEAT_MARGIN, 0, oldest)
     follow_finding(core.vf, tallies[0], fibrillation, core.now, oldest)

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+
+from stream.core.arithmetic.fixed import ONE
+from stream.core.arithmetic.structs import zeroed
+from stream.core.detection.detector import LONGEST_WAIT
+from stream.core.rhythm.ventricular_verdict import BLOCK_TIME, reach_verdicts
+from stream.core.state import CORE
+
+
+def follow(scores, last_beat=0):
+    """After each block: whether VF is present, whether beats are muted, and `vf.at`."""
+    core, states = zeroed(CORE), []
+    core.seen, core.accepted, core.beats[0].mark = 32767, 1, last_beat
+    for score in scores:
+        core.now += BLOCK_TIME
+        reach_verdicts(core, core.ventricular.tallies, np.full(3, round(score * ONE)))
+        states.append((core.vf.present, core.muted, core.vf.at))
+    return zip(*states, strict=True)
+
+
+def test_no_two_blocks_make_an_onset_and_the_muting_lifts_at_once():
+    present, muted, _ = follow([100, 100, -1, -100, -100])
+    assert not any(present)
+    assert muted == (1, 1, 0, 0, 0)
+
+
+@pytest.mark.parametrize("score", [0.4, 0.51, 0.7, 1, 1.2, 2])
+def test_mere_suspicion_never_mutes_for_long(score):
+    present, muted, _ = follow([score] * 300)
+    assert sum(muted) - sum(present) <= 12
+
+
+def test_the_onset_is_backdated_but_not_past_a_reported_beat():
+    scores = [-9] * 10 + [9] * 4
+    *_, at = follow(scores)
+    assert 9 * BLOCK_TIME < at[-1] <= 10 * BLOCK_TIME
+    *_, at = follow(scores, last_beat=11 * BLOCK_TIME)
+    assert 11 * BLOCK_TIME < at[-1] < 11.2 * BLOCK_TIME
+
+
+def test_the_end_lies_before_any_candidate_that_may_still_be_reported():
+    present, muted, at = follow([9] * 5 + [-9] * 3)
+    fell = present.index(0, 5)
+    assert not muted[fell]
+    assert at[4] < at[fell] < (fell + 1) * BLOCK_TIME - LONGEST_WAIT
