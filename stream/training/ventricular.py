@@ -18,8 +18,18 @@ from .fitting.mixed_leads import fit_mixed_leads
 from .trace import trace
 from .variations.noise import NoiseSource
 from .variations.recording import Random
-from .ventricular_strips import arrests, look_alikes, variations
-from .ventricular_truth import NEITHER, NOT_VF, UNKNOWN, VF, VT, Strip, by_beats, load_strip, verdict_on
+from .ventricular_strips import arrests, look_alikes, slow_tachycardias, variations
+from .ventricular_truth import (
+    NEITHER,
+    NOT_VF,
+    UNKNOWN,
+    VF,
+    VT,
+    Strip,
+    by_beats,
+    load_strip,
+    verdict_on,
+)
 
 MALIGNANT = ("cudb", "vfdb")
 BENIGN = ("challenge-2015", "aftdb", "ludb")
@@ -74,6 +84,7 @@ def strips_of(spec: str, hearts: list[Array], noise: NoiseSource, rng: Random) -
     for kind in (VF, VT):
         yield from variations(strip, (kind,), VARIATIONS, noise, rng)
     yield from arrests(strip, hearts, ARRESTS, noise, rng)
+    yield from slow_tachycardias(strip, ARRESTS, noise, rng)
 
 
 def importance_of(blocks: Blocks) -> Array:

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.signal import butter, lfilter, sawtooth, square
+from scipy.signal import butter, lfilter, sawtooth, square, welch
 
 from stream.core.arithmetic.decision import LABEL_S
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
@@ -15,10 +15,22 @@ from .examples import Example
 from .variations.faults import add_fault, lay_out, raise_t_waves
 from .variations.noise import NoiseSource, stretch
 from .variations.recording import Random, log_uniform, qrs_sizes, with_signal
-from .ventricular_truth import NEITHER, VF, VT, Strip, by_beats, spans_of
+from .ventricular_truth import NEITHER, NOT_VF, VF, VT, Strip, by_beats, spans_of
 
 LENGTH = 20 * RATE
-_LOOK_ALIKES = {"plain": 0.24, "fast": 0.23, "oscillation": 0.15, "junk": 0.26, "fault": 0.06, "tall_t": 0.06}
+_LOOK_ALIKES = {
+    "plain": 0.24,
+    "fast": 0.23,
+    "oscillation": 0.15,
+    "junk": 0.26,
+    "fault": 0.06,
+    "tall_t": 0.06,
+}
+_JUNK = {"real": 0.33, "coloured": 0.15, "hum": 0.05, "tone": 0.12, "square": 0.3, "flat": 0.05}
+
+
+def _pick(shares: dict[str, float], rng: Random) -> str:
+    return str(rng.choice(list(shares), p=list(shares.values())))
 
 
 def _size(signal: Array) -> Array:
@@ -77,21 +89,26 @@ def mains(length: int, rng: Random) -> Array:
 
 def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
     """Two leads that hold no heart, in counts."""
-    kind = rng.choice(["real", "coloured", "hum", "square", "flat"], p=[0.42, 0.18, 0.06, 0.28, 0.06])
-    signal = rng.standard_normal((length, 2))
+    kind, hiss = _pick(_JUNK, rng), rng.standard_normal((length, 2))
+    if kind == "flat":
+        return hiss * rng.uniform(0, 1)
     if kind == "real":
         signal = real_noise(noise, length, rng)
     elif kind == "coloured":
-        signal = lfilter(
-            *butter(rng.integers(1, 3), log_uniform(rng, 0.3, 60), fs=RATE), signal.T
-        ).T
-    elif kind == "hum":
-        signal = 0.01 * signal + mains(length, rng)
-    elif kind == "square":
-        phase = cycles(length, rng.uniform(0.5, 10), 0, rng)
-        signal = rng.uniform(0, 0.02) * signal + square(phase, rng.choice([0.5, rng.uniform(0.1, 0.9)]))
+        band = butter(rng.integers(1, 3), log_uniform(rng, 0.3, 60), fs=RATE)
+        signal = lfilter(*band, hiss, axis=0)
     else:
-        return signal * rng.uniform(0, 1)
+        if kind == "square":
+            # Calibrators use round rates, some of which keep step with the stage's points.
+            hertz = rng.choice(
+                [rng.uniform(0.5, 10), rng.integers(1, 16), rng.choice([2.5, 5, 10])]
+            )
+            wave = square(cycles(length, hertz, 0, rng), rng.choice([0.5, rng.uniform(0.1, 0.9)]))
+        elif kind == "tone":
+            wave = np.sin(cycles(length, log_uniform(rng, 10, 45), rng.uniform(0, 0.05), rng))
+        else:
+            wave = mains(length, rng)
+        signal = wave + hiss * log_uniform(rng, 0.0005, 0.03)
     signal *= log_uniform(rng, 0.02, 10) * COUNTS_PER_MV / _size(signal)
     rail = np.abs(signal).max() * (rng.uniform(0.1, 0.6) if rng.random() < 0.15 else 1)
     return np.clip(signal, -rail, rail)
@@ -145,7 +162,7 @@ def look_alikes(example: Example, count: int, noise: NoiseSource, rng: Random) -
         truth = by_beats(piece).truth
         if len(piece.beats) < 8 or (truth != NEITHER).any():
             continue
-        kind = rng.choice(list(_LOOK_ALIKES), p=list(_LOOK_ALIKES.values()))
+        kind = _pick(_LOOK_ALIKES, rng)
         if kind == "junk":
             yield Strip.all_of(NEITHER, junk(noise, LENGTH, rng)[:, : rng.integers(1, 3)])
             continue
@@ -205,3 +222,19 @@ def arrests(
         signal = np.vstack([(part - np.median(part[::8], axis=0))[:, :leads] for part in parts])
         truth = np.repeat(np.array([NEITHER, VF, NEITHER], np.int8), [len(part) for part in parts])
         yield disturbed(Strip(signal, truth), noise, rng)
+
+
+def slow_tachycardias(strip: Strip, tries: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
+    """Regular VT and flutter, slowed to under 140 a minute: however wide, those are beats."""
+    length = 12 * RATE
+    spans = spans_of(np.isin(strip.truth, (VT, VF)))
+    spans = spans[spans[:, 1] - spans[:, 0] > length]
+    for first, last in rng.choice(spans, tries) if len(spans) else ():
+        start = rng.integers(first, last - length)
+        waves = bridged(strip.frames[start : start + length])
+        hertz, power = welch(waves.T, RATE, nperseg=4 * RATE)
+        power = power.sum(axis=0) * (hertz > 1.2)
+        peak = power.argmax()
+        if power[peak - 1 : peak + 2].sum() > 0.6 * power.sum():
+            slowed = at_speed(Strip.all_of(NOT_VF, waves), rng.uniform(1.7, 2.3) / hertz[peak])
+            yield disturbed(slowed.piece(0, LENGTH), noise, rng, fastest=1)

@@ -53,7 +53,7 @@ def test_one_working_lead_is_enough(side, dead):
 
 @pytest.mark.parametrize("side", [0, 1])
 def test_beats_in_one_lead_outweigh_waves_in_the_other(side):
-    signal, beats, _ = synthetic_ecg(40)
+    signal = synthetic_ecg(40)[0]
     signal[:, side] = fibrillation(40)[:, 0]
     assert not len(listen(signal)[2])
 
@@ -64,12 +64,12 @@ def test_a_gap_ends_fibrillation_where_it_begins():
     assert span[1] == pytest.approx(15, abs=1.5)
 
 
-@pytest.mark.parametrize("hertz", [1, 2, 4, 5, 8])
+@pytest.mark.parametrize("hertz", [1, 2, 4, 5, 8, 12])
 def test_a_square_wave_is_no_fibrillation(hertz):
     assert not len(listen(square(2 * np.pi * hertz * np.arange(30 * FS) / FS))[2])
 
 
-@pytest.mark.parametrize("hertz", [50, 60, 49.7])
+@pytest.mark.parametrize("hertz", [50, 60, 49.7, 16.7, 12])
 def test_hum_is_no_fibrillation(hertz):
     assert not len(listen(5 * np.sin(2 * np.pi * hertz * np.arange(30 * FS) / FS))[2])
 
@@ -87,6 +87,12 @@ def test_a_part_of_zeros_finds_nothing():
 @pytest.mark.parametrize("record", ["em", "ma", "118e_6", "119e00"])
 def test_electrode_motion_is_no_fibrillation(data, record, leads):
     assert not len(listen(open_recording(f"nstdb/{record}").read()[:, leads])[2])
+
+
+def test_slow_wide_tachycardia_keeps_its_beats(data):
+    _, episodes, spans = listen(open_recording("vfdb/611").read(1170 * 250, 1320 * 250), 250)
+    assert not len(spans)
+    assert covered(np.array([[30, 150]]) * 250, episode_spans(episodes, "v-run"))[0] > 100 * 250
 
 
 def test_the_long_flutter_of_record_207(data):
