@@ -34,7 +34,7 @@ from .ventricular_truth import (
 MALIGNANT = ("cudb", "vfdb")
 BENIGN = ("challenge-2015", "aftdb", "ludb")
 HANDHELD = "challenge-2017"
-LOOK_ALIKES, VARIATIONS, ARRESTS = 42, 24, 16
+LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED = 42, 24, 16, 5
 """Strips made from one record."""
 IMPORTANCE = np.array([[1, 1, 1], [0.05, 0.4, 0.05], [1, 0.4, 1], [1, 0, 1], [0, 0, 0]])
 """By truth, for the three scores. Much that vfdb calls VT, cudb would call VF. A false VT turns
@@ -84,7 +84,7 @@ def strips_of(spec: str, hearts: list[Array], noise: NoiseSource, rng: Random) -
     for kind in (VF, VT):
         yield from variations(strip, (kind,), VARIATIONS, noise, rng)
     yield from arrests(strip, hearts, ARRESTS, noise, rng)
-    yield from slow_tachycardias(strip, ARRESTS, noise, rng)
+    yield from slow_tachycardias(strip, SLOWED, noise, rng)
 
 
 def importance_of(blocks: Blocks) -> Array:
@@ -111,7 +111,7 @@ def fit_part(patients: list[Blocks]) -> Array:
     targets = np.column_stack([truth == VF, np.isin(truth, (VT, VF)), truth == VF])
     importance = np.concatenate([importance_of(blocks) for blocks in patients])
     fitted = fit_mixed_leads(
-        features, targets, importance, WAVE_HINGES, steps=5000, decay=8e-5, jitter=0.15
+        features, targets, importance, WAVE_HINGES, steps=5000, decay=1.2e-4, jitter=0.15
     )
     part = np.zeros((), VENTRICULAR_MODEL)
     fitted.quantise(part["network"])

@@ -27,6 +27,6 @@ BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int3
         oldest = bs_clamp(beat_age - BS_LAST_BEAT_MARGIN, 0, oldest);
     follow_finding(&core->vf, &tallies[0], fibrillation, core->now, oldest);
     bool suspected =
-        tallies[0].evidence >= BS_MUTING_EVIDENCE && fibrillation >= 2 * BS_LEAST_SUPPORT;
+        tallies[0].evidence >= BS_MUTING_EVIDENCE && fibrillation >= BS_MUTING_SCORE;
     core->muted = core->vf.present || suspected;
 }

@@ -18,15 +18,16 @@ LAST_BEAT_MARGIN = ms(60)
 
 WAVE_SCORES = Names("fibrillation", "either", "lasting", "trust")
 """Q8 log-odds of VF, of VT or VF, and of VF given that it was just present; and a lead's say."""
-LEAST_SUPPORT = ONE // 2
+LEAST_SUPPORT = 3 * ONE // 8
 """A score counts towards an onset by its excess over this, so a model of zeros finds nothing."""
 MOST_SUPPORT = 3 * ONE
 """Of one block, so that an onset takes three."""
 ONSET_EVIDENCE = 8 * ONE
-MUTING_EVIDENCE = 2 * ONE
-HOLDING_SCORE = -5 * ONE // 4
+MUTING_EVIDENCE = 3 * ONE // 2
+MUTING_SCORE = ONE
+HOLDING_SCORE = -ONE
 """A score counts towards an end by its shortfall from this."""
-END_EVIDENCE = 4 * ONE
+END_EVIDENCE = 3 * ONE
 
 TALLY = struct(
     ("evidence", between(0, ONSET_EVIDENCE)),  # that the finding should change
@@ -60,7 +61,7 @@ def reach_verdicts(core: Core, tallies: Array, scores: Array) -> None:
     if beat_age > 0:
         oldest = clamp(beat_age - LAST_BEAT_MARGIN, 0, oldest)
     follow_finding(core.vf, tallies[0], fibrillation, core.now, oldest)
-    suspected = tallies[0].evidence >= MUTING_EVIDENCE and fibrillation >= 2 * LEAST_SUPPORT
+    suspected = tallies[0].evidence >= MUTING_EVIDENCE and fibrillation >= MUTING_SCORE
     core.muted = core.vf.present or suspected
 
 
