@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.fixed import ms
+from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
 from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_HINGES, WAVE_INPUTS
@@ -18,7 +18,7 @@ from .fitting.mixed_leads import fit_mixed_leads
 from .trace import trace
 from .variations.noise import NoiseSource
 from .variations.recording import Random
-from .ventricular_strips import arrests, look_alikes, slow_tachycardias, variations
+from .ventricular_strips import arrests, ectopic_runs, look_alikes, slow_tachycardias, variations
 from .ventricular_truth import (
     NEITHER,
     NOT_VF,
@@ -34,7 +34,7 @@ from .ventricular_truth import (
 MALIGNANT = ("cudb", "vfdb")
 BENIGN = ("challenge-2015", "aftdb", "ludb")
 HANDHELD = "challenge-2017"
-LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED = 42, 24, 16, 5
+LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED, RUNS = 42, 24, 16, 5, 8
 """Strips made from one record."""
 IMPORTANCE = np.array([[1, 1, 1], [0.05, 0.4, 0.05], [1, 0.4, 1], [1, 0, 1], [0, 0, 0]])
 """By truth, for the three scores. Much that vfdb calls VT, cudb would call VF. A false VT turns
@@ -81,6 +81,7 @@ def strips_of(spec: str, hearts: list[Array], noise: NoiseSource, rng: Random) -
         example = load_example(spec)
         yield (strip := by_beats(example))
         yield from look_alikes(example, LOOK_ALIKES, noise, rng)
+        yield from ectopic_runs(example, RUNS, noise, rng)
     for kind in (VF, VT):
         yield from variations(strip, (kind,), VARIATIONS, noise, rng)
     yield from arrests(strip, hearts, ARRESTS, noise, rng)
@@ -92,6 +93,10 @@ def importance_of(blocks: Blocks) -> Array:
     truth = blocks.truth
     balance = np.minimum(np.sqrt(AMPLE_BLOCKS / np.bincount(truth)[truth]), 1.5)
     importance = IMPORTANCE[truth] * np.where(np.isin(truth, (VT, VF)), balance, 0.7)[:, None]
+    # Regular VT of under about 160 a minute is no flutter, by anyone's labels.
+    means = blocks.features[:, 0, [WAVE_INPUTS.mean_lag_6, WAVE_INPUTS.mean_lag_11]] / (2 * ONE) - 1
+    slow = (truth == VT) & (means[:, 1] < np.minimum(means[:, 0], -0.4))
+    importance[slow] *= 10, 1, 10
     importance[~blocks.steady] *= 0.2, 0.2, 0.6
     recent = np.convolve(truth == VF, np.ones(AFTERMATH))[: len(truth)] > 0
     importance[:, WAVE_SCORES.lasting] *= np.where(truth == VF, 1, np.where(recent, 3, 1))

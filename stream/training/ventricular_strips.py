@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.signal import butter, lfilter, sawtooth, square, welch
 
-from stream.core.arithmetic.decision import LABEL_S
+from stream.core.arithmetic.decision import LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
@@ -144,6 +144,21 @@ def conducted(example: Example, rate: float, rng: Random) -> Example:
     overlapping = interval > ms(330) and rng.random() < 0.5
     after = ms(380) if overlapping else min(int(interval) - before, ms(450))
     return lay_out(example, interval, before, after, len(beats), rng, rng.choice([0.01, 0.04, 0.2]))
+
+
+def ectopic_runs(example: Example, count: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
+    """A record's V beats in a row at 110 to 200 a minute, after its own rhythm: still beats."""
+    ectopic = example.beats[example.labels == LABEL_V]
+    for _ in range(count if len(ectopic) >= 30 else 0):
+        beats = np.roll(ectopic, rng.integers(len(ectopic)))[:30]
+        if rng.random() < 0.5:
+            beats[:] = beats[0]
+        run = dataclasses.replace(example, beats=beats, labels=np.zeros_like(beats))
+        frames = conducted(run, rng.uniform(110, 200), rng).frames
+        start = rng.integers(max(len(example.frames) - 5 * RATE, 1))
+        before = bridged(example.frames[start : start + 5 * RATE])
+        signal = np.vstack([before - np.median(before, axis=0), frames[: LENGTH - 5 * RATE]])
+        yield disturbed(Strip.all_of(NOT_VF, signal), noise, rng, fastest=1)
 
 
 def with_oscillation(example: Example, rng: Random) -> Example:
