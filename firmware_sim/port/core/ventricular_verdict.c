@@ -4,7 +4,8 @@
 static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, int32_t score,
                                     uint32_t now, int32_t oldest)
 {
-    int32_t support = finding->present ? BS_HOLDING_SCORE - score : bs_min(score - BS_LEAST_SUPPORT, BS_MOST_SUPPORT);
+    int32_t support = finding->present ? BS_HOLDING_SCORE - score
+                                       : bs_min(score - BS_LEAST_SUPPORT, BS_MOST_SUPPORT);
     int32_t evidence = bs_max(tally->evidence + support, 0);
     int32_t blocks = evidence ? bs_min(tally->blocks + 1, BS_LONGEST_LEANING) : 0;
     if (evidence >= (finding->present ? BS_END_EVIDENCE : BS_ONSET_EVIDENCE)) {
@@ -17,16 +18,27 @@ static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, in
     tally->blocks = bs_i16(blocks);
 }
 
+/* A wide QRS and as tall a T wave look like flutter, but the detector counts them as one. */
+static bool is_beating(const bs_core_t *core)
+{
+    const bs_detector_t *detector = &core->detector;
+    return bs_min(detector->usual_score, detector->last_score) >= BS_PLAIN_BEAT &&
+           bs_min(core->rr.recent[0], core->rr.recent[1]) >= BS_PLAIN_INTERVAL &&
+           bs_elapsed(core->now, detector->last_at) < BS_PLAIN_AGE;
+}
+
 BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int32_t *scores)
 {
-    int32_t fibrillation = scores[core->vf.present ? BS_WAVE_SCORES_LASTING : BS_WAVE_SCORES_FIBRILLATION];
+    int32_t fibrillation =
+        scores[core->vf.present ? BS_WAVE_SCORES_LASTING : BS_WAVE_SCORES_FIBRILLATION];
+    if (is_beating(core))
+        fibrillation = bs_min(fibrillation, BS_BEATING_SCORE);
     const bs_beat_t *last = &core->beats[(core->accepted - 1) & BS_QUEUE_MASK];
     int32_t beat_age = bs_elapsed(core->now, last->mark), oldest = core->seen - 1;
     follow_finding(&core->vt, &tallies[1], scores[BS_WAVE_SCORES_EITHER], core->now, oldest);
     if (beat_age > 0)
         oldest = bs_clamp(beat_age - BS_LAST_BEAT_MARGIN, 0, oldest);
     follow_finding(&core->vf, &tallies[0], fibrillation, core->now, oldest);
-    bool suspected =
-        tallies[0].evidence >= BS_MUTING_EVIDENCE && fibrillation >= BS_MUTING_SCORE;
+    bool suspected = tallies[0].evidence >= BS_MUTING_EVIDENCE && fibrillation >= BS_MUTING_SCORE;
     core->muted = core->vf.present || suspected;
 }

@@ -28,6 +28,13 @@ MUTING_SCORE = ONE
 HOLDING_SCORE = -ONE
 """A score counts towards an end by its shortfall from this."""
 END_EVIDENCE = 3 * ONE
+BEATING_SCORE = -2 * ONE
+"""The most that VF can score while the detector follows plain beats."""
+PLAIN_BEAT = 6 * ONE
+"""The detector's score."""
+PLAIN_INTERVAL = 1812
+"""Q8 log2 of the samples between beats at 160 a minute, which is slower than any flutter."""
+PLAIN_AGE = ms(1300)
 
 TALLY = struct(
     ("evidence", between(0, ONSET_EVIDENCE)),  # that the finding should change
@@ -52,9 +59,22 @@ def follow_finding(finding: Finding, tally: Tally, score: int, now: int, oldest:
 
 
 @kernel
+def is_beating(core: Core) -> bool:
+    """A wide QRS and as tall a T wave look like flutter, but the detector counts them as one."""
+    detector = core.detector
+    return (
+        min(detector.usual_score, detector.last_score) >= PLAIN_BEAT
+        and min(core.rr.recent[0], core.rr.recent[1]) >= PLAIN_INTERVAL
+        and elapsed(core.now, detector.last_at) < PLAIN_AGE
+    )
+
+
+@kernel
 def reach_verdicts(core: Core, tallies: Array, scores: Array) -> None:
     """Take a block's WAVE_SCORES."""
     fibrillation = scores[WAVE_SCORES.lasting if core.vf.present else WAVE_SCORES.fibrillation]
+    if is_beating(core):
+        fibrillation = min(fibrillation, BEATING_SCORE)
     beat_age = elapsed(core.now, core.beats[(core.accepted - 1) & QUEUE_MASK].mark)
     oldest = core.seen - 1
     follow_finding(core.vt, tallies[1], scores[WAVE_SCORES.either], core.now, oldest)
