@@ -34,7 +34,8 @@ def runs_table(records: list[Labelled]) -> str:
 
 
 def main() -> None:
-    rows, matrices = [], {}
+    rows = []
+    matrices: dict[str, object] = {}
     for name in ("svdb", "DS1"):
         specs = resolve_set(name)
         records = [label(spec, unseen_by(spec)) for spec in specs]

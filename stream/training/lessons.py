@@ -81,9 +81,9 @@ def _of_labelled(
     # Some stretches of nsrdb have beats that are not marked.
     unmarked = "NQ" if database(spec) == "nsrdb" else "Q"
 
-    def piece(length: float) -> Example:
+    def piece(length: int) -> Example:
         start = int(rng.integers(max(len(whole.frames) - length, 1)))
-        return whole.piece(start, start + int(length))
+        return whole.piece(start, start + length)
 
     def varied(example: Example) -> Example:
         return vary(example, noise, 0.05, rng)
@@ -92,7 +92,7 @@ def _of_labelled(
     for share in NOISY_SHARES:
         yield Lesson("varied", vary(piece(10 * MINUTE), noise, share, rng), unmarked)
     for _ in range(STRIPS):
-        strip = add_noise(change_leads(piece(MINUTE / 2), rng), noise, 0.2, rng)
+        strip = add_noise(change_leads(piece(MINUTE // 2), rng), noise, 0.2, rng)
         yield Lesson("strip", strip, unmarked)
     for _ in range(2):
         yield Lesson("conduction", varied(change_conduction(piece(6 * MINUTE), rng)), unmarked)

@@ -58,7 +58,7 @@ WITHOUT_ODDS = 0.06
 """The share of beats that are shown as a build without rhythms sees them."""
 ODDS = [FEATURE.has_odds, FEATURE.af_odds, FEATURE.s_odds]
 LATER_ODDS = [FEATURE.revised_s_odds, FEATURE.next_s_odds]
-FED_BACK = {
+FED_BACK: dict[str, dict[str, float]] = {
     "continues_v_run": {"V": 2.5},
     "continues_tachycardia": {"S": 1, "V": 1},
     "in_af": {"S": -1},
