@@ -13,6 +13,8 @@ static BS_INLINE void bs_sample_ventricles(bs_core_t *core)
     bs_ventricular_t *stage = &core->ventricular;
     if (core->ending) {
         bs_close_fibrillation(core);
+    } else if (core->tick % BS_PLAIN_TICKS == 0) {
+        bs_count_plain_beats(core);
     } else if (core->tick % BS_BLOCK_TICKS == BS_BLOCK_END && core->seen > BS_WAVE_SPAN) {
         stage->jobs = bs_i16(2 * BS_LEADS(core));
         stage->blocks = bs_i16(bs_min(stage->blocks + 1, BS_EXPERIENCED));

@@ -18,20 +18,23 @@ static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, in
     tally->blocks = bs_i16(blocks);
 }
 
-/* A wide QRS and as tall a T wave look like flutter, but the detector counts them as one. */
-static bool is_beating(const bs_core_t *core)
+BS_SMALL void bs_count_plain_beats(bs_core_t *core)
 {
-    const bs_detector_t *detector = &core->detector;
-    return bs_min(detector->usual_score, detector->last_score) >= BS_PLAIN_BEAT &&
-           bs_min(core->rr.recent[0], core->rr.recent[1]) >= BS_PLAIN_INTERVAL &&
-           bs_elapsed(core->now, detector->last_at) < BS_PLAIN_AGE;
+    bs_ventricular_t *stage = &core->ventricular;
+    int32_t interval = bs_elapsed(core->detector.last_at, stage->beat_at);
+    if (interval) {
+        bool plain = interval >= BS_PLAIN_INTERVAL && core->detector.last_score >= BS_PLAIN_BEAT;
+        stage->plain_beats = bs_i16(plain ? bs_min(stage->plain_beats + 1, BS_PLAIN_RUN) : 0);
+        stage->beat_at = core->detector.last_at;
+    }
 }
 
 BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int32_t *scores)
 {
     int32_t fibrillation =
         scores[core->vf.present ? BS_WAVE_SCORES_LASTING : BS_WAVE_SCORES_FIBRILLATION];
-    if (is_beating(core))
+    const bs_ventricular_t *stage = &core->ventricular;
+    if (stage->plain_beats == BS_PLAIN_RUN && bs_elapsed(core->now, stage->beat_at) < BS_PLAIN_AGE)
         fibrillation = bs_min(fibrillation, BS_BEATING_SCORE);
     const bs_beat_t *last = &core->beats[(core->accepted - 1) & BS_QUEUE_MASK];
     int32_t beat_age = bs_elapsed(core->now, last->mark), oldest = core->seen - 1;

@@ -4,6 +4,9 @@
 
 #include "fixed.h"
 
+/* A wide QRS and as tall a T wave look like flutter, but the detector counts them as one. */
+void bs_count_plain_beats(bs_core_t *core);
+
 /* Takes a block's WAVE_SCORES. */
 void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int32_t *scores);
 

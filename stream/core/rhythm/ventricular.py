@@ -15,7 +15,16 @@ from stream.core.conditioning.filters import TRACE_DELAY, TRACE_LENGTH
 from stream.core.conditioning.quality import TICK
 from stream.core.events import raise_event
 
-from .ventricular_verdict import BLOCK_TICKS, TALLY, WAVE_SCORES, close_fibrillation, reach_verdicts
+from .ventricular_verdict import (
+    BLOCK_TICKS,
+    PLAIN_RUN,
+    PLAIN_TICKS,
+    TALLY,
+    WAVE_SCORES,
+    close_fibrillation,
+    count_plain_beats,
+    reach_verdicts,
+)
 from .ventricular_waves import WAVE_SPAN, WAVES, describe_waves
 
 EVENT_WAVES = 8
@@ -46,6 +55,8 @@ LEAD_WAVES = struct(
     ("usual", "i2", 2),  # Q8 log2 of the wave's size and its sharpest bend, over about 16 blocks
 )
 VENTRICULAR = struct(
+    ("beat_at", "i4"),  # the detector's last beat, reported or not
+    ("plain_beats", between(0, PLAIN_RUN)),  # in a row
     ("jobs", between(0, 4)),  # left in this block: to describe and to score each lead, last first
     ("blocks", between(0, EXPERIENCED)),  # saturates
     ("tallies", TALLY, 2),  # for `vf` and `vt`
@@ -63,6 +74,8 @@ def sample_ventricles(core: Core) -> None:
     """Runs on every tick."""
     if core.ending:
         close_fibrillation(core)
+    elif core.tick & (PLAIN_TICKS - 1) == 0:
+        count_plain_beats(core)
     elif core.tick & (BLOCK_TICKS - 1) == BLOCK_END and core.seen > WAVE_SPAN:
         core.ventricular.jobs = 2 * core.lead_count
         core.ventricular.blocks = min(core.ventricular.blocks + 1, EXPERIENCED)

@@ -25,15 +25,18 @@ MOST_SUPPORT = 3 * ONE
 ONSET_EVIDENCE = 8 * ONE
 MUTING_EVIDENCE = 3 * ONE // 2
 MUTING_SCORE = ONE
-HOLDING_SCORE = -ONE
+HOLDING_SCORE = -7 * ONE // 4
 """A score counts towards an end by its shortfall from this."""
-END_EVIDENCE = 3 * ONE
+END_EVIDENCE = 4 * ONE
 BEATING_SCORE = -2 * ONE
 """The most that VF can score while the detector follows plain beats."""
 PLAIN_BEAT = 6 * ONE
 """The detector's score."""
-PLAIN_INTERVAL = 1812
-"""Q8 log2 of the samples between beats at 160 a minute, which is slower than any flutter."""
+PLAIN_INTERVAL = ms(375)
+"""160 a minute, which is slower than any flutter."""
+PLAIN_RUN = 3
+PLAIN_TICKS = 8
+"""From one look at the detector to the next."""
 PLAIN_AGE = ms(1300)
 
 TALLY = struct(
@@ -59,21 +62,25 @@ def follow_finding(finding: Finding, tally: Tally, score: int, now: int, oldest:
 
 
 @kernel
-def is_beating(core: Core) -> bool:
-    """A wide QRS and as tall a T wave look like flutter, but the detector counts them as one."""
-    detector = core.detector
-    return (
-        min(detector.usual_score, detector.last_score) >= PLAIN_BEAT
-        and min(core.rr.recent[0], core.rr.recent[1]) >= PLAIN_INTERVAL
-        and elapsed(core.now, detector.last_at) < PLAIN_AGE
-    )
+def count_plain_beats(core: Core) -> None:
+    """A wide QRS and as tall a T wave look like flutter, but the detector counts them as one.
+
+    Its own means stand still while beats are muted, so the intervals are taken here.
+    """
+    stage, detector = core.ventricular, core.detector
+    interval = elapsed(detector.last_at, stage.beat_at)
+    if interval:
+        plain = interval >= PLAIN_INTERVAL and detector.last_score >= PLAIN_BEAT
+        stage.plain_beats = min(stage.plain_beats + 1, PLAIN_RUN) if plain else 0
+        stage.beat_at = detector.last_at
 
 
 @kernel
 def reach_verdicts(core: Core, tallies: Array, scores: Array) -> None:
     """Take a block's WAVE_SCORES."""
     fibrillation = scores[WAVE_SCORES.lasting if core.vf.present else WAVE_SCORES.fibrillation]
-    if is_beating(core):
+    stage = core.ventricular
+    if stage.plain_beats == PLAIN_RUN and elapsed(core.now, stage.beat_at) < PLAIN_AGE:
         fibrillation = min(fibrillation, BEATING_SCORE)
     beat_age = elapsed(core.now, core.beats[(core.accepted - 1) & QUEUE_MASK].mark)
     oldest = core.seen - 1
