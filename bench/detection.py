@@ -14,6 +14,7 @@ from bench.publish import fill, save, table
 from stream import BeatStream, open_recording
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
+from stream.core.state import PARTS
 from stream.io.datasets import resolve_set
 from stream.io.sources import locate
 from stream.models import Model
@@ -119,13 +120,21 @@ def normal_strips(model_for: Chooser) -> dict[str, int]:
     return counts
 
 
+def steady_vt() -> Iterator[Case]:
+    return ((spec, run) for spec in resolve_set("vfdb") for run in tachycardias(spec))
+
+
+def without_vf_stage(spec: str) -> Model:
+    return unseen_by(spec).with_parts(ventricular=np.zeros((), PARTS["ventricular"]))
+
+
 def hard_cases(examples: dict[str, Example]) -> dict[str, Iterable[Case]]:
-    ludb, vfdb = resolve_set("ludb"), resolve_set("vfdb")
+    ludb = resolve_set("ludb")
     return {
         "ludb, each lead alone": ((spec, lead) for spec in ludb for lead in resting_leads(spec)),
         "strips in electrode motion": noisy_strips(examples, "em"),
         "strips in muscle noise": noisy_strips(examples, "ma"),
-        "vfdb, regular VT": ((spec, run) for spec in vfdb for run in tachycardias(spec)),
+        "vfdb, regular VT": steady_vt(),
     }
 
 
@@ -144,6 +153,7 @@ def as_table(heading: str, results: dict[str, dict[str, int]]) -> str:
 def main() -> None:
     examples = {spec: load_example(spec) for spec in resolve_set("ds1") + resolve_set("svdb")}
     hard = {name: tally(cases, unseen_by) for name, cases in hard_cases(examples).items()}
+    hard["the same, without the VF stage"] = tally(steady_vt(), without_vf_stage)
     faults = {name: tally(cases, unseen_by) for name, cases in fault_sweep(examples).items()}
     normal = normal_strips(unseen_by)
     save("detection", {"hard": hard, "faults": faults, "normal_strips": normal})

@@ -58,7 +58,7 @@ static BS_SMALL void condition_any(bs_conditioner_t *lead, uint32_t now, int16_t
 {
     int32_t level = high_pass(lead, input_step(lead, sample));
     int32_t smooth = smoothed(lead, now, bs_clamp(level, -BS_DRIFT_LIMIT, BS_DRIFT_LIMIT));
-    if (lead->lost || lead->settling) {
+    if (lead->lost > BS_BRIDGED || lead->settling) {
         int32_t still = bs_trace(lead, now, -1);
         if (lead->settling) {
             lead->settling--;

@@ -19,7 +19,8 @@ TRACE_PER_MV = COUNTS_PER_MV * 4 * 42 // 32
 DRIFT_LIMIT = 6000 << 8
 """30 mV in Q8 counts. Clamping the state, not the output, shortens the recovery from a step."""
 BRIDGED = 4
-"""Samples. The trace stands still in a gap; after a longer one it resumes without a step."""
+"""Samples. So long a gap repeats the input. In a longer one the trace stands still, and resumes
+without a step."""
 SETTLING = 14
 """Samples for the smoother to fill. Until then mains hum would leak through as a false wave."""
 RAIL_TIME = ms(250)
@@ -102,7 +103,7 @@ def smoothed(lead: Conditioner, now: int, level: int) -> int:
 def condition_any(lead: Conditioner, now: int, sample: int) -> None:
     level = high_pass(lead, input_step(lead, sample))
     smooth = smoothed(lead, now, clamp(level, -DRIFT_LIMIT, DRIFT_LIMIT))
-    if lead.lost or lead.settling:
+    if lead.lost > BRIDGED or lead.settling:
         still = lead.trace[(now - 1) & TRACE_MASK]
         if lead.settling:
             lead.settling -= 1

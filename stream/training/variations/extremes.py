@@ -40,7 +40,7 @@ def with_tachycardia(example: Example, rng: Random) -> Example:
     if not len(run.beats):
         return example
     run = run.piece(max(run.beats[0] - ms(130), 0), len(run.frames))
-    at = min(rng.choice(example.beats[:-1]) + ms(300), len(example.frames) - 1)
+    at = min(int(rng.choice(example.beats[:-1])) + ms(300), len(example.frames) - 1)
     return inserted(example, at, run)
 
 
