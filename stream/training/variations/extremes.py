@@ -48,8 +48,8 @@ def with_standstill(example: Example, rng: Random) -> Example:
     """For a few seconds only the P waves go on."""
     if len(example.beats) < 6:
         return example
-    first = rng.integers(2, len(example.beats) - 2)
-    last = min(first + rng.integers(3, 20), len(example.beats) - 1)
+    first = int(rng.integers(2, len(example.beats) - 2))
+    last = min(first + int(rng.integers(3, 20)), len(example.beats) - 1)
     beats, signal = example.beats, example.frames.astype(np.float32)
     if np.diff(beats[first - 1 : last + 1]).min() < ms(600):
         return example
