@@ -100,9 +100,8 @@ def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
     else:
         if kind == "square":
             # Calibrators use round rates, some of which keep step with the stage's points.
-            hertz = rng.choice(
-                [rng.uniform(0.5, 10), rng.integers(1, 16), rng.choice([2.5, 5, 10])]
-            )
+            rates = rng.uniform(0.5, 10), float(rng.integers(1, 16)), rng.choice([2.5, 5, 10])
+            hertz = rng.choice(rates)
             wave = square(cycles(length, hertz, 0, rng), rng.choice([0.5, rng.uniform(0.1, 0.9)]))
         elif kind == "tone":
             wave = np.sin(cycles(length, log_uniform(rng, 10, 45), rng.uniform(0, 0.05), rng))
@@ -228,8 +227,8 @@ def arrests(
         start = rng.integers(first, min(last - length, first + 60 * RATE))
         waves = bridged(strip.frames[start : start + length])
         if rng.random() < 0.25:
-            waves = made_up_fibrillation(length, rng)
-        before = bridged(hearts[rng.integers(len(hearts))])
+            waves = made_up_fibrillation(int(length), rng)
+        before = bridged(hearts[int(rng.integers(len(hearts)))])
         waves = waves * log_uniform(rng, 0.2, 3) * _size(before).mean() / _size(waves).mean()
         after = before if rng.random() < 0.7 else junk(noise, len(before), rng) * rng.integers(2)
         parts = [before[rng.integers(RATE) :], waves, after[: 6 * RATE]]

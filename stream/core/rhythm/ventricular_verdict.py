@@ -28,9 +28,9 @@ MUTING_SCORE = ONE
 HOLDING_SCORE = -7 * ONE // 4
 """A score counts towards an end by its shortfall from this."""
 END_EVIDENCE = 4 * ONE
-BEATING_SCORE = -2 * ONE
+BEATING_SCORE = -4 * ONE
 """The most that VF can score while the detector follows plain beats."""
-PLAIN_BEAT = 6 * ONE
+PLAIN_BEAT = 5 * ONE // 2
 """The detector's score."""
 PLAIN_INTERVAL = ms(375)
 """160 a minute, which is slower than any flutter."""

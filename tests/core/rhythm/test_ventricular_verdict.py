@@ -4,7 +4,7 @@ import pytest
 from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.structs import zeroed
 from stream.core.detection.detector import LONGEST_WAIT
-from stream.core.rhythm.ventricular_verdict import BLOCK_TIME, reach_verdicts
+from stream.core.rhythm.ventricular_verdict import BLOCK_TIME, count_plain_beats, reach_verdicts
 from stream.core.state import CORE
 
 
@@ -44,3 +44,15 @@ def test_the_end_lies_before_any_candidate_that_may_still_be_reported():
     fell = present.index(0, 5)
     assert not muted[fell]
     assert at[4] < at[fell] < (fell + 1) * BLOCK_TIME - LONGEST_WAIT
+
+
+@pytest.mark.parametrize(("interval", "score", "lasts"), [(192, 8, 0), (96, 8, 1), (192, 1, 1)])
+def test_only_sure_beats_slower_than_flutter_end_fibrillation(interval, score, lasts):
+    core = zeroed(CORE)
+    core.seen, core.vf.present, core.detector.last_score = 32767, 1, score * ONE
+    for now in range(interval, 6 * BLOCK_TIME, interval):
+        core.now = core.detector.last_at = now
+        count_plain_beats(core)
+        if now % BLOCK_TIME == 0:
+            reach_verdicts(core, core.ventricular.tallies, np.full(3, 9 * ONE))
+    assert core.vf.present == lasts
