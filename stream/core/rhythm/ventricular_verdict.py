@@ -25,10 +25,10 @@ MOST_SUPPORT = 3 * ONE
 ONSET_EVIDENCE = 8 * ONE
 MUTING_EVIDENCE = 3 * ONE // 2
 MUTING_SCORE = ONE
-HOLDING_SCORE = -7 * ONE // 4
+HOLDING_SCORE = -11 * ONE // 4
 """A score counts towards an end by its shortfall from this."""
-END_EVIDENCE = 4 * ONE
-BEATING_SCORE = -4 * ONE
+END_EVIDENCE = 5 * ONE
+BEATING_SCORE = -9 * ONE // 2
 """The most that VF can score while the detector follows plain beats."""
 PLAIN_BEAT = 5 * ONE // 2
 """The detector's score."""
