@@ -70,7 +70,7 @@ def test_a_short_one_lead_record_trains_a_model_that_is_safe_to_run(method):
 @pytest.mark.parametrize("shape", ["wavelet", "prediction", "both"])
 def test_the_papers_six_configurations_weigh_only_their_own_features(rr, shape, data):
     fitted = fit("rr-lda", beats_of("rr-lda"), rr=rr, shape=shape, relative="no")
-    weighed = np.array(FEATURE)[fitted.quantised()["weights"][3].any(axis=0)]
+    weighed = np.array(list(FEATURE))[fitted.quantised()["weights"][3].any(axis=0)]
     kinds = ["wavelet", "prediction"] if shape == "both" else [shape]
     assert sorted(name.split("_")[0] for name in weighed) == sorted([rr, *kinds] * 4)
 

@@ -42,7 +42,7 @@ def test_a_variation_keeps_its_labels_on_its_beats(data, seed):
 
 
 def test_train_is_repeatable_and_its_model_labels_another_patient(data, tmp_path, monkeypatch):
-    monkeypatch.setattr(detector, "ROUNDS", (("screen",), ("screen",), ("settle",)))
+    monkeypatch.setattr(detector, "ROUNDS", detector.ROUNDS[:4])
     monkeypatch.setattr(template_lda, "STEPS", 500)
     for name in ("a.json", "b.json"):
         assert main(["train", "mitdb/106", "mitdb/223", "--out", str(tmp_path / name)]) == 0
