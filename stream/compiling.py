@@ -5,12 +5,14 @@ Numba's own cache will not do. It notices changes only in an entry point's file,
 """
 
 import functools
+import gc
 import hashlib
 import inspect
 import os
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -43,12 +45,25 @@ def compile_entry(
         if compiled is None:
             if announce:
                 _say(f"compiling {announce} (first run only, about 20 s)")
-            dispatcher.compile(signature)
+            with _collector_paused():
+                dispatcher.compile(signature)
             (compiled,) = dispatcher.overloads.values()
             _save(file, compiled)
     _KEEP_ALIVE.append((dispatcher, compiled))
     entry: Callable[..., Any] = compiled.entry_point
     return entry
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes millions of objects, and searching them for garbage takes seconds."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @functools.cache

@@ -11,7 +11,9 @@ from stream.io.synthetic import synthetic_ecg
 def eventful(fs):
     """A couplet, a flat line and missing samples; it ends in more of those."""
     signal = synthetic_ecg(90, fs)[0].astype(float)
-    signal[60 * fs : 68 * fs] = signal[60 * fs] + np.random.default_rng(0).normal(0, 0.008, (8 * fs, 2))
+    signal[60 * fs : 68 * fs] = signal[60 * fs] + np.random.default_rng(0).normal(
+        0, 0.008, (8 * fs, 2)
+    )
     signal[75 * fs : 78 * fs] = signal[87 * fs :] = np.nan
     return signal
 

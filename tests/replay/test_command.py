@@ -53,7 +53,9 @@ def test_replay_gives_the_beats_of_one_push(replay):
 
 def test_pauses_and_unusable_stretches_are_reported(replay, tmp_path):
     signal = ecg(70)
-    signal[20 * 360 : 30 * 360] = signal[20 * 360] + np.random.default_rng(0).normal(0, 0.008, (3600, 2))
+    signal[20 * 360 : 30 * 360] = signal[20 * 360] + np.random.default_rng(0).normal(
+        0, 0.008, (3600, 2)
+    )
     signal[45 * 360 : 55 * 360] = np.nan
     entries, summary = replay(write_wfdb(tmp_path / "gaps", signal))
     assert {entry["kind"] for entry in of_type(entries, "notice")} == {

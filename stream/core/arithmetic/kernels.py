@@ -11,6 +11,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel that allocates does not compile, and nothing is ref-counted.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_NEEDLESS = (
+    *("inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting"),
+    *("find_literally", "literal_unroll", "nopython_rewrites", "dead_branch_prune"),
+)
+"""Numba's passes for closures, array expressions and the like, of which kernels have none."""
 
 
 class _LinkOnly(Compiler):
@@ -20,9 +25,16 @@ class _LinkOnly(Compiler):
     than doubles the time of a first start.
     """
 
+    def define_pipelines(self) -> Any:
+        (manager,) = super().define_pipelines()
+        manager.passes = [each for each in manager.passes if each[0].name() not in _NEEDLESS]
+        manager.finalize()
+        return [manager]
+
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         context = self.state.targetctx = self.state.targetctx.subtarget()
         library = self.state.library = context.codegen().create_library(function.__qualname__)
+        library._optimize_functions = lambda module: None
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
 
