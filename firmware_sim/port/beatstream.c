@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/engine.h"
+#include "core/filters.h"
 #include "core/front_end.h"
 #include "core/machine.h"
 #include "generated/model.h"
@@ -58,10 +59,13 @@ bs_status_t bs_init(bs_stream_t *stream, int lead_count)
     return bs_start(stream, &settings);
 }
 
-static BS_SMALL void do_job(bs_stream_t *stream, int job)
+static void do_job(bs_stream_t *stream)
 {
     bs_core_t *core = &bs_machine(stream)->core;
     bs_state_t *state = &bs_machine(stream)->state;
+    int job = bs_next_job(core, &stream->model->parts, BS_MEASURE_DELAY, REVIEW_DELAY);
+    if (job == BS_JOB_NONE)
+        return;
     int slot = bs_job_slot(core, job);
     if (job >= BS_JOB_EARLY)
         bs_decide(core, state, &stream->model->parameters, slot, job == BS_JOB_FINAL);
@@ -110,17 +114,29 @@ static BS_SMALL void report(const bs_stream_t *stream)
 #endif
 }
 
-BS_FAST int bs_push(bs_stream_t *stream, int16_t first, int16_t second)
+static BS_SMALL void end_busy_frame(bs_stream_t *stream)
 {
     bs_core_t *core = &bs_machine(stream)->core;
-    bs_take_frame(core, first, second);
-    bs_sample(core, &bs_machine(stream)->state, &stream->model->parameters);
-    int job = bs_next_job(core, &stream->model->parts, BS_MEASURE_DELAY, REVIEW_DELAY);
-    if (job != BS_JOB_NONE)
-        do_job(stream, job);
+    do_job(stream);
     bs_end_frame(core);
     if (core->event_count | (BS_RHYTHMS ? core->episode_count : 0))
         report(stream);
+}
+
+BS_FAST void bs_push_levels(bs_core_t *core, int32_t first, int32_t second)
+{
+    bs_stream_t *stream = bs_stream_of(core);
+    bs_take_frame(core, first, second);
+    bs_sample(core, &bs_machine(stream)->state, &stream->model->parameters);
+    if (!bs_end_idle_frame(core))
+        end_busy_frame(stream);
+}
+
+BS_FAST int bs_push(bs_stream_t *stream, int16_t first, int16_t second)
+{
+    bs_core_t *core = &bs_machine(stream)->core;
+    bs_note_missing(core, first, second);
+    bs_push_levels(core, first, second);
     return core->event_count;
 }
 
@@ -132,7 +148,7 @@ const bs_event_t *bs_events(const bs_stream_t *stream)
 BS_FAST void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
     if (bs_are_plain(&bs_machine(stream)->front_end, first, second))
-        bs_push(stream, (int16_t)first, (int16_t)second);
+        bs_push_levels(&bs_machine(stream)->core, first, second);
     else
         bs_take_counts(stream, first, second);
 }
@@ -161,7 +177,7 @@ BS_SMALL int bs_flush(bs_stream_t *stream)
     if (bs_time_left(&machine->front_end) > 0) { /* missing samples bring out the last frames */
         machine->front_end.padded++;
         machine->front_end.taken--;
-        bs_take_counts(stream, BS_NO_SAMPLE, BS_NO_SAMPLE);
+        bs_push_counts(stream, BS_NO_SAMPLE, BS_NO_SAMPLE);
         return 0;
     }
     machine->core.ending++;

@@ -1,7 +1,8 @@
 """One frame through every stage, with a beat's work spread over the frames that follow it.
 
 The first of a tick's three frames follows the envelope. Each of the other two does at most one
-job: the detector's, else the next one on a beat, else that of the ventricular stage.
+job: the detector's, else the next one on a beat, else that of the ventricular stage. Once a frame
+has found no job, the first two are not asked again until one can be due.
 """
 
 from stream.core.arithmetic.fixed import elapsed, ms
@@ -16,7 +17,7 @@ from stream.core.conditioning.quality import (
     follow_envelope,
     start_peak_block,
 )
-from stream.core.detection.detector import detect
+from stream.core.detection.detector import detect, idle_ticks
 from stream.core.detection.peaks import pick_peak
 from stream.core.detection.queues import QUEUE_MASK
 from stream.core.detection.rr_tracker import ASSUMED, set_all_means
@@ -52,6 +53,7 @@ def follow_signal(core: Core) -> None:
     fused = 0
     for index in range(core.lead_count):
         fused += follow_envelope(core.qualities[index], core.leads[index], core.now, core.tick)
+    core.rest = max(core.rest - 1, 0)
     pick_peak(core, fused)
     sample_ventricles(core)
     if core.tick & (CHECK_TICKS - 1) == 1:
@@ -79,30 +81,41 @@ def take_frame(core: Core, first: int, second: int) -> None:
 
 
 @inline_kernel
+def beat_age(core: Core, number: int) -> int:
+    return elapsed(core.now, core.beats[number & QUEUE_MASK].mark)
+
+
+@inline_kernel
 def beat_job(core: Core, measure_delay: int, review_delay: int) -> int:
-    """A beat's final label follows the next beat's measurement, and precedes its early label."""
+    """A beat's final label follows the next beat's measurement, and precedes its early label.
+
+    If no job is due, return minus the frames until one can be.
+    """
+    if core.review == REVIEWS:
+        return JOB_ATRIAL
     if core.review:
-        age = elapsed(core.now, core.beats[(core.announced - 1) & QUEUE_MASK].mark)
-        if core.review == REVIEWS:
-            return JOB_ATRIAL
-        return JOB_REVIEW if age >= review_delay else JOB_NONE
+        early = beat_age(core, core.announced - 1) - review_delay
+        return JOB_REVIEW if early >= 0 else early
+    left = max(LAST_FINAL - core.ending, 0)
     if core.finished != core.announced:
-        beat = core.beats[core.finished & QUEUE_MASK]
-        if core.measured != core.announced or core.ending >= LAST_FINAL:
+        if core.measured != core.announced or not left:
             return JOB_FINAL
-        age = elapsed(core.now, beat.mark)
+        age = beat_age(core, core.finished)
         if age >= FINAL_DEADLINE:
+            beat = core.beats[core.finished & QUEUE_MASK]
             hidden = core.ending or core.muted or core.watch.unusable or core.detector.gap_pending
             if not (beat.next_rr or hidden):
                 beat.next_rr = age
             return JOB_FINAL
+        left = min(left, FINAL_DEADLINE - age)
     if core.announced != core.measured:
         return JOB_EARLY
     if core.measured != core.accepted:
-        age = elapsed(core.now, core.beats[core.measured & QUEUE_MASK].mark)
+        age = beat_age(core, core.measured)
         if not core.step or age >= measure_delay:
             return JOB_INTERVALS + core.step
-    return JOB_NONE
+        left = min(left, measure_delay - age)
+    return -left
 
 
 @inline_kernel
@@ -116,12 +129,18 @@ def job_slot(core: Core, job: int) -> int:
 @inline_kernel
 def next_job(core: Core, parts: Parts, measure_delay: int, review_delay: int) -> int:
     """Do the frame's job if it is the engine's own; if it is the method's, return it."""
-    if core.phase == 0 or detect(core, parts.detector):
+    if core.phase == 0:
         return JOB_NONE
-    job = beat_job(core, measure_delay, review_delay)
-    if job >= JOB_PREPARE:
-        return job
-    if job == JOB_NONE:
+    job = JOB_NONE
+    if not core.rest:
+        if detect(core, parts.detector):
+            return JOB_NONE
+        job = beat_job(core, measure_delay, review_delay)
+        if job >= JOB_PREPARE:
+            return job
+        if job <= JOB_NONE:
+            core.rest = min(-job // TICK, idle_ticks(core))
+    if job <= JOB_NONE:
         judge_ventricles(core, parts.ventricular)
     elif job == JOB_INTERVALS:
         follow_intervals(core, parts.intervals, core.beats[job_slot(core, job)])

@@ -4,7 +4,7 @@ from typing import NewType
 
 from stream.core.arithmetic.fixed import ms
 from stream.core.arithmetic.kernels import kernel
-from stream.core.arithmetic.structs import FLAG, Core, Names, Record, below, struct
+from stream.core.arithmetic.structs import WORD_FLAG, Core, Names, Record, below, struct
 
 MAX_EVENTS = 2
 """In one call."""
@@ -53,7 +53,7 @@ EPISODE = struct(
 
 FINDING = struct(
     ("at", "i4"),  # when it last began or ended, on the input's clock
-    ("present", FLAG),
+    ("present", WORD_FLAG),
 )
 """A trained stage's verdict on one rhythm, which the stages before it may heed."""
 

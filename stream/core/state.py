@@ -25,26 +25,28 @@ STEPS, REVIEWS = 3, 2
 CORE = struct(
     ("now", "i4"),  # frames taken; wraps
     ("tick", "i4"),  # wraps
-    ("lead_count", between(1, 2)),
-    ("phase", below(TICK)),  # within the tick
-    ("seen", between(0, 32767)),  # frames taken; saturates
-    ("ending", between(0, 32767)),  # frames padded since the input ended
-    ("tracing", below(1)),
-    ("event_count", between(0, MAX_EVENTS)),
+    # Whole words, since a Cortex-M loads those near the start with its short instructions.
+    ("lead_count", between(1, 2, "i4")),
+    ("phase", below(TICK, "i4")),  # within the tick
+    ("rest", below(32768, "i4")),  # ticks for which neither the detector nor a beat has a job
+    ("seen", below(32768, "i4")),  # frames taken; saturates
+    ("ending", below(32768, "i4")),  # frames padded since the input ended
+    ("event_count", between(0, MAX_EVENTS, "i4")),
+    ("episode_count", between(0, MAX_EPISODES, "i4")),
     # Beats wait in a ring: first to be measured, then for their early and final labels.
-    ("accepted", below(256)),
-    ("measured", below(256)),
-    ("announced", below(256)),
-    ("finished", below(256)),
-    ("step", below(STEPS)),  # of the work on beat `measured`
-    ("review", below(REVIEWS + 1)),  # jobs left to do on the last announced beat
-    ("episode_count", between(0, MAX_EPISODES)),
+    ("accepted", below(256, "i4")),
+    ("measured", below(256, "i4")),
+    ("announced", below(256, "i4")),
+    ("finished", below(256, "i4")),
+    ("step", below(STEPS, "i4")),  # of the work on beat `measured`
+    ("review", below(REVIEWS + 1, "i4")),  # jobs left to do on the last announced beat
     ("muted", FLAG),  # no beat is reported: ventricular fibrillation is present or suspected
+    ("tracing", below(1)),
     ("vf", FINDING),
     ("vt", FINDING),
     ("af", FINDING),
-    ("picker", PEAK_PICKER),
     ("watch", WATCH),
+    ("picker", PEAK_PICKER),
     ("rr", RR),
     ("events", EVENT, MAX_EVENTS),
     ("episodes", EPISODE, MAX_EPISODES),

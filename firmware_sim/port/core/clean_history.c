@@ -7,7 +7,7 @@ void bs_level_leads(const bs_core_t *core, bs_levelled_t *leads)
 {
     for (int index = 0; index < BS_LEADS(core); index++) {
         bs_levelled_t *lead = &leads[index];
-        int32_t sum = bs_low_pass(&lead->smoother, core->now, core->leads[index].held);
+        int32_t sum = bs_low_pass(&lead->smoother, core->now, bs_i16(core->leads[index].held));
         int16_t smooth = BS_SATURATE((sum * BS_UNIT_GAIN + (1 << 14)) >> 15, 1 << 15);
         lead->history[(core->now - BS_LEVELLED_DELAY) % BS_HISTORY] =
             bs_remove_baseline(&lead->medians, smooth);

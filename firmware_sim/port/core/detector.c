@@ -252,3 +252,16 @@ bool bs_detect(bs_core_t *core, const bs_detector_model_t *model)
     }
     return take_step(core, model);
 }
+
+int32_t bs_idle_ticks(bs_core_t *core)
+{
+    bs_detector_t *detector = &core->detector;
+    if (detector->step == BS_STEP_DECIDE)
+        return bs_max(BS_SCREEN_TICKS - bs_elapsed(core->tick, core->picker.centre_at), 0);
+    if (detector->step != BS_STEP_IDLE)
+        return 0;
+    if (!detector->waiting)
+        return BS_LONGEST_WAIT / BS_TICK;
+    int32_t age = bs_elapsed(core->now, bs_queued(detector, 0)->anchor);
+    return bs_max((age < BS_SHORTEST_WAIT ? BS_SHORTEST_WAIT : BS_LONGEST_WAIT) - age, 0) / BS_TICK;
+}

@@ -2,7 +2,6 @@
 
 #include "atrial.h"
 #include "detector.h"
-#include "episodes.h"
 #include "events.h"
 #include "filters.h"
 #include "intervals.h"
@@ -15,70 +14,87 @@
 static BS_SMALL void start(bs_core_t *core)
 {
     bs_set_all_means(&core->rr, BS_ASSUMED);
-    core->detector.last_at = core->now - BS_DAY;
-    core->watch.last_at = core->now + 1;
+    core->detector.last_at = core->now - 1 - BS_DAY;
+    core->watch.last_at = core->now;
 }
 
-static void follow_signal(bs_core_t *core)
+static BS_FAST void check(bs_core_t *core)
 {
-    uint32_t tick = ++core->tick;
-    bs_pick_peak(core,
-                 bs_follow_envelope(core->qualities, core->leads, BS_LEADS(core), core->now, tick));
-#if BS_RHYTHMS
-    bs_sample_ventricles(core);
-#endif
-    if (tick % BS_CHECK_TICKS != 1)
-        return;
     bs_check_leads(core);
     bs_check_signal(core);
-    if (tick % BS_PEAK_BLOCK_TICKS == 1)
+    if (core->tick % BS_PEAK_BLOCK_TICKS == 1)
         for (int index = 0; index < BS_LEADS(core); index++)
             bs_start_peak_block(&core->qualities[index]);
 }
 
-void bs_take_frame(bs_core_t *core, int16_t first, int16_t second)
+static BS_INLINE void follow_signal(bs_core_t *core)
 {
-    if (core->seen < INT16_MAX && core->seen++ == 0)
+    core->tick++;
+    core->rest = bs_max(core->rest - 1, 0);
+    bs_pick_peak(core, bs_follow_envelope(core));
+#if BS_RHYTHMS
+    bs_sample_ventricles(core);
+#endif
+    if (core->tick % BS_CHECK_TICKS == 1)
+        check(core);
+}
+
+void bs_take_frame(bs_core_t *core, int32_t first, int32_t second)
+{
+    bs_condition(core, ++core->now, first, second);
+    int32_t seen = core->seen + 1;
+    if (!(seen >> 15) && (core->seen = seen) == 1)
         start(core);
-    core->now++;
     core->event_count = core->episode_count = 0;
-    bs_condition(core->leads, BS_LEADS(core), core->now, first, second);
-    if (++core->phase == BS_TICK) {
+    if (!core->phase) {
+        core->phase = 1;
+    } else if (core->phase == 1) {
+        core->phase = BS_TICK - 1;
+    } else {
         core->phase = 0;
         follow_signal(core);
     }
 }
 
-/* A beat's final label follows the next beat's measurement, and precedes its early label. */
+static BS_SMALL int32_t beat_age(const bs_core_t *core, int32_t number)
+{
+    return bs_elapsed(core->now, core->beats[number & BS_QUEUE_MASK].mark);
+}
+
+/* A beat's final label follows the next beat's measurement, and precedes its early label.
+ * If no job is due, returns minus the frames until one can be. */
 static int beat_job(bs_core_t *core, int32_t measure_delay, int32_t review_delay)
 {
+    if (core->review == BS_REVIEWS)
+        return BS_JOB_ATRIAL;
     if (core->review) {
-        const bs_beat_t *beat = &core->beats[(core->announced - 1) & BS_QUEUE_MASK];
-        if (core->review == BS_REVIEWS)
-            return BS_JOB_ATRIAL;
-        return bs_elapsed(core->now, beat->mark) >= review_delay ? BS_JOB_REVIEW : BS_JOB_NONE;
+        int32_t early = beat_age(core, core->announced - 1) - review_delay;
+        return early >= 0 ? BS_JOB_REVIEW : early;
     }
+    int32_t left = bs_max(BS_LAST_FINAL - core->ending, 0);
     if (core->finished != core->announced) {
-        bs_beat_t *beat = &core->beats[core->finished & BS_QUEUE_MASK];
-        if (core->measured != core->announced || core->ending >= BS_LAST_FINAL)
+        if (core->measured != core->announced || !left)
             return BS_JOB_FINAL;
-        int32_t age = bs_elapsed(core->now, beat->mark);
+        int32_t age = beat_age(core, core->finished);
         if (age >= BS_FINAL_DEADLINE) {
+            bs_beat_t *beat = &core->beats[core->finished & BS_QUEUE_MASK];
             bool hidden =
                 core->ending || core->muted || core->watch.unusable || core->detector.gap_pending;
             if (!(beat->next_rr || hidden))
                 beat->next_rr = age;
             return BS_JOB_FINAL;
         }
+        left = bs_min(left, BS_FINAL_DEADLINE - age);
     }
     if (core->announced != core->measured)
         return BS_JOB_EARLY;
     if (core->measured != core->accepted) {
-        const bs_beat_t *beat = &core->beats[core->measured & BS_QUEUE_MASK];
-        if (!core->step || bs_elapsed(core->now, beat->mark) >= measure_delay)
+        int32_t age = beat_age(core, core->measured);
+        if (!core->step || age >= measure_delay)
             return BS_JOB_INTERVALS + core->step;
+        left = bs_min(left, measure_delay - age);
     }
-    return BS_JOB_NONE;
+    return -left;
 }
 
 int bs_job_slot(const bs_core_t *core, int job)
@@ -91,12 +107,19 @@ int bs_job_slot(const bs_core_t *core, int job)
 int bs_next_job(bs_core_t *core, const bs_parts_t *parts, int32_t measure_delay,
                 int32_t review_delay)
 {
-    if (core->phase == 0 || bs_detect(core, &parts->detector))
+    if (!core->phase)
         return BS_JOB_NONE;
-    int job = beat_job(core, measure_delay, review_delay);
-    if (job >= BS_JOB_PREPARE)
-        return job;
-    if (job == BS_JOB_NONE) {
+    int job = BS_JOB_NONE;
+    if (!core->rest) {
+        if (bs_detect(core, &parts->detector))
+            return BS_JOB_NONE;
+        job = beat_job(core, measure_delay, review_delay);
+        if (job >= BS_JOB_PREPARE)
+            return job;
+        if (job <= BS_JOB_NONE)
+            core->rest = bs_min(-job / BS_TICK, bs_idle_ticks(core));
+    }
+    if (job <= BS_JOB_NONE) {
 #if BS_RHYTHMS
         bs_judge_ventricles(core, &parts->ventricular);
 #endif

@@ -52,10 +52,7 @@ BS_FAST int32_t bs_cosine(int32_t product, int32_t norm_a, int32_t norm_b)
 static BS_INLINE int32_t add_two_products(int32_t total, const int16_t *a, const int16_t *b)
 {
 #ifdef BS_HAS_ARM_DSP
-    int16x2_t pair_a, pair_b;
-    __builtin_memcpy(&pair_a, a, sizeof pair_a);
-    __builtin_memcpy(&pair_b, b, sizeof pair_b);
-    return __smlad(pair_a, pair_b, total);
+    return __smlad(bs_pair(a), bs_pair(b), total);
 #else
     return total + a[0] * b[0] + a[1] * b[1];
 #endif

@@ -33,11 +33,28 @@ static BS_INLINE int32_t bs_clamp(int32_t value, int32_t low, int32_t high)
     return bs_min(bs_max(value, low), high);
 }
 
-/* Clamps to an int16 from -limit to limit - 1, where `limit` is a constant power of two. */
+/* Clamps to the range from -limit to limit - 1, where `limit` is a constant power of two. */
 #ifdef BS_HAS_ARM_DSP
-#define BS_SATURATE(value, limit) ((int16_t)__builtin_arm_ssat((value), __builtin_ctz(limit) + 1))
+#define BS_SATURATE_WIDE(value, limit)                                                             \
+    ((int32_t)__builtin_arm_ssat((value), __builtin_ctz(limit) + 1))
 #else
-#define BS_SATURATE(value, limit) bs_i16(bs_clamp((value), -(limit), (limit) - 1))
+#define BS_SATURATE_WIDE(value, limit) bs_clamp((value), -(limit), (limit)-1)
+#endif
+#define BS_SATURATE(value, limit) bs_i16(BS_SATURATE_WIDE(value, limit))
+
+#ifdef BS_HAS_ARM_DSP
+/* Two neighbours in one word. They need no alignment. */
+static BS_INLINE int16x2_t bs_pair(const int16_t *values)
+{
+    int16x2_t pair;
+    __builtin_memcpy(&pair, values, sizeof pair);
+    return pair;
+}
+
+static BS_INLINE void bs_set_pair(int16_t *values, int16x2_t pair)
+{
+    __builtin_memcpy(values, &pair, sizeof pair);
+}
 #endif
 
 /* Samples from `then` to `now`, right across the wrap of the 32-bit clock. */

@@ -121,19 +121,19 @@ static BS_INLINE int32_t weighed(const int16_t *x, const int16_t *taps)
 #else
     int32_t total = HALF_TAP + x[0] * taps[0] + x[1] * taps[1] + x[2] * taps[2] + x[3] * taps[3];
 #endif
-    return BS_SATURATE(total >> BS_TAP_BITS, BS_USUAL_LEVEL);
+    return BS_SATURATE_WIDE(total >> BS_TAP_BITS, BS_USUAL_LEVEL);
 }
 
 static BS_INLINE void interpolate(bs_stream_t *stream, bs_front_end_t *front, int32_t lag)
 {
-    uint32_t place = (((uint32_t)lag * BS_PLACE_SCALE + (1u << 23)) >> 24) - 2 * BS_PLACES;
+    uint32_t place = ((uint32_t)lag * BS_PLACE_SCALE + (1u << 23) - (2u * BS_PLACES << 24)) >> 24;
     const int16_t *taps = interpolating.taps[place];
     int32_t first = weighed(front->channels[0].history, taps);
     int32_t second = LAST_LEAD ? weighed(front->channels[LAST_LEAD].history, taps) : 0;
     if (front->lost)
         push_with_gaps(stream, first, second, front->lost >> (place > BS_PLACES / 2 ? 4 : 2));
     else
-        bs_push(stream, bs_i16(first), bs_i16(second));
+        bs_push_levels(&bs_machine(stream)->core, first, second);
 }
 
 /* Takes a step into the next three frames. */
@@ -164,7 +164,7 @@ static BS_FAST int32_t sharpened(bs_channel_t *channel, int32_t curve)
     pending[2] = 0;
     x[0] = x[1];
     x[1] = smooth;
-    return BS_SATURATE(level, BS_USUAL_LEVEL);
+    return BS_SATURATE_WIDE(level, BS_USUAL_LEVEL);
 }
 
 static BS_FAST void decimate(bs_stream_t *stream, int32_t first, int32_t second)
@@ -180,10 +180,13 @@ static BS_FAST void decimate(bs_stream_t *stream, int32_t first, int32_t second)
     front->lag -= front->rate;
     first = sharpened(&front->channels[0], front->curve);
     second = LAST_LEAD ? sharpened(&front->channels[LAST_LEAD], front->curve) : 0;
-    push_with_gaps(stream, first, second, lost >> 4);
+    if (lost >> 4)
+        push_with_gaps(stream, first, second, lost >> 4);
+    else
+        bs_push_levels(&bs_machine(stream)->core, first, second);
 }
 
-BS_FAST void bs_take_counts(bs_stream_t *stream, int32_t first, int32_t second)
+void bs_take_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
     bs_front_end_t *front = &bs_machine(stream)->front_end;
     levels_t levels = levels_of(front, first, second);

@@ -22,10 +22,12 @@ void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, int32_t adc
 /* Whether the counts are a frame as they stand. */
 static BS_INLINE bool bs_are_plain(const bs_front_end_t *front, int32_t first, int32_t second)
 {
+    if (!front->plain_span)
+        return false;
     uint32_t bits = (uint32_t)first + BS_USUAL_LEVEL;
     if (BS_MAX_LEADS == 2)
         bits |= (uint32_t)second + BS_USUAL_LEVEL;
-    return bits < (uint32_t)front->plain_span; /* 0, or a power of two */
+    return bits < (uint32_t)front->plain_span; /* a power of two */
 }
 
 /* Takes a sample a lead, and hands each frame that is then due to bs_push. */

@@ -8,7 +8,8 @@
 #define BS_LAYER(layer)                                                                            \
     (const int8_t *)&(layer), BS_LENGTH((layer).weights), BS_LENGTH((layer).weights[0])
 
-/* Q8 inputs within FEATURE_LIMIT, int32 sums; each row's Q8 result is clamped and written. */
+/* Q8 inputs within FEATURE_LIMIT, aligned to four bytes; int32 sums. Each row's Q8 result is
+ * clamped and written. */
 void bs_apply_layer(const int8_t *layer, int rows, int columns, const int16_t *inputs, int32_t low,
                     int32_t high, int16_t *out);
 

@@ -24,4 +24,12 @@ static BS_INLINE const bs_machine_t *bs_machine_of(const bs_stream_t *stream)
     return (const void *)stream->state.bytes;
 }
 
+static BS_INLINE bs_stream_t *bs_stream_of(bs_core_t *core)
+{
+    return (void *)((unsigned char *)core - offsetof(bs_machine_t, core));
+}
+
+/* bs_push on a stream's core, for int16 levels of which none is BS_MISSING. */
+void bs_push_levels(bs_core_t *core, int32_t first, int32_t second);
+
 #endif

@@ -33,6 +33,7 @@ void bs_pick_peak(bs_core_t *core, int32_t fused)
         bool shadowed = picker->shadow_ticks && picker->height < picker->shadow;
         if (!shadowed && stands_out(core, picker->height)) {
             picker->ready = 1;
+            core->rest = 0;
             picker->centre_at = core->tick - (BS_HOLD_TICKS + BS_ENVELOPE_DELAY_TICKS);
             picker->shadow = bs_min(picker->height >> 2, BS_DEEPEST_SHADOW);
             picker->shadow_ticks = BS_SHADOW_TICKS;
@@ -46,9 +47,12 @@ BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t fi
 {
     const int16_t *activity = core->qualities[index].activity;
     uint32_t tick = bs_after(core->picker.centre_at, first);
+    uint32_t stop = bs_after(tick, last - first);
     int32_t total = 0;
-    for (uint32_t stop = bs_after(tick, last - first); tick != stop; tick++)
+    BS_KEEP(activity);
+    do
         total += activity[tick & BS_ACTIVITY_MASK];
+    while (++tick != stop);
     return total;
 }
 

@@ -7,26 +7,28 @@ static BS_INLINE int32_t follow_lead(bs_quality_t *quality, const int16_t *trace
     int32_t slope = trace[(now - 3) & BS_TRACE_MASK] - trace[(now - 9) & BS_TRACE_MASK];
     int32_t bend = 2 * trace[(now - 6) & BS_TRACE_MASK] - trace[now & BS_TRACE_MASK];
     bend -= trace[(now - 12) & BS_TRACE_MASK];
-    int32_t activity = BS_SATURATE(bs_abs(slope) + bs_abs(bend), 32768);
+    int32_t activity = BS_SATURATE_WIDE(bs_abs(slope) + bs_abs(bend), 32768);
     quality->window_sum +=
         activity - quality->activity[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
     quality->activity[tick & BS_ACTIVITY_MASK] = bs_i16(activity);
     int32_t envelope = (quality->envelope + quality->window_sum) >> 1;
     quality->envelope = envelope;
-    quality->peaks[0] = bs_max(quality->peaks[0], envelope);
+    if (envelope > quality->peaks[0])
+        quality->peaks[0] = envelope;
     quality->mean += ((envelope << 4) - quality->mean) >> 7;
     int32_t noise = quality->floor;
     quality->floor = envelope << 4 > noise ? noise + (noise >> 6) + 16 : noise - (noise >> 5);
     return bs_weighted(quality, envelope);
 }
 
-BS_FAST int32_t bs_follow_envelope(bs_quality_t *qualities, const bs_conditioner_t *leads,
-                                   int count, uint32_t now, uint32_t tick)
+int32_t bs_follow_envelope(bs_core_t *core)
 {
-    int32_t fused = follow_lead(&qualities[0], leads[0].trace, now, tick);
-    return BS_MAX_LEADS == 2 && count == 2
-               ? fused + follow_lead(&qualities[1], leads[1].trace, now, tick)
-               : fused;
+    const int last = BS_MAX_LEADS - 1;
+    uint32_t now = core->now, tick = core->tick;
+    int32_t fused = follow_lead(&core->qualities[0], core->leads[0].trace, now, tick);
+    if (BS_LEADS(core) == 2)
+        fused += follow_lead(&core->qualities[last], core->leads[last].trace, now, tick);
+    return fused;
 }
 
 void bs_start_peak_block(bs_quality_t *quality)
@@ -80,7 +82,7 @@ void bs_check_leads(bs_core_t *core)
 {
     for (int index = 0; index < BS_LEADS(core); index++) {
         bs_quality_t *quality = &core->qualities[index];
-        int16_t held = core->leads[index].held;
+        int16_t held = bs_i16(core->leads[index].held);
         quality->flat =
             bs_i16(held == quality->probe ? bs_min(quality->flat + 1, BS_FLAT_CHECKS) : 0);
         quality->probe = held;

@@ -19,8 +19,7 @@ static BS_INLINE int32_t bs_weighted(const bs_quality_t *quality, int32_t envelo
 }
 
 /* Takes one tick of each lead's trace; returns the fused envelope. */
-int32_t bs_follow_envelope(bs_quality_t *qualities, const bs_conditioner_t *leads, int count,
-                           uint32_t now, uint32_t tick);
+int32_t bs_follow_envelope(bs_core_t *core);
 
 void bs_start_peak_block(bs_quality_t *quality);
 

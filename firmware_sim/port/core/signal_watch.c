@@ -61,12 +61,12 @@ static bool follow_calm(bs_core_t *core, int32_t silent)
     bool noisy = bs_is_noisy(core);
     if (silent < BS_QUIET_FROM && !watch->unusable) {
         for (int index = 0; silent < BS_QUIET_FROM / 2 && index < BS_LEADS(core); index++)
-            core->qualities[index].baseline = core->leads[index].held;
+            core->qualities[index].baseline = bs_i16(core->leads[index].held);
     } else if (bs_is_disturbed(core)) {
         watch->disturbed = noisy = true;
     }
-    watch->calm = bs_i16(noisy ? 0 : bs_min(watch->calm + 1, BS_CALM_CHECKS));
-    watch->restless = bs_i16(bs_min(watch->restless + noisy, BS_CALM_CHECKS));
+    watch->calm = noisy ? 0 : bs_min(watch->calm + 1, BS_CALM_CHECKS);
+    watch->restless = bs_min(watch->restless + noisy, BS_CALM_CHECKS);
     watch->unsure = bs_min(watch->unsure + BS_CHECK_TIME, BS_DAY);
     if (watch->calm == BS_CALM_CHECKS)
         watch->unsure = watch->restless = 0;

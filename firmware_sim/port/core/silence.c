@@ -15,7 +15,7 @@ bool bs_is_noisy(const bs_core_t *core)
 static bool is_adrift(bs_quality_t *quality, const bs_conditioner_t *lead)
 {
     if (bs_abs(lead->held - quality->baseline) > BS_SWING) {
-        quality->baseline = lead->held;
+        quality->baseline = bs_i16(lead->held);
         return true;
     }
     quality->baseline = bs_approach(quality->baseline, lead->held, 6);

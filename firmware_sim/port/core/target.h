@@ -24,10 +24,13 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_SMALL __attribute__((noinline, cold))
 #define BS_FAST __attribute__((noinline, hot))
 #define BS_INLINE inline __attribute__((always_inline))
+/* Keeps a value in a register, where GCC would work it out anew for each use. */
+#define BS_KEEP(value) __asm__("" : "+r"(value))
 #else
 #define BS_SMALL
 #define BS_FAST
 #define BS_INLINE inline
+#define BS_KEEP(value) ((void)0)
 #endif
 
 /* The number of leads, which a build for one lead knows at compile time. */

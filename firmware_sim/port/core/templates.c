@@ -9,15 +9,23 @@ BS_FAST int32_t bs_slopes_length(const int16_t *slopes)
 
 BS_FAST void bs_read_slopes(const bs_conditioner_t *lead, uint32_t at, int count, int16_t *slopes)
 {
-    const int16_t *trace = lead->trace;
     uint32_t time = at - (BS_TICK * BS_POINTS_BEFORE + 1);
-    int32_t first = trace[time & BS_TRACE_MASK];
-    for (const int16_t *end = slopes + count; slopes != end; slopes += 2) {
-        int32_t second = trace[(time += BS_TICK) & BS_TRACE_MASK];
-        slopes[0] = BS_SATURATE(second - first, BS_SLOPE_LIMIT);
-        first = trace[(time += BS_TICK) & BS_TRACE_MASK];
-        slopes[1] = BS_SATURATE(first - second, BS_SLOPE_LIMIT);
+    const int16_t *point = &lead->trace[time & BS_TRACE_MASK], *end = slopes + count;
+    int32_t first = *point;
+    if ((time & BS_TRACE_MASK) + BS_TICK * (uint32_t)count <= BS_TRACE_MASK) {
+        do { /* short of the ring's end, nothing needs masking */
+            int32_t second = *(point += BS_TICK);
+            *slopes++ = BS_SATURATE(second - first, BS_SLOPE_LIMIT);
+            first = *(point += BS_TICK);
+            *slopes++ = BS_SATURATE(first - second, BS_SLOPE_LIMIT);
+        } while (slopes != end);
+        return;
     }
+    do {
+        int32_t next = bs_trace(lead, time += BS_TICK, 0);
+        *slopes++ = BS_SATURATE(next - first, BS_SLOPE_LIMIT);
+        first = next;
+    } while (slopes != end);
 }
 
 /* Q8 log2 of the beat's area over its total rise and fall: a time scale, in ticks. */

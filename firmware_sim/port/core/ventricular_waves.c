@@ -47,7 +47,7 @@ static BS_FAST void profile_steps(int16_t *points, int count, int shift, int16_t
     int32_t last = points[0], flat = 0;
     const int16_t *end = points + count;
     for (int16_t *point = points; point != end; point++) {
-        int32_t next = point[1], step = BS_SATURATE(next - last, 2 * BS_POINT_LIMIT);
+        int32_t next = point[1], step = BS_SATURATE_WIDE(next - last, 2 * BS_POINT_LIMIT);
         int32_t magnitude = bs_abs(step);
         *point = bs_i16(step);
         total += magnitude;

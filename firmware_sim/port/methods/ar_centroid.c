@@ -40,7 +40,7 @@ void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *
 {
     (void)model;
     int32_t value =
-        bs_run_biquads(state->memory, sections, BS_LENGTH(sections), core->leads[0].held);
+        bs_run_biquads(state->memory, sections, BS_LENGTH(sections), bs_i16(core->leads[0].held));
     uint32_t place = (core->now - BS_METHOD_FILTER_DELAY) % BS_METHOD_HISTORY;
     state->history[place] =
         BS_SATURATE(value >> (BS_SIGNAL_BITS - BS_METHOD_HISTORY_BITS), 1 << 15);

@@ -71,7 +71,7 @@ static int16_t detail_power(bs_state_t *state, int level, int q, int s)
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)model;
-    state->history[core->now % BS_METHOD_HISTORY] = core->leads[0].held;
+    state->history[core->now % BS_METHOD_HISTORY] = bs_i16(core->leads[0].held);
 }
 
 void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot)

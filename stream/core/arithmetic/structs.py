@@ -46,6 +46,8 @@ def below(count: int, kind: str = "i2") -> np.dtype[Any]:
 
 
 FLAG = below(2)
+WORD_FLAG = below(2, "i4")
+"""For the start of a struct, where a Cortex-M loads a whole word with a short instruction."""
 
 
 def zeroed(layout: np.dtype[np.void]) -> Any:

@@ -4,7 +4,7 @@ from typing import NewType
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, ms
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.structs import FLAG, Record, struct
+from stream.core.arithmetic.structs import FLAG, Record, between, struct
 
 MISSING = -32768
 """The input value that stands for a lost sample."""
@@ -30,19 +30,19 @@ OFF_RAIL = (RAIL_LEVEL - RAIL_LEVEL // 64) // 4096 * 4096
 LARGEST_STEP = 30 * COUNTS_PER_MV
 """A greater one is the front end's re-centring, or a jump to a rail."""
 
-LOW_PASS = struct(("y1", "i4"), ("y2", "i4"), ("x", "i2", 16))
+LOW_PASS = struct(("x", "i2", 16), ("y1", "i4"), ("y2", "i4"))
 LowPass = NewType("LowPass", Record)
 
 CONDITIONER = struct(
-    ("drift_free", "i4"),  # Q8 counts
-    ("offset", "i4"),  # what joined the trace up after a gap; fades away
     ("smoother", LOW_PASS),
-    ("held", "i2"),  # the last sample that was not missing
+    ("steady", "i4"),  # 2 * OFF_RAIL if none of `offset`, `lost`, `pinned` and `settling` is set
+    ("drift_free", "i4"),  # Q8 counts
+    ("held", between(-32768, 32767, "i4")),  # the last sample that was not missing
+    ("offset", "i4"),  # what joined the trace up after a gap; fades away
     ("primed", FLAG),
     ("lost", "i2"),  # samples for which the lead has been missing or railed; saturates
     ("pinned", "i2"),  # samples for which it has stood still, far from its baseline
     ("settling", "i2"),
-    ("steady", FLAG),  # none of `offset`, `lost`, `pinned` and `settling` is set
     ("trace", "i2", TRACE_LENGTH),  # indexed by the clock
 )
 Conditioner = NewType("Conditioner", Record)
@@ -113,7 +113,7 @@ def condition_any(lead: Conditioner, now: int, sample: int) -> None:
         smooth = clamp(smooth + lead.offset, -32767, 32767)
         lead.offset -= (lead.offset >> 7) + (lead.offset > 0)
     lead.trace[now & TRACE_MASK] = smooth
-    lead.steady = (lead.offset | lead.lost | lead.pinned | lead.settling) == 0
+    lead.steady = 0 if lead.offset | lead.lost | lead.pinned | lead.settling else 2 * OFF_RAIL
 
 
 @inline_kernel
@@ -124,7 +124,7 @@ def condition(lead: Conditioner, now: int, sample: int) -> None:
     frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, in int16.
     """
     level = high_pass(lead, sample - lead.held)
-    if lead.steady and sample != MISSING and -OFF_RAIL <= level < OFF_RAIL:
+    if sample != MISSING and 0 <= level + OFF_RAIL < lead.steady:
         lead.held = sample
         lead.trace[now & TRACE_MASK] = smoothed(lead, now, level)
     else:

@@ -19,7 +19,7 @@ from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.structs import Core, Record, struct
 from stream.core.conditioning.filters import RAIL_TIME, TRACE_DELAY
-from stream.core.conditioning.quality import LEAST_NOISE, better_lead, learn_level
+from stream.core.conditioning.quality import LEAST_NOISE, TICK, better_lead, learn_level
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED, raise_event
 
 from .dominance import elect_dominant
@@ -281,3 +281,17 @@ def detect(core: Core, model: DetectorModel) -> bool:
         if settle_candidate(core, model):
             return True
     return take_step(core, model)
+
+
+@inline_kernel
+def idle_ticks(core: Core) -> int:
+    """Once `detect` finds no job: the ticks for which it will find none, unless a peak comes."""
+    detector = core.detector
+    if detector.step == STEP_DECIDE:
+        return max(SCREEN_TICKS - elapsed(core.tick, core.picker.centre_at), 0)
+    if detector.step != STEP_IDLE:
+        return 0
+    if not detector.waiting:
+        return LONGEST_WAIT // TICK
+    age = elapsed(core.now, detector.queue[detector.first].anchor)
+    return max((SHORTEST_WAIT if age < SHORTEST_WAIT else LONGEST_WAIT) - age, 0) // TICK

@@ -68,7 +68,7 @@ def pick_peak(core: Core, fused: int) -> None:
         if picker.age == HOLD_TICKS:
             shadowed = picker.shadow_ticks > 0 and picker.height < picker.shadow
             if not shadowed and stands_out(core, picker.height):
-                picker.ready = 1
+                picker.ready, core.rest = 1, 0
                 picker.centre_at = core.tick - HOLD_TICKS - ENVELOPE_DELAY_TICKS
                 picker.shadow = min(picker.height >> 2, DEEPEST_SHADOW)
                 picker.shadow_ticks = SHADOW_TICKS

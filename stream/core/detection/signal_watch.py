@@ -2,7 +2,7 @@
 
 from stream.core.arithmetic.fixed import ONE, RATE, elapsed, ms
 from stream.core.arithmetic.kernels import kernel
-from stream.core.arithmetic.structs import FLAG, Core, struct
+from stream.core.arithmetic.structs import WORD_FLAG, Core, struct
 from stream.core.conditioning.quality import CHECK_TICKS, TICK, is_dead
 from stream.core.events import EVENT_PAUSE, EVENT_UNUSABLE, EVENT_USABLE, raise_event
 
@@ -27,12 +27,12 @@ DAY = 86400 * RATE
 WATCH = struct(
     ("last_at", "i4"),  # the last beat or change of usability; trails by at most a day
     ("unsure", "i4"),  # samples since the last beat that left no doubt
-    ("unusable", FLAG),
-    ("blind", FLAG),  # unusable because of a gap, a rail or a flat line
-    ("paused", FLAG),
-    ("disturbed", FLAG),  # the present silence has not all been that of a working lead
-    ("calm", "i2"),  # checks in a row that found no noise
-    ("restless", "i2"),  # checks that found noise since the last calm
+    ("unusable", WORD_FLAG),
+    ("blind", WORD_FLAG),  # unusable because of a gap, a rail or a flat line
+    ("paused", WORD_FLAG),
+    ("disturbed", WORD_FLAG),  # the present silence has not all been that of a working lead
+    ("calm", "i4"),  # checks in a row that found no noise
+    ("restless", "i4"),  # checks that found noise since the last calm
 )
 
 
