@@ -27,9 +27,9 @@ from stream.scoring.spans import (
     rhythm_spans,
     subtract,
 )
-from stream.training.atrial import strip_class
 from stream.training.beat_sequences import load_sequence
-from stream.training.intervals import timing_odds
+from stream.training.parts.atrial import strip_class
+from stream.training.parts.intervals import timing_odds
 
 WHOLE_CHALLENGE = {"A": 758, "N": 5076, "O": 2415, "~": 279}
 """Strips of each class in the 2017 challenge's public set."""

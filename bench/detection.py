@@ -19,8 +19,8 @@ from stream.io.datasets import resolve_set
 from stream.io.sources import locate
 from stream.models import Model
 from stream.scoring.ec57 import pair_beats
-from stream.training.detector_sources import resting_leads, tachycardias
 from stream.training.examples import Example, load_example, read_frames
+from stream.training.parts.detector_sources import resting_leads, tachycardias
 from stream.training.variations.recording import qrs_sizes, with_signal
 
 Chooser = Callable[[str], Model]

@@ -25,7 +25,7 @@
 extern "C" {
 #endif
 
-#define BS_VERSION 0x000100 /* 0xMMmmpp: major, minor and patch */
+#define BS_VERSION 0x000200 /* 0xMMmmpp: major, minor and patch */
 
 /* A caller and a library that were compiled with different choices do not link. */
 #if BS_MAX_LEADS == 1 && BS_RHYTHMS

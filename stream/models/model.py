@@ -52,7 +52,7 @@ class Model:
 
     def part(self, name: str) -> Array:
         own = self._own_part(name)
-        return _shipped_part(name) if own is None else own
+        return shipped_model(DEFAULT).part(name) if own is None else own
 
     def with_parts(self, **parts: Array) -> "Model":
         detector = parts.pop("detector", self.own_detector)
@@ -133,19 +133,6 @@ def shipped_model(method: str) -> Model:
     model = load_model(Path(__file__).with_name(f"{method}.json"))
     model.parameters.flags.writeable = False
     return model
-
-
-@functools.cache
-def _shipped_part(name: str) -> Array:
-    part, file = np.zeros((), PARTS[name]), Path(__file__).parent / "parts" / f"{name}.json"
-    if file.exists():
-        fill(part, json.loads(file.read_bytes()), name)
-    return part
-
-
-def ship_part(name: str, part: Array) -> None:
-    file = Path(__file__).parent / "parts" / f"{name}.json"
-    file.write_text(json.dumps(to_plain(part)) + "\n")
 
 
 def choose_model(method: str | None, model: Model | str | os.PathLike[str] | None) -> Model:

@@ -8,10 +8,10 @@ from stream.core.features.intervals import INTERVAL_MODEL, MEMORY_UNITS, PULSE_C
 from stream.errors import InputError
 from stream.io.annotations import write_annotations
 from stream.models.weights import as_real
-from stream.training import atrial, intervals
 from stream.training.beat_sequences import BeatSequence, load_sequence
 from stream.training.corpus import Corpus
 from stream.training.fitting import recurrent
+from stream.training.parts import atrial, intervals
 from stream.training.variations.pulses import as_detected, with_atrial_ectopy
 
 BEATS = [(100, "N"), (300, "A"), (350, "~", 1), (500, "V"), (70_000_000, "N"), (70_000_200, "N")]

@@ -3,9 +3,10 @@ import pytest
 
 from stream import load_model
 from stream.cli.app import main
-from stream.training import detector, template_lda
+from stream.training import template_lda
 from stream.training.examples import load_example, read_frames
 from stream.training.fitting.hinged import fit_hinged
+from stream.training.parts import detector
 from stream.training.trace import match_marks
 from stream.training.variations.noise import MINUTE, UNTESTED_MINUTES, NoiseSource
 from stream.training.variations.recording import vary

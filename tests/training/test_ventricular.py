@@ -8,8 +8,8 @@ from stream.models import shipped_model
 from stream.training.corpus import Corpus
 from stream.training.examples import Example
 from stream.training.fitting.mixed_leads import fit_mixed_leads
-from stream.training.ventricular import train_part
-from stream.training.ventricular_strips import bridged
+from stream.training.parts.ventricular import train_part
+from stream.training.parts.ventricular_strips import bridged
 from stream.training.ventricular_truth import NOT_VF, VF, VT, by_beats
 
 

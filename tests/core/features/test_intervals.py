@@ -6,7 +6,7 @@ import pytest
 from stream.core.arithmetic.fixed import RATE
 from stream.core.features.intervals import INTERVAL_MODEL, TIMING_ODDS
 from stream.models import shipped_model
-from stream.training.intervals import timing_odds
+from stream.training.parts.intervals import timing_odds
 
 BEATS = np.arange(120)
 SINUS = {

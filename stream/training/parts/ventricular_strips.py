@@ -10,12 +10,11 @@ from stream.core.arithmetic.decision import LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
-
-from .examples import Example
-from .variations.faults import add_fault, lay_out, raise_t_waves
-from .variations.noise import NoiseSource, stretch
-from .variations.recording import Random, log_uniform, qrs_sizes, with_signal
-from .ventricular_truth import NEITHER, NOT_VF, VF, VT, Strip, by_beats, spans_of
+from stream.training.examples import Example
+from stream.training.variations.faults import add_fault, lay_out, raise_t_waves
+from stream.training.variations.noise import NoiseSource, stretch
+from stream.training.variations.recording import Random, log_uniform, qrs_sizes, with_signal
+from stream.training.ventricular_truth import NEITHER, NOT_VF, VF, VT, Strip, by_beats, spans_of
 
 LENGTH = 20 * RATE
 _LOOK_ALIKES = {

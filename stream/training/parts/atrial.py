@@ -13,14 +13,13 @@ from stream.core.rhythm.atrial import ATRIA, ATRIAL_HINGES, ATRIAL_MODEL, EVENT_
 from stream.io.sources import open_recording
 from stream.models import Model
 from stream.scoring.spans import Spans, af_spans, covered, merge, rhythm_spans
-
-from .corpus import Corpus, database
-from .examples import Example, load_example, read_frames
-from .fitting.hinged import fit_hinged
-from .trace import trace
-from .variations.noise import MINUTE, NoiseSource
-from .variations.recording import add_noise, change_leads
-from .ventricular_truth import verdict_on
+from stream.training.corpus import Corpus, database
+from stream.training.examples import Example, load_example, read_frames
+from stream.training.fitting.hinged import fit_hinged
+from stream.training.trace import trace
+from stream.training.variations.noise import MINUTE, NoiseSource
+from stream.training.variations.recording import add_noise, change_leads
+from stream.training.ventricular_truth import verdict_on
 
 STRIP_IMPORTANCE = {"A": 1.0, "N": 2.4, "O": 2.4, "~": 1.0}
 """Of a beat in a handheld strip of each class, which restores the mix of the whole challenge."""

@@ -6,14 +6,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stream.core.arithmetic.fixed import RATE, ms
+from stream.training.corpus import Corpus
+from stream.training.examples import Example
+from stream.training.variations import extremes
+from stream.training.variations.faults import (
+    add_fault,
+    noise_only,
+    raise_t_waves,
+    retime,
+    without_beats,
+)
+from stream.training.variations.noise import NoiseSource
+from stream.training.variations.recording import (
+    Random,
+    change_leads,
+    change_speed,
+    log_uniform,
+    vary,
+    with_signal,
+)
 
-from .corpus import Corpus
 from .detector_sources import load_holter, resting_leads, tachycardias
-from .examples import Example
-from .variations import extremes
-from .variations.faults import add_fault, noise_only, raise_t_waves, retime, without_beats
-from .variations.noise import NoiseSource
-from .variations.recording import Random, change_leads, change_speed, log_uniform, vary, with_signal
 
 REAL_S = 360
 PIECES, STRIPS, SNIPPETS = 14, 7, 5

@@ -11,15 +11,13 @@ from stream.core.conditioning.filters import MISSING
 from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_HINGES, WAVE_INPUTS
 from stream.core.rhythm.ventricular_verdict import WAVE_SCORES
 from stream.models import Model
-
-from .corpus import Corpus, database
-from .examples import load_example, read_frames
-from .fitting.mixed_leads import fit_mixed_leads
-from .trace import trace
-from .variations.noise import NoiseSource
-from .variations.recording import Random
-from .ventricular_strips import arrests, ectopic_runs, look_alikes, slow_tachycardias, variations
-from .ventricular_truth import (
+from stream.training.corpus import Corpus, database
+from stream.training.examples import load_example, read_frames
+from stream.training.fitting.mixed_leads import fit_mixed_leads
+from stream.training.trace import trace
+from stream.training.variations.noise import NoiseSource
+from stream.training.variations.recording import Random
+from stream.training.ventricular_truth import (
     NEITHER,
     NOT_VF,
     UNKNOWN,
@@ -30,6 +28,8 @@ from .ventricular_truth import (
     load_strip,
     verdict_on,
 )
+
+from .ventricular_strips import arrests, ectopic_runs, look_alikes, slow_tachycardias, variations
 
 MALIGNANT = ("cudb", "vfdb")
 BENIGN = ("challenge-2015", "aftdb", "ludb")

@@ -15,13 +15,13 @@ from stream.core.detection.evidence import SCREEN, SETTLE
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED
 from stream.models import Model
 from stream.models.weights import store_layer
+from stream.training.corpus import Corpus
+from stream.training.examples import Example
 from stream.training.fitting.hinged import fit_hinged, softmax
+from stream.training.trace import Trace, match_marks, trace
 from stream.training.variations.recording import Random
 
-from .corpus import Corpus
 from .detector_trials import Trials
-from .examples import Example
-from .trace import Trace, match_marks, trace
 
 WINDOW = ms(130)
 TWIN = ms(100)

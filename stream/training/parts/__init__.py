@@ -7,8 +7,7 @@ import numpy as np
 
 from stream.core.state import PARTS
 from stream.models import Model
-
-from .corpus import Corpus
+from stream.training.corpus import Corpus
 
 ORDER = ("detector", "ventricular", "intervals", "atrial")
 """Each is trained with those before it in place, and the rest all zero: they then find nothing."""

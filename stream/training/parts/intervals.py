@@ -21,11 +21,16 @@ from stream.core.features.intervals import (
 )
 from stream.core.state import MAX_FEATURES
 from stream.models import Model
-
-from .beat_sequences import BeatSequence, load_sequence
-from .corpus import Corpus, database
-from .fitting.recurrent import UNROLLED, fit_recurrent, quantise_recurrent
-from .variations.pulses import Detected, as_detected, healthy_sinus, is_sinus, with_atrial_ectopy
+from stream.training.beat_sequences import BeatSequence, load_sequence
+from stream.training.corpus import Corpus, database
+from stream.training.fitting.recurrent import UNROLLED, fit_recurrent, quantise_recurrent
+from stream.training.variations.pulses import (
+    Detected,
+    as_detected,
+    healthy_sinus,
+    is_sinus,
+    with_atrial_ectopy,
+)
 
 SEQUENCES, STEPS = 24_000, 5500
 LENGTH = 4 * UNROLLED

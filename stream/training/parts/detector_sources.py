@@ -14,9 +14,8 @@ from stream.core.conditioning.filters import MISSING
 from stream.io.annotations import read_annotations
 from stream.io.resampling import to_core_frames
 from stream.io.sources import locate, open_recording
-
-from .corpus import database
-from .examples import Example, load_example, open_labelled
+from stream.training.corpus import database
+from stream.training.examples import Example, load_example, open_labelled
 
 LUDB_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 MARGIN = ms(150)
