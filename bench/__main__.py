@@ -23,6 +23,8 @@ BENCHMARKS = (
     "papers",
     "ablation",
 )
+FLAGS = {"ventricular": ["--ds2"], "atrial": ["--held-out"]}
+"""Without these, a benchmark leaves out the sets that are for reporting only."""
 
 
 def main() -> None:
@@ -30,7 +32,7 @@ def main() -> None:
         if name not in BENCHMARKS:
             raise SystemExit(f"unknown benchmark {name}: choose from {', '.join(BENCHMARKS)}")
         print(f"== {name}", flush=True)
-        subprocess.run([sys.executable, "-m", f"bench.{name}"], check=True)
+        subprocess.run([sys.executable, "-m", f"bench.{name}", *FLAGS.get(name, ())], check=True)
 
 
 if __name__ == "__main__":

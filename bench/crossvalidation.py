@@ -36,6 +36,7 @@ def runs_table(records: list[Labelled]) -> str:
 def main() -> None:
     rows = []
     matrices: dict[str, object] = {}
+    f1 = {}
     for name in ("svdb", "DS1"):
         specs = resolve_set(name)
         records = [label(spec, unseen_by(spec)) for spec in specs]
@@ -47,8 +48,9 @@ def main() -> None:
         rows += [
             [key, percent(one.f1("QRS").percent), *figures(one)] for key, one in scores.items()
         ]
+        f1[name] = {kind: scores[name].f1(kind).percent for kind in "VS"}
         matrices |= {record.name: record.score().matrix for record in records}
-    save("crossvalidation", matrices)
+    save("crossvalidation", {"F1": f1, "matrices": matrices})
     fill("accuracy", "crossvalidation", table(["held out", "QRS F1", *COLUMNS], rows))
     fill("accuracy", "v-runs", runs_table(records))
 
