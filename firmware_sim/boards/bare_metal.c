@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Start-up and board.h for an emulated board, with the host's files reached by semihosting. */
 #include "bare_metal.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Between bare_metal.c and the file of one kind of processor. */
 #ifndef BS_BARE_METAL_H
 #define BS_BARE_METAL_H

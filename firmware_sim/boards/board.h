@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the runner needs of the machine it runs on: files, a timer and its memory's extent. */
 #ifndef BS_BOARD_H
 #define BS_BOARD_H

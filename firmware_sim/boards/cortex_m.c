@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A Cortex-M's vectors, timer and semihosting call. */
 #include "bare_metal.h"
 

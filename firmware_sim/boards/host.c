@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* board.h for a desktop, where the port runs under the sanitisers and nothing is measured. */
 #include "board.h"
 

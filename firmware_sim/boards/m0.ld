@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* BBC micro:bit: an nRF51822, with a Cortex-M0. */
 MEMORY
 {

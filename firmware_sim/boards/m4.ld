@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Arm MPS2 with the AN386 image: a Cortex-M4. */
 MEMORY
 {

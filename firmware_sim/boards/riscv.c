@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A RISC-V's first instructions, instruction counter and semihosting call.
  *
  * The control registers are reached by `.insn`, since assemblers disagree on whether their

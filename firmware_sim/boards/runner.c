@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Runs a file of frames through the port, timing every call. toolchain/runs.py is the other side.
  *
  *   frames.bin   in: header_t, then pairs of int32 counts

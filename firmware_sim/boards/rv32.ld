@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* QEMU's `virt` machine, which starts at the foot of its RAM: a part of that stands in for flash. */
 MEMORY
 {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Objects named board_*.o are kept apart, so that all the rest can be counted as the port's:
  * its own code, its model, and what it takes from libgcc and libc. */
 ENTRY(reset)

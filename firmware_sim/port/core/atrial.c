@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "atrial.h"
 
 #include "atrial_verdict.h"
@@ -47,7 +48,7 @@ static void describe_atria(bs_core_t *core, const bs_beat_t *beat, int16_t *out)
         describe_p_wave(core, &beat->found.dominant, out);
     for (int k = 0; k < BS_AVERAGED_COUNT; k++) {
         int32_t count = k < BS_ATRIA_P_MISMATCH ? state->beats : bs_max(state->conducted - 1, 1);
-        state->means[k] = bs_approach(state->means[k], out[k], bs_top_bit(count));
+        bs_follow(&state->means[k], out[k], bs_top_bit(count));
         out[BS_AVERAGED_COUNT + k] = state->means[k];
     }
     int32_t clarity = 0;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Atrial fibrillation, from timing and the P wave. */
 #ifndef BS_ATRIAL_H
 #define BS_ATRIAL_H

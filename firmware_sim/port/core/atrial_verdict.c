@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "atrial_verdict.h"
 
 BS_SMALL bool bs_pass_time(bs_af_verdict_t *verdict, bs_finding_t *af, uint32_t mark)

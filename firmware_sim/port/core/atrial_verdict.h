@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* When atrial fibrillation begins and ends, given each beat's odds of it. */
 #ifndef BS_ATRIAL_VERDICT_H
 #define BS_ATRIAL_VERDICT_H

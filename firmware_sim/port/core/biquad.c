@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "biquad.h"
 
 static void remember(int32_t *last_two, int32_t value)

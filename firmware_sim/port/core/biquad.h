@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A cascade of second-order filter sections, in direct form I. */
 #ifndef BS_BIQUAD_H
 #define BS_BIQUAD_H

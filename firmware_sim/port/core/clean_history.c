@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "clean_history.h"
 
 #include "filters.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A lead's recent past as two of the papers clean it: low-passed, and less its median baseline. */
 #ifndef BS_CLEAN_HISTORY_H
 #define BS_CLEAN_HISTORY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "decision.h"
 
 BS_SMALL int bs_best_class(const int32_t *scores, int count)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The labels, and the confidence of a verdict among them. */
 #ifndef BS_DECISION_H
 #define BS_DECISION_H

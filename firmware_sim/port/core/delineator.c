@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "delineator.h"
 
 #include "spline_wavelet.h"

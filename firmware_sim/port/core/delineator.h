@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Wave boundaries from the spline wavelet, whose output is the slope of the smoothed ECG.
  *
  * A wave is a pair of opposite slopes, and it ends where the outer one has died away. The QRS is

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "denoising.h"
 
 #include <string.h>

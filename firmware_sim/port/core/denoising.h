@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The periodic db4 wavelet transform of a window, and denoising by soft thresholding.
  *
  * A window's `length` is a power of two. It holds int16 counts with up to 8 fraction bits, and each

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "detector.h"
 
 #include "dominance.h"
@@ -61,9 +62,9 @@ static BS_SMALL void dismiss(bs_core_t *core, const bs_candidate_t *found)
     int16_t *size = core->bank.templates[found->dominant.slot].size;
     for (int index = 0; index < BS_LEADS(core); index++) {
         bs_quality_t *quality = &core->qualities[index];
-        quality->level = bs_approach(quality->level, found->height[index], 1);
+        bs_follow(&quality->level, found->height[index], 1);
         core->detector.last_height[index] = quality->level;
-        size[index] = bs_approach(size[index], found->dominant.size[index], 1);
+        bs_follow(&size[index], found->dominant.size[index], 1);
     }
 }
 
@@ -127,7 +128,7 @@ static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
     bs_bank_t *bank = &core->bank;
     bs_rr_t *rr = &core->rr;
     int count = BS_LEADS(core);
-    if (core->muted) { /* fibrillation teaches nothing */
+    if (BS_RHYTHMS && core->muted) { /* fibrillation teaches nothing */
         detector->last_at = candidate->anchor;
         detector->last_score = candidate->score;
         detector->unbroken = 0;
@@ -136,6 +137,7 @@ static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
     int32_t age = bs_elapsed(core->now, candidate->anchor) + BS_TRACE_DELAY;
     bool reported = bs_admit_beat(core, age, candidate->score);
     bs_beat_t *beat = &core->beats[core->accepted & BS_QUEUE_MASK];
+    BS_KEEP(beat);
     bs_candidate_t *found = &beat->found;
     *found = *candidate;
     if (detector->gap_pending && bs_elapsed(found->anchor, detector->gap_at) > -BS_BLIND_TIME)
@@ -164,8 +166,8 @@ static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
     detector->last_at = found->at;
     detector->last_score = found->score;
     detector->last_dominant = is_dominant;
-    detector->usual_score = bs_approach(detector->usual_score, found->score, 3);
-    detector->beats_seen = bs_i16(bs_min(detector->beats_seen + 1, 255));
+    bs_follow(&detector->usual_score, found->score, 3);
+    bs_count(&detector->beats_seen, 255);
     detector->unbroken = 1;
     detector->last_reported = reported;
     if (reported) {

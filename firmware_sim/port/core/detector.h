@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The R-peak detector.
  *
  * The threshold nominates candidates, and a trained discriminant screens each. A doubtful candidate

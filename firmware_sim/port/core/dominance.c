@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "dominance.h"
 
 #include "templates.h"
@@ -31,10 +32,12 @@ void bs_elect_dominant(bs_bank_t *bank, int16_t slot)
     }
 }
 
-void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
+BS_SMALL void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
 {
     bs_bank_t *bank = &core->bank;
+    BS_KEEP(bank);
     const bs_template_t *own = &bank->templates[beat->found.slot];
+    BS_KEEP(own);
     const bs_template_t *holder = &bank->templates[bank->dominant];
     int32_t run = beat->label == BS_LABEL_V ? bs_min(bank->v_run + 1, 255) : bank->v_run >> 1;
     bank->v_run = bs_i16(own == holder ? 0 : run);

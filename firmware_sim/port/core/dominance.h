@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Which template is the patient's own, conducted beat. */
 #ifndef BS_DOMINANCE_H
 #define BS_DOMINANCE_H

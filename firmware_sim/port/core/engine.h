@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* One frame through every stage, with a beat's work spread over the frames that follow it.
  *
  * The first of a tick's three frames follows the envelope. Each of the other two does at most one

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "episodes.h"
 
 #include "heart_rate.h"

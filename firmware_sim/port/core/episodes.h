@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Episodes of rhythm: from final labels, the trained stages' findings and the signal watch. */
 #ifndef BS_EPISODES_H
 #define BS_EPISODES_H

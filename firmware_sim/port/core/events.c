@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "events.h"
 
 BS_SMALL bs_event_t *bs_raise_event(bs_core_t *core, int8_t kind, int32_t age)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Raising events. */
 #ifndef BS_EVENTS_H
 #define BS_EVENTS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "evidence.h"
 
 #include "marks.h"
@@ -27,11 +28,17 @@ static BS_SMALL int16_t time_unsure(const bs_core_t *core)
     return bs_i16(bs_log2(bs_clamp(core->watch.unsure, 2 * BS_RATE, 16 * BS_RATE)) - BS_LOG_SECOND);
 }
 
+static BS_SMALL int16_t log_count(const bs_template_t *own)
+{
+    return bs_i16(bs_log2(own->count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
+}
+
 /* Features of the signal's curvature, in which a QRS stands clear of T waves and motion. */
 static BS_FAST void describe_bends(bs_core_t *core, const bs_candidate_t *found, int index,
                                    int16_t *out)
 {
     const bs_template_t *dominant = &core->bank.templates[found->dominant.slot];
+    BS_KEEP(dominant);
     const int16_t *shape = dominant->shape[index];
     int16_t *points = &core->features[BS_SCRATCH];
     bs_read_slopes(&core->leads[index], found->dominant.at, BS_POINTS, points);
@@ -54,8 +61,7 @@ static BS_FAST void describe_bends(bs_core_t *core, const bs_candidate_t *found,
     int32_t inner_size = bs_log2(inner);
     out[BS_LEAD_EVIDENCE_SHARPNESS] = bs_i16(2 * (inner_size - bs_log2(travel) + 2 * BS_ONE));
     out[BS_LEAD_EVIDENCE_BEND_CONTRAST] = bs_i16(inner_size - bs_log2(outer));
-    out[BS_LEAD_EVIDENCE_BEND_MISMATCH] =
-        bs_i16(bs_mismatch(bs_cosine(product, length, usual_length)));
+    out[BS_LEAD_EVIDENCE_BEND_MISMATCH] = bs_mismatch(bs_cosine(product, length, usual_length));
     out[BS_LEAD_EVIDENCE_BEND_SIZE] = ratio(size - dominant->size[index]);
 }
 
@@ -78,11 +84,10 @@ static void describe_lead(bs_core_t *core, const bs_candidate_t *found, int inde
     out[BS_LEAD_EVIDENCE_OVER_AFTER] = ratio(height - bs_log2(after + BS_LEAST_NOISE));
     out[BS_LEAD_EVIDENCE_OVER_SHOULDERS] = ratio(height - bs_log2(shoulders + BS_LEAST_NOISE));
     out[BS_LEAD_EVIDENCE_CLARITY] = quality->clarity;
-    out[BS_LEAD_EVIDENCE_DOMINANT_MISMATCH] =
-        bs_i16(bs_mismatch(found->dominant.correlation[index]));
+    out[BS_LEAD_EVIDENCE_DOMINANT_MISMATCH] = bs_mismatch(found->dominant.correlation[index]);
     out[BS_LEAD_EVIDENCE_DOMINANT_SIZE] =
         ratio(found->dominant.size[index] - templates[found->dominant.slot].size[index]);
-    out[BS_LEAD_EVIDENCE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.correlation[index]));
+    out[BS_LEAD_EVIDENCE_NEAREST_MISMATCH] = bs_mismatch(found->nearest.correlation[index]);
     out[BS_LEAD_EVIDENCE_NEAREST_SIZE] =
         ratio(found->nearest.size[index] - templates[found->nearest.slot].size[index]);
     describe_bends(core, found, index, out);
@@ -96,8 +101,8 @@ static void describe_on_its_own(bs_core_t *core, const bs_candidate_t *found, in
     int32_t height = found->height[index], interval = bs_log_interval(bs_echo_age(core, found));
     out[BS_SCREEN_OVER_ECHO] = ratio(height - echo->height);
     out[BS_SCREEN_OFF_ECHO] = bs_log_distance(interval, bs_log_interval(echo->interval), BS_COARSE);
-    out[BS_SCREEN_REPETITION] = bs_i16(bs_mismatch(echo->likeness));
-    out[BS_SCREEN_ECHO_MISMATCH] = bs_i16(bs_mismatch(bs_hear_echo(core, found, index, slopes)));
+    out[BS_SCREEN_REPETITION] = bs_mismatch(echo->likeness);
+    out[BS_SCREEN_ECHO_MISMATCH] = bs_mismatch(bs_hear_echo(core, found, index, slopes));
     int32_t rise = 0, travel = 1;
     for (int k = 0; k < BS_POINTS; k++) {
         rise += slopes[k];
@@ -111,7 +116,8 @@ static void describe_on_its_own(bs_core_t *core, const bs_candidate_t *found, in
 }
 
 /* From the interval at which beats of its shape usually come. */
-static int16_t off_own_timing(const bs_core_t *core, const bs_candidate_t *found, int32_t interval)
+static BS_SMALL int16_t off_own_timing(const bs_core_t *core, const bs_candidate_t *found,
+                                       int32_t interval)
 {
     int32_t expected = core->rr.sinus + core->bank.templates[found->nearest.slot].timing;
     return bs_log_distance(interval, expected, BS_COARSE);
@@ -137,8 +143,7 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
     int other = core->qualities[last - better].clarity == BS_FAILED ? better : last - better;
     describe_lead(core, found, better, previous_height[better], core->features);
     if (other == better)
-        for (int k = 0; k < BS_LEAD_EVIDENCE_SIZE; k++)
-            core->features[BS_LEAD_EVIDENCE_SIZE + k] = core->features[k];
+        bs_copy(&core->features[BS_LEAD_EVIDENCE_SIZE], core->features, BS_LEAD_EVIDENCE_SIZE);
     else
         describe_lead(core, found, other, previous_height[other],
                       &core->features[BS_LEAD_EVIDENCE_SIZE]);
@@ -149,12 +154,10 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
     out[BS_SCREEN_FAINTNESS] = bs_i16(bs_min(found->height[better] - 10 * BS_ONE, 0));
     out[BS_SCREEN_SHIFT] =
         bs_i16(bs_log2(bs_abs(bs_elapsed(found->dominant.at, found->anchor)) + 1));
-    out[BS_SCREEN_DOMINANT_COUNT] =
-        bs_i16(bs_log2(templates[found->dominant.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
-    out[BS_SCREEN_NEAREST_COUNT] =
-        bs_i16(bs_log2(templates[found->nearest.slot].count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
+    out[BS_SCREEN_DOMINANT_COUNT] = log_count(&templates[found->dominant.slot]);
+    out[BS_SCREEN_NEAREST_COUNT] = log_count(&templates[found->nearest.slot]);
     out[BS_SCREEN_NEAREST_TRUST] = templates[found->nearest.slot].trust >> 1;
-    out[BS_SCREEN_USUAL_MISMATCH] = bs_i16(bs_mismatch(BS_UNIT - core->bank.mismatch));
+    out[BS_SCREEN_USUAL_MISMATCH] = bs_mismatch(BS_UNIT - core->bank.mismatch);
     out[BS_SCREEN_USUAL_SCORE] = detector->usual_score >> 1;
     out[BS_SCREEN_PREVIOUS_SCORE] = bs_i16(previous_score >> 1);
     out[BS_SCREEN_INTERVAL] = bs_i16(interval - BS_LOG_SECOND);
@@ -162,7 +165,7 @@ void bs_describe_for_screening(bs_core_t *core, const bs_candidate_t *found)
     out[BS_SCREEN_OFF_MEDIAN] = bs_log_distance(interval, core->rr.median, BS_COARSE);
     out[BS_SCREEN_OFF_SINUS] = bs_log_distance(interval, core->rr.sinus, BS_COARSE);
     out[BS_SCREEN_RR_SCATTER] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
-    out[BS_SCREEN_EXPERIENCE] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
+    out[BS_SCREEN_EXPERIENCE] = bs_experience(detector->beats_seen);
     out[BS_SCREEN_TIME_UNSURE] = time_unsure(core);
     out[BS_SCREEN_OFF_OWN_TIMING] = off_own_timing(core, found, interval);
     describe_on_its_own(core, found, better);
@@ -207,10 +210,11 @@ void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found)
     int32_t interval = bs_log_interval(since), after = bs_log_interval(gap);
     int32_t span = bs_log_interval(since + gap);
     int16_t *out = core->features;
+    BS_KEEP(out);
     out[BS_SETTLE_SCORE] = found->score;
     out[BS_SETTLE_OVER_RECENT] = ratio(over_recent >> 8);
-    out[BS_SETTLE_DOMINANT_MISMATCH] = bs_i16(bs_mismatch(found->dominant.overall));
-    out[BS_SETTLE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.overall));
+    out[BS_SETTLE_DOMINANT_MISMATCH] = bs_mismatch(found->dominant.overall);
+    out[BS_SETTLE_NEAREST_MISMATCH] = bs_mismatch(found->nearest.overall);
     out[BS_SETTLE_PREVIOUS_SCORE] = detector->last_score >> 1;
     out[BS_SETTLE_INTERVAL] = bs_i16(interval - BS_LOG_SECOND);
     out[BS_SETTLE_INTERVAL_OVER_MEDIAN] = bs_i16(interval - median);
@@ -226,14 +230,14 @@ void bs_describe_for_settling(bs_core_t *core, const bs_candidate_t *found)
     out[BS_SETTLE_SPAN_OFF_MEDIAN] = bs_log_distance(span, median, BS_COARSE);
     out[BS_SETTLE_RR_SCATTER] = bs_i16(bs_log2(core->rr.scatter + 4) - 5 * BS_ONE);
     out[BS_SETTLE_USUAL_SCORE] = detector->usual_score >> 1;
-    out[BS_SETTLE_USUAL_MISMATCH] = bs_i16(bs_mismatch(BS_UNIT - core->bank.mismatch));
+    out[BS_SETTLE_USUAL_MISMATCH] = bs_mismatch(BS_UNIT - core->bank.mismatch);
     out[BS_SETTLE_CLARITY] = bs_i16(clarity >> 8);
-    out[BS_SETTLE_EXPERIENCE] = bs_i16(bs_log2(bs_min(detector->beats_seen, 15) + 1));
+    out[BS_SETTLE_EXPERIENCE] = bs_experience(detector->beats_seen);
     out[BS_SETTLE_TIME_UNSURE] = time_unsure(core);
     out[BS_SETTLE_WAITED] = bs_i16(bs_log_interval(waited) - BS_LOG_SECOND);
     const bs_template_t *nearest = &core->bank.templates[found->nearest.slot];
-    out[BS_SETTLE_REPETITION] = bs_i16(bs_mismatch(core->echo.likeness));
+    out[BS_SETTLE_REPETITION] = bs_mismatch(core->echo.likeness);
     out[BS_SETTLE_NEAREST_TRUST] = nearest->trust >> 1;
-    out[BS_SETTLE_NEAREST_COUNT] = bs_i16(bs_log2(nearest->count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
+    out[BS_SETTLE_NEAREST_COUNT] = log_count(nearest);
     out[BS_SETTLE_OFF_OWN_TIMING] = off_own_timing(core, found, interval);
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the detector knows of a candidate at each of its two decisions, as Q8 features.
  *
  * Sizes and times are base-2 logarithms of ratios, so that neither gain nor patient enters.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "filters.h"
 
 /* Where a low-pass filter's ring holds the inputs that it needs. The leads share them. */
@@ -32,12 +33,12 @@ int32_t bs_low_pass(bs_low_pass_t *state, uint32_t now, int16_t sample)
 static int32_t input_step(bs_conditioner_t *lead, int32_t sample)
 {
     if (sample == BS_MISSING) {
-        lead->lost = bs_i16(bs_min(lead->lost + 1, INT16_MAX));
+        bs_count(&lead->lost, INT16_MAX);
         return 0;
     }
     int32_t step = sample - lead->held;
     if (step == 0 && (lead->pinned > 0 || bs_abs(lead->drift_free) > BS_RAIL_LEVEL)) {
-        lead->pinned = bs_i16(bs_min(lead->pinned + 1, INT16_MAX));
+        bs_count(&lead->pinned, INT16_MAX);
         lead->lost = lead->pinned >= BS_RAIL_TIME ? lead->pinned : 0;
         return 0;
     }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Per-sample filters: the papers' low-pass, and the conditioner that feeds the detector. */
 #ifndef BS_FILTERS_H
 #define BS_FILTERS_H

@@ -1,7 +1,32 @@
+/* SPDX-License-Identifier: MIT */
 #include "fixed.h"
 
 static const int16_t log2_table[] = BS_LOG2_TABLE;
-static const int32_t exp2_table[] = BS_EXP2_TABLE;
+static const uint16_t exp2_table[] = BS_EXP2_TABLE;
+
+BS_SMALL void bs_follow(int16_t *mean, int32_t target, int32_t shift)
+{
+    *mean = bs_approach(*mean, target, shift);
+}
+
+BS_SMALL void bs_count(int16_t *count, int32_t most)
+{
+    *count = bs_i16(bs_min(*count + 1, most));
+}
+
+BS_FAST void bs_copy(int16_t *to, const int16_t *from, int count)
+{
+    const int16_t *end = from + count;
+#ifdef BS_HAS_ARM_DSP
+    if (count & 1)
+        *to++ = *from++;
+    for (; from != end; to += 2, from += 2)
+        bs_set_pair(to, bs_pair(from));
+#else
+    while (from != end)
+        *to++ = *from++;
+#endif
+}
 
 BS_FAST int32_t bs_log2(int32_t value)
 {
@@ -18,7 +43,7 @@ BS_FAST int32_t bs_exp2(int32_t power)
     if (power < 0)
         return 0;
     power = bs_min(power, 30 * BS_ONE - 1);
-    const int32_t *entry = &exp2_table[(power >> 2) & 63];
+    const uint16_t *entry = &exp2_table[(power >> 2) & 63];
     int32_t mantissa = entry[0] + (((entry[1] - entry[0]) * (power & 3)) >> 2); /* Q14 */
     int32_t whole = power >> 8;
     return whole >= 14 ? mantissa << (whole - 14) : mantissa >> (14 - whole);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Fixed-point arithmetic shared by the stages. Right shifts of negative values round down. */
 #ifndef BS_FIXED_H
 #define BS_FIXED_H
@@ -55,6 +56,17 @@ static BS_INLINE void bs_set_pair(int16_t *values, int16x2_t pair)
 {
     __builtin_memcpy(values, &pair, sizeof pair);
 }
+
+/* Adds |a - b| of both halves, which must fit int16. One statement, as SEL reads SSUB16's flags. */
+static BS_INLINE int32_t bs_add_distances(int32_t total, int16x2_t a, int16x2_t b)
+{
+    int16x2_t steps, signs;
+    __asm__("ssub16 %0, %2, %3\n\tsel %1, %4, %5"
+            : "=&r"(steps), "=r"(signs)
+            : "r"(a), "r"(b), "r"(0x10001), "r"(-1)
+            : "cc");
+    return __smlad(steps, signs, total);
+}
 #endif
 
 /* Samples from `then` to `now`, right across the wrap of the 32-bit clock. */
@@ -96,6 +108,13 @@ static BS_INLINE int32_t bs_top_bit(int32_t value)
 #endif
 }
 
+/* bs_approach in place, and a count that saturates. Calls, so that once-a-beat code stays small. */
+void bs_follow(int16_t *mean, int32_t target, int32_t shift);
+void bs_count(int16_t *count, int32_t most);
+
+/* A C library's memcpy is many times the size. */
+void bs_copy(int16_t *to, const int16_t *from, int count);
+
 /* Q8 out, within 1.5 LSB. Values below 1 count as 1. */
 int32_t bs_log2(int32_t value);
 
@@ -112,9 +131,11 @@ int32_t bs_dot_24(const int16_t *a, const int16_t *b);
 int32_t bs_dot_any(const int16_t *a, const int16_t *b, int count);
 
 /* The sum of a[k] * b[k], which the caller keeps within int32. A template's length, by far the
- * commonest, needs no loop. */
+ * commonest, needs no loop, and nor does twice that. */
 static BS_INLINE int32_t bs_dot(const int16_t *a, const int16_t *b, int count)
 {
+    if (count == 48)
+        return bs_dot_24(a, b) + bs_dot_24(a + 24, b + 24);
     return count == 24 ? bs_dot_24(a, b) : bs_dot_any(a, b, count);
 }
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "heart_rate.h"
 
 BS_SMALL int32_t bs_time_back(const bs_rhythm_t *rhythm, int count)

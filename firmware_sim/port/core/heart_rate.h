@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The last intervals of an unbroken chain of beats, and their mean rate. */
 #ifndef BS_HEART_RATE_H
 #define BS_HEART_RATE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "intervals.h"
 
 #include "layers.h"
@@ -10,7 +11,8 @@ static int16_t stretch_small(int32_t change)
 }
 
 /* Writes PULSE to `out`, and notes the interval. The mean stands in for an unknown one, 0. */
-static void describe_interval(bs_intervals_t *state, int32_t samples, bool odd, int16_t *out)
+static BS_SMALL void describe_interval(bs_intervals_t *state, int32_t samples, bool odd,
+                                       int16_t *out)
 {
     int16_t *past = state->past, length = state->mean;
     if (samples > 0) {
@@ -45,8 +47,8 @@ static void describe_interval(bs_intervals_t *state, int32_t samples, bool odd, 
     if (samples > 0) {
         state->known = (int8_t)bs_min(state->known + 1, 15);
         int32_t pace = bs_top_bit(state->known);
-        state->mean = bs_approach(state->mean, length, pace);
-        state->scatter = bs_approach(state->scatter, out[BS_PULSE_OFF_NEAREST], pace);
+        bs_follow(&state->mean, length, pace);
+        bs_follow(&state->scatter, out[BS_PULSE_OFF_NEAREST], pace);
         for (int k = BS_PAST_INTERVALS - 1; k > 0; k--)
             past[k] = past[k - 1];
         past[0] = length;

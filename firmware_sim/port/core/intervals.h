@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the sequence of RR intervals alone says of each beat. */
 #ifndef BS_INTERVALS_H
 #define BS_INTERVALS_H

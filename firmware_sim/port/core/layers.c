@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "layers.h"
 
 #define MOST_OUTPUTS BS_LENGTH(((bs_core_t *)0)->scores)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Layers of 8-bit weights, and the hinged discriminant that two of them make. */
 #ifndef BS_LAYERS_H
 #define BS_LAYERS_H

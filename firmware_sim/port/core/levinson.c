@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "levinson.h"
 
 static BS_FAST int64_t correlate(const int16_t *window, int count, int lag)

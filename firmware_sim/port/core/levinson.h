@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Linear prediction of a window by Levinson's recursion. */
 #ifndef BS_LEVINSON_H
 #define BS_LEVINSON_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "linear.h"
 
 void bs_score_features(bs_core_t *core, const int16_t *weights, const int32_t *bias, int shift,

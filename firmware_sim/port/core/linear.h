@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A method's set of linear discriminants, which all read the same feature vector. */
 #ifndef BS_LINEAR_H
 #define BS_LINEAR_H

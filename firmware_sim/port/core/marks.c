@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "marks.h"
 
 #include "filters.h"
@@ -64,6 +65,7 @@ uint32_t bs_find_mark(const bs_core_t *core, const bs_candidate_t *found)
     int32_t sign = upright ? 1 : -1;
     int32_t centre = BS_TICK * ((upright ? top_at : bottom_at) - BS_POINTS_BEFORE) + 2;
     const bs_conditioner_t *lead = &core->leads[index];
+    BS_KEEP(lead);
     int32_t best = centre, extreme = sign * bs_trace(lead, found->at, centre);
     for (int32_t offset = centre - BS_MARK_REACH; offset <= centre + BS_MARK_REACH; offset++) {
         int32_t value = sign * bs_trace(lead, found->at, offset);

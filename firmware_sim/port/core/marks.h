@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Where a beat is marked: on its main deflection, and never on a pacemaker's spike. */
 #ifndef BS_MARKS_H
 #define BS_MARKS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "matching.h"
 
 #include "templates.h"
@@ -13,7 +14,7 @@ static BS_SMALL void load_window(bs_core_t *core, uint32_t anchor)
 }
 
 /* A cheap stand-in for the weighted correlation, good for ranking shifts and templates. */
-static BS_FAST int32_t agreement(const bs_core_t *core, int slot, int32_t ticks)
+static BS_SMALL int32_t agreement(const bs_core_t *core, int slot, int32_t ticks)
 {
     int32_t total = 0;
     for (int index = 0; index < BS_LEADS(core); index++) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Fitting the bank's templates to a candidate: the dominant one, and the nearest.
  *
  * `core->features` is the scratch space: for each lead a window of slopes, then the shape that

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "medians.h"
 
 /* Replaces the ring's `oldest` value by `sample`, and returns the median. `ordered` holds the

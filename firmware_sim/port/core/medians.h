@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Baseline removal by 200 ms and 600 ms running medians of every fourth sample.
  *
  * The first median removes the QRS and P waves, the second the T wave; what is left is the

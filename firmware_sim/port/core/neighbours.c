@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "neighbours.h"
 
 /* Stops as soon as the sum reaches `bound`, which most rows of a library do within a few values. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The k-nearest-neighbour decision, with a confidence. */
 #ifndef BS_NEIGHBOURS_H
 #define BS_NEIGHBOURS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "patterns.h"
 
 #include "heart_rate.h"
@@ -75,7 +76,8 @@ BS_SMALL void bs_follow_irregularity(bs_core_t *core)
     if ((rhythm->traits & BS_THREE_CONDUCTED) == BS_THREE_CONDUCTED) {
         int32_t last = rhythm->intervals[0], before = rhythm->intervals[1];
         bool uneven = BS_UNEVEN_SHARE * bs_abs(last - before) > last + before;
-        rhythm->uneven_count = (int8_t)(rhythm->uneven_count + uneven - (int)(rhythm->uneven >> 31));
+        rhythm->uneven_count =
+            (int8_t)(rhythm->uneven_count + uneven - (int)(rhythm->uneven >> 31));
         rhythm->uneven = rhythm->uneven << 1 | uneven;
         if (uneven) {
             if (rhythm->lean < BS_MOST_LEAN)

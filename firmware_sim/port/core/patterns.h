@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The episodes that labels and intervals define. */
 #ifndef BS_PATTERNS_H
 #define BS_PATTERNS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Peaks of the fused envelope: the places where the detector looks for a beat. */
 #ifndef BS_PEAKS_H
 #define BS_PEAKS_H

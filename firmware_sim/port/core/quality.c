@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "quality.h"
 
 /* Returns the lead's part of the fused envelope. */
@@ -42,7 +43,7 @@ void bs_start_peak_block(bs_quality_t *quality)
 }
 
 /* Weighs each lead by the square of its clarity, as a matched filter would. */
-static BS_FAST void weigh_leads(bs_core_t *core)
+static BS_SMALL void weigh_leads(bs_core_t *core)
 {
     bs_quality_t *qualities = core->qualities;
     int count = BS_LEADS(core);
@@ -93,8 +94,7 @@ void bs_check_leads(bs_core_t *core)
 
 void bs_learn_level(bs_quality_t *quality, int32_t height, int32_t correlation, int32_t beats_seen)
 {
-    quality->erratic =
-        bs_approach(quality->erratic, bs_min((4096 - correlation) >> 1, 4 * BS_ONE), 3);
+    bs_follow(&quality->erratic, bs_min((4096 - correlation) >> 1, 4 * BS_ONE), 3);
     int32_t target = bs_clamp(height, quality->level - 2 * BS_ONE, quality->level + 2 * BS_ONE);
     int32_t pace = bs_min(bs_top_bit(beats_seen + 1), 3); /* the first may have been an artefact */
     quality->level = bs_i16(beats_seen ? bs_approach(quality->level, target, pace) : height);

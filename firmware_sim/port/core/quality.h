@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Each lead's QRS envelope, its noise floor and beat level, and the weight it earns by them.
  *
  * This stage runs on every third sample: one tick.
@@ -29,7 +30,7 @@ static inline int bs_better_lead(const bs_core_t *core)
     return core->qualities[last].weight > core->qualities[0].weight ? last : 0;
 }
 
-static inline bool bs_is_dead(const bs_core_t *core, int index)
+static BS_INLINE bool bs_is_dead(const bs_core_t *core, int index)
 {
     return core->leads[index].lost > BS_ABSENT || core->qualities[index].flat == BS_FLAT_CHECKS;
 }

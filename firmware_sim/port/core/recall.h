@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the stream has already made of the beats and the rhythm around a beat, as Q8 features. */
 #ifndef BS_RECALL_H
 #define BS_RECALL_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "relative.h"
 
 #include "templates.h"

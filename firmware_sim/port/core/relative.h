@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the published methods take from the engine: RR intervals, and a beat's likeness to the
  * patient's dominant beat. */
 #ifndef BS_RELATIVE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "repetition.h"
 
 #include "templates.h"
@@ -12,12 +13,11 @@ int32_t bs_hear_echo(bs_core_t *core, const bs_candidate_t *found, int index, in
     /* The echo fades to half its height in 1.4 s. */
     if (likeness >= BS_SAME_ECHO || age == BS_ECHO_LIFE ||
         found->height[index] + (age >> 1) >= echo->height) {
-        for (int k = 0; k < BS_POINTS; k++)
-            echo->slopes[k] = slopes[k];
+        bs_copy(echo->slopes, slopes, BS_POINTS);
         echo->at = found->anchor;
         echo->interval = bs_i16(age);
         echo->height = found->height[index];
-        echo->likeness = bs_approach(echo->likeness, likeness, 1);
+        bs_follow(&echo->likeness, likeness, 1);
     }
     return likeness;
 }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Whether a candidate repeats the last tall one, beat or not. */
 #ifndef BS_REPETITION_H
 #define BS_REPETITION_H

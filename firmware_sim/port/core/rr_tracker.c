@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "rr_tracker.h"
 
 BS_SMALL void bs_set_all_means(bs_rr_t *rr, int32_t interval)
@@ -29,7 +30,7 @@ static int16_t median_of_recent(const bs_rr_t *rr)
 
 /* The 1- and 20-minute means are plain averages until that much time has passed, and then
  * exponential with the same mean age as such a window, which needs no history. */
-void bs_add_interval(bs_rr_t *rr, int32_t interval)
+BS_SMALL void bs_add_interval(bs_rr_t *rr, int32_t interval)
 {
     interval = bs_min(interval, BS_LONGEST);
     if (rr->count == 0)
@@ -46,7 +47,7 @@ void bs_add_interval(bs_rr_t *rr, int32_t interval)
         toward(rr->twenty_minutes, interval << 16, bs_min(rr->count, 10 * beats_a_minute));
 
     int16_t newer = bs_i16(bs_log2(interval));
-    rr->scatter = bs_approach(rr->scatter, bs_min(bs_abs(newer - rr->median), BS_ONE), 3);
+    bs_follow(&rr->scatter, bs_min(bs_abs(newer - rr->median), BS_ONE), 3);
     for (int k = 0; k < BS_RECENT; k++) {
         int16_t size = rr->recent[k];
         rr->recent[k] = newer;
@@ -73,7 +74,7 @@ void bs_follow_sinus(bs_rr_t *rr, bool dominant)
         rr->sinus = bs_i16(rr->sinus + ((offset + 2) >> 2));
         return;
     }
-    rr->off_time = bs_i16(bs_min(rr->off_time + 1, 255));
+    bs_count(&rr->off_time, 255);
     if (offset > 0)
         rr->sinus = bs_i16(rr->sinus + (bs_min(offset, 2 * BS_SINUS_BAND) >> 3));
     else

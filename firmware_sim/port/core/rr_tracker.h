@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The RR tracker: intervals in samples, their running means, and the sinus reference. */
 #ifndef BS_RR_TRACKER_H
 #define BS_RR_TRACKER_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "segments.h"
 
 #include "filters.h"
@@ -79,8 +80,8 @@ static BS_INLINE sums_t sums_of(const int16_t *a, const int16_t *b, int32_t coun
     return sums;
 }
 
-BS_FAST void bs_compare(const int16_t *wave, const int16_t *usual, int first, int last,
-                        bs_comparison_t *out)
+BS_SMALL void bs_compare(const int16_t *wave, const int16_t *usual, int first, int last,
+                         bs_comparison_t *out)
 {
     int32_t count = last - first + 1;
     sums_t sums = sums_of(wave + first, usual + first, count);
@@ -94,7 +95,7 @@ BS_FAST void bs_compare(const int16_t *wave, const int16_t *usual, int first, in
     mean = (int32_t)(((int64_t)sum_b * mean_shares[count]) >> 20);
     tilt = (int32_t)(((int64_t)moment_b * tilt_shares[count]) >> 16);
     energy_b -= line_product(mean, tilt, sum_b, moment_b);
-    out->mismatch = bs_i16(bs_mismatch(bs_cosine(product, bs_sqrt(energy_a), bs_sqrt(energy_b))));
+    out->mismatch = bs_mismatch(bs_cosine(product, bs_sqrt(energy_a), bs_sqrt(energy_b)));
     out->residual = bs_i16(bs_log2(energy_a + energy_b - 2 * product) >> 1);
     out->size = bs_i16(bs_log2(energy_a) >> 1);
     out->usual_size = bs_i16(bs_log2(energy_b) >> 1);

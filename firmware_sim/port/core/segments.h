@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A beat's P, QRS and T waves, compared with what is usual for the patient.
  *
  * A wave is the trace at 60 Hz around the beat, scaled by the size of the dominant template.

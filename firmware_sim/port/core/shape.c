@@ -1,6 +1,5 @@
+/* SPDX-License-Identifier: MIT */
 #include "shape.h"
-
-#include <string.h>
 
 #include "segments.h"
 #include "templates.h"
@@ -27,7 +26,7 @@ static BS_SMALL int16_t unusual(const bs_morphology_t *state, int32_t distance, 
 {
     int32_t excess = state->usual_beats ? distance - *usual : 0;
     if (state->is_sinus && state->sinus_beats)
-        *usual = bs_approach(*usual, distance, pace(state->usual_beats, 4));
+        bs_follow(usual, distance, pace(state->usual_beats, 4));
     return bs_i16(excess);
 }
 
@@ -37,6 +36,7 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
                                   const bs_candidate_t *found, int index, int16_t *out)
 {
     bs_lead_morphology_t *lead = &state->leads[index];
+    BS_KEEP(lead);
     const int16_t *wave = state->wave;
     bs_comparison_t *result = &state->comparison;
     read_wave(core, state, found, index, 0, BS_ST_LAST);
@@ -79,7 +79,7 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
     out[BS_SHAPE_SLOPE_SIZE] = BS_SATURATE(size, 2 * BS_ONE);
     out[BS_SHAPE_CLARITY] = core->qualities[index].clarity;
     out[BS_SHAPE_UNUSUAL_P_RESIDUAL] = bs_i16(p_residual - 8 * BS_ONE);
-    out[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH] = bs_i16(bs_mismatch(found->dominant.correlation[index]));
+    out[BS_SHAPE_UNUSUAL_SLOPE_MISMATCH] = bs_mismatch(found->dominant.correlation[index]);
     for (int k = 0; k < BS_DISTANCE_COUNT; k++) {
         int16_t *place = &out[BS_SHAPE_UNUSUAL_QRS_RESIDUAL + k];
         if (k != BS_DISTANCE_T_RESIDUAL)
@@ -90,8 +90,7 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
         bs_blend_wave(lead->sinus, wave, BS_P_FIRST, BS_T_FIRST - 1, pace(state->sinus_beats, 4));
     if (state->is_ectopic)
         bs_blend_wave(lead->ectopic, wave, BS_P_FIRST, BS_P_LAST, pace(state->ectopic_beats, 3));
-    memcpy(&lead->previous[BS_P_FIRST], &wave[BS_P_FIRST],
-           (BS_QRS_LAST + 1 - BS_P_FIRST) * sizeof *wave);
+    bs_copy(&lead->previous[BS_P_FIRST], &wave[BS_P_FIRST], BS_QRS_LAST + 1 - BS_P_FIRST);
 }
 
 /* The mean of the two leads' values, by their weights. */
@@ -105,10 +104,19 @@ static int16_t mix_in(const bs_core_t *core, int32_t first, int32_t second)
 static BS_FAST int32_t sharpness(const int16_t *shape)
 {
     int32_t turn = 1, travel = 1;
+#ifdef BS_HAS_ARM_DSP
+    turn += bs_abs(shape[1] - shape[0]);
+    travel += bs_abs(shape[0]);
+    for (const int16_t *point = shape + 1; point != shape + BS_POINTS - 1; point += 2) {
+        turn = bs_add_distances(turn, bs_pair(point + 1), bs_pair(point));
+        travel = bs_add_distances(travel, bs_pair(point), 0);
+    }
+#else
     for (int k = 0; k < BS_POINTS - 1; k++) {
         turn += bs_abs(shape[k + 1] - shape[k]);
         travel += bs_abs(shape[k]);
     }
+#endif
     return bs_log2(turn) - bs_log2(travel);
 }
 
@@ -117,6 +125,7 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
                               const bs_candidate_t *found, int16_t *out)
 {
     const bs_template_t *own = &core->bank.templates[found->slot];
+    BS_KEEP(own);
     const bs_template_t *dominant = &core->bank.templates[found->dominant.slot];
     int32_t likeness = 0, least = BS_UNIT, sharp = 0, usual_sharp = 0;
     for (int index = 0; index < BS_LEADS(core); index++) {
@@ -131,19 +140,18 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
             own == dominant ? sharp : usual_sharp + weight * sharpness(dominant->shape[index]);
     }
     int16_t *p_mismatch = &state->p_mismatch[found->slot];
-    *p_mismatch =
-        bs_approach(*p_mismatch, out[BS_SHAPE_P_MISMATCH], bs_min(bs_top_bit(own->beats | 1), 3));
+    bs_follow(p_mismatch, out[BS_SHAPE_P_MISMATCH], bs_min(bs_top_bit(own->beats | 1), 3));
     out[BS_SHAPE_WIDTH] = bs_i16(2 * found->width);
     out[BS_SHAPE_SHARPNESS] = bs_i16(sharp >> 6);
     out[BS_SHAPE_SHARPNESS_CHANGE] = bs_i16((sharp - usual_sharp) >> 6);
-    out[BS_SHAPE_TEMPLATE_MISMATCH] = bs_i16(bs_mismatch(likeness >> 8));
-    out[BS_SHAPE_WORST_TEMPLATE_MISMATCH] = bs_i16(bs_mismatch(least));
+    out[BS_SHAPE_TEMPLATE_MISMATCH] = bs_mismatch(likeness >> 8);
+    out[BS_SHAPE_WORST_TEMPLATE_MISMATCH] = bs_mismatch(least);
     out[BS_SHAPE_TEMPLATE_TIMING] = bs_i16(4 * own->timing);
     out[BS_SHAPE_TEMPLATE_P_MISMATCH] = *p_mismatch;
     out[BS_SHAPE_IS_DOMINANT] = own == dominant ? BS_ONE : 0;
-    out[BS_SHAPE_NEAREST_MISMATCH] = bs_i16(bs_mismatch(found->nearest.overall));
+    out[BS_SHAPE_NEAREST_MISMATCH] = bs_mismatch(found->nearest.overall);
     out[BS_SHAPE_DETECTOR_SCORE] = found->score >> 1;
-    out[BS_SHAPE_EXPERIENCE] = bs_i16(bs_log2(bs_min(state->sinus_beats, 15) + 1));
+    out[BS_SHAPE_EXPERIENCE] = bs_experience(state->sinus_beats);
     out[BS_SHAPE_WIDTH_CHANGE] = bs_i16(4 * BS_SATURATE(own->width - dominant->width, BS_ONE));
     out[BS_SHAPE_TEMPLATE_BEATS] = bs_i16(bs_log2(bs_min(own->beats, 64)) >> 1);
     out[BS_SHAPE_TEMPLATE_SHARE] =

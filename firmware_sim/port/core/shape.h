@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A beat's shape against the patient's dominant beat, as Q8 features averaged over the leads. */
 #ifndef BS_SHAPE_H
 #define BS_SHAPE_H

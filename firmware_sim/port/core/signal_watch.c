@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "signal_watch.h"
 
 #include "events.h"
@@ -116,7 +117,7 @@ BS_SMALL void bs_check_signal(bs_core_t *core)
         if (!watch->unusable)
             set_unusable(core, bs_min(blind - 1, silent));
         watch->blind = 1;
-    } else if (core->vf.present || core->vt.present) {
+    } else if (BS_RHYTHMS && (core->vf.present || core->vt.present)) {
         watch->unsure = watch->restless = 0;
         if (watch->unusable) {
             uint32_t onset = core->vf.present ? core->vf.at : core->vt.at;
@@ -127,7 +128,7 @@ BS_SMALL void bs_check_signal(bs_core_t *core)
         }
     } else if (watch->blind) {
         set_usable(core, 0);
-    } else if (core->muted) {
+    } else if (BS_RHYTHMS && core->muted) {
         watch->disturbed = 1; /* until fibrillation is confirmed or ruled out */
         detector->unbroken = 0;
     } else if (!watch->unusable) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Why there are no beats: a pause in readable signal, or signal that cannot be read. */
 #ifndef BS_SIGNAL_WATCH_H
 #define BS_SIGNAL_WATCH_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "silence.h"
 
 #include "quality.h"
@@ -5,6 +6,7 @@
 bool bs_is_noisy(const bs_core_t *core)
 {
     const bs_quality_t *quality = &core->qualities[bs_better_lead(core)];
+    BS_KEEP(quality);
     int32_t mean = quality->mean >> 4;
     if (core->watch.unusable)
         mean += mean >> 1; /* hysteresis */
@@ -18,7 +20,7 @@ static bool is_adrift(bs_quality_t *quality, const bs_conditioner_t *lead)
         quality->baseline = bs_i16(lead->held);
         return true;
     }
-    quality->baseline = bs_approach(quality->baseline, lead->held, 6);
+    bs_follow(&quality->baseline, lead->held, 6);
     int32_t low = INT16_MAX, high = INT16_MIN;
     for (int k = 0; k < BS_LENGTH(lead->smoother.x); k++) {
         low = bs_min(low, lead->smoother.x[k]);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Whether a time without beats is the silence of a working lead. */
 #ifndef BS_SILENCE_H
 #define BS_SILENCE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "spans.h"
 
 BS_SMALL bs_span_t *bs_span_of(bs_core_t *core, int kind)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Where each episode lies, and its two reports. A kind is `open` while its span can grow, `sure`
  * from when it counts until its end has been reported, and `ongoing` between its reports. */
 #ifndef BS_SPANS_H

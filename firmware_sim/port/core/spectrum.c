@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "spectrum.h"
 
 #define PERIOD BS_SPECTRUM_PERIOD

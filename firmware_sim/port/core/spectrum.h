@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* How a beat's power is shared among six frequencies from 7.5 to 20 Hz. */
 #ifndef BS_SPECTRUM_H
 #define BS_SPECTRUM_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "spline_wavelet.h"
 
 BS_FAST int bs_spline_transform(int32_t *work, int count, int scale)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The quadratic-spline wavelet transform of a window, and the shape of its autocorrelation. */
 #ifndef BS_SPLINE_WAVELET_H
 #define BS_SPLINE_WAVELET_H

@@ -24,7 +24,8 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_SMALL __attribute__((noinline, cold))
 #define BS_FAST __attribute__((noinline, hot))
 #define BS_INLINE inline __attribute__((always_inline))
-/* Keeps a value in a register, where GCC would work it out anew for each use. */
+/* Keeps a value in a register, where GCC would work it out anew for each use. It changes nothing
+ * else, and stands only where it was measured to save instructions or flash. */
 #define BS_KEEP(value) __asm__("" : "+r"(value))
 #else
 #define BS_SMALL

@@ -1,6 +1,17 @@
+/* SPDX-License-Identifier: MIT */
 #include "templates.h"
 
 #include "filters.h"
+
+BS_SMALL int16_t bs_mismatch(int32_t correlation)
+{
+    return bs_i16(bs_log2(BS_UNIT + 16 - correlation) - 12 * BS_ONE);
+}
+
+BS_SMALL int16_t bs_experience(int32_t beats)
+{
+    return bs_i16(bs_log2(bs_min(beats, 15) + 1));
+}
 
 BS_FAST int32_t bs_slopes_length(const int16_t *slopes)
 {
@@ -90,10 +101,10 @@ BS_SMALL void bs_learn(bs_core_t *core, bs_candidate_t *beat, int32_t timing)
         beat->slot = free_slot(bank);
         beat->at = beat->anchor;
     }
-    bank->mismatch =
-        bs_approach(bank->mismatch, bs_min(distance, 2 * bank->mismatch + BS_TIGHTEST), 4);
+    bs_follow(&bank->mismatch, bs_min(distance, 2 * bank->mismatch + BS_TIGHTEST), 4);
     bs_template_t *own = &bank->templates[beat->slot];
-    own->beats = bs_i16(bs_min(own->beats + 1, 255));
+    BS_KEEP(own);
+    bs_count(&own->beats, 255);
     int32_t shift = bs_min(bs_top_bit(own->beats), 3);
     int32_t width = 0;
     for (int index = 0; index < BS_LEADS(core); index++) {
@@ -103,13 +114,13 @@ BS_SMALL void bs_learn(bs_core_t *core, bs_candidate_t *beat, int32_t timing)
         int32_t pace = shift == 3 && qualities[index].clarity < 2 * BS_ONE ? shift + 2 : shift;
         if (shift < 3 || beat->nearest.correlation[index] < BS_NOTHING_NEW)
             blend_shape(own->shape[index], points, pace);
-        own->size[index] = bs_approach(own->size[index], beat->nearest.size[index], pace);
+        bs_follow(&own->size[index], beat->nearest.size[index], pace);
         width += qualities[index].weight * shape_width(points);
     }
     beat->width = bs_i16(width >> 8);
-    own->width = bs_approach(own->width, beat->width, shift);
-    own->timing = bs_approach(own->timing, timing, shift);
-    own->trust = bs_approach(own->trust, beat->score, shift);
+    bs_follow(&own->width, beat->width, shift);
+    bs_follow(&own->timing, timing, shift);
+    bs_follow(&own->trust, beat->score, shift);
     for (int slot = 0; slot < BS_SLOTS; slot++) {
         bs_template_t *each = &bank->templates[slot];
         each->count = bs_i16(each->count - ((each->count + 127) >> BS_FORGETTING));

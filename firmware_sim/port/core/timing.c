@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "timing.h"
 
 #include "evidence.h"
@@ -35,30 +36,29 @@ static void follow_irregularity(bs_cadence_t *state, const bs_rr_t *rr, int32_t 
     state->dominant_run =
         bs_i16(shape[BS_SHAPE_IS_DOMINANT] ? bs_min(state->dominant_run + 1, 3) : 0);
     if (state->dominant_run >= 1)
-        state->p_absence = bs_approach(state->p_absence, shape[BS_SHAPE_P_LIKE_PREVIOUS], 4);
+        bs_follow(&state->p_absence, shape[BS_SHAPE_P_LIKE_PREVIOUS], 4);
     if (state->dominant_run >= 2 || bs_abs(interval - rr->sinus) <= BS_SINUS_BAND)
-        state->slow = bs_approach(state->slow, interval, interval > state->slow ? 2 : 5);
+        bs_follow(&state->slow, interval, interval > state->slow ? 2 : 5);
     if (state->dominant_run >= 2) {
         int32_t nearest = BS_ONE;
         for (int k = 1; k <= BS_ECHO_REACH; k++)
             nearest = bs_min(nearest, bs_abs(rr->recent[k] - rr->recent[0]));
         int32_t distance = bs_log2(nearest + 1);
-        state->short_irregularity = bs_approach(state->short_irregularity, distance, 3);
-        state->long_irregularity = bs_approach(state->long_irregularity, distance, 5);
+        bs_follow(&state->short_irregularity, distance, 3);
+        bs_follow(&state->long_irregularity, distance, 5);
     }
     if (state->dominant_run == 3) {
         int32_t change = bs_min(bs_abs(interval - state->previous), BS_ONE / 2);
-        state->jitter = bs_approach(state->jitter, bs_log2(change + 2) - 3 * BS_ONE, 4);
+        bs_follow(&state->jitter, bs_log2(change + 2) - 3 * BS_ONE, 4);
     }
 }
 
 static void follow_runs(bs_cadence_t *state, int32_t interval, bool premature, const int16_t *shape)
 {
     if (shape[BS_SHAPE_IS_DOMINANT]) {
-        state->premature_share = bs_approach(state->premature_share, 4096 * premature, 5);
+        bs_follow(&state->premature_share, 4096 * premature, 5);
         if (!premature)
-            state->sinus_p_absence =
-                bs_approach(state->sinus_p_absence, shape[BS_SHAPE_P_MISMATCH], 3);
+            bs_follow(&state->sinus_p_absence, shape[BS_SHAPE_P_MISMATCH], 3);
     }
     bool conducted =
         !shape[BS_SHAPE_IS_DOMINANT] && !premature && shape[BS_SHAPE_P_NEARBY] < BS_P_FOUND;
@@ -71,9 +71,8 @@ static void follow_runs(bs_cadence_t *state, int32_t interval, bool premature, c
         state->run_unusual_p = shape[BS_SHAPE_UNUSUAL_P_RESIDUAL];
         state->run_onset = relative(interval, state->previous);
     } else {
-        state->run_length = bs_i16(bs_min(state->run_length + 1, 15));
-        state->run_unusual_p =
-            bs_approach(state->run_unusual_p, shape[BS_SHAPE_UNUSUAL_P_RESIDUAL], 2);
+        bs_count(&state->run_length, 15);
+        bs_follow(&state->run_unusual_p, shape[BS_SHAPE_UNUSUAL_P_RESIDUAL], 2);
     }
 }
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A beat's timing against the patient's rhythm, and the state of that rhythm, as Q8 features. */
 #ifndef BS_TIMING_H
 #define BS_TIMING_H

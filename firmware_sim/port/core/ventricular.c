@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "ventricular.h"
 
 #include "decision.h"
@@ -14,7 +15,7 @@ static void gather_inputs(bs_ventricular_t *stage, bs_lead_waves_t *lead, int16_
         inputs[BS_WAVE_INPUTS_MEAN_SLOPE_SIZE + k] = lead->means[k];
     }
     for (int k = 0; k < 2; k++) {
-        lead->usual[k] = bs_approach(lead->usual[k], level, shift);
+        bs_follow(&lead->usual[k], level, shift);
         inputs[BS_WAVE_INPUTS_SIZE_CHANGE + k] =
             bs_i16(bs_clamp(level - lead->usual[k], -BS_LARGEST_CHANGE, BS_LARGEST_CHANGE));
         level += inputs[BS_WAVES_SLOPE_SIZE] + inputs[BS_WAVES_BEND_SIZE];

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Ventricular fibrillation, flutter and tachycardia, from the signal and not from beats. */
 #ifndef BS_VENTRICULAR_H
 #define BS_VENTRICULAR_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "ventricular_verdict.h"
 
 /* Page's cumulative sum, both ways. An onset is backdated by at most `oldest` samples. */

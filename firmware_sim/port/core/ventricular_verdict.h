@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* From a score a block to the findings `vf` and `vt`, and to muting the beats. */
 #ifndef BS_VENTRICULAR_VERDICT_H
 #define BS_VENTRICULAR_VERDICT_H

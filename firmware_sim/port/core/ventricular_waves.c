@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 #include "ventricular_waves.h"
 
 static const int16_t wave_lags[] = BS_WAVE_LAGS;

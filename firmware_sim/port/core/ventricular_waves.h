@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* How much the last 1.3 s of a lead look like one continuous wave, and how little like beats. */
 #ifndef BS_VENTRICULAR_WAVES_H
 #define BS_VENTRICULAR_WAVES_H

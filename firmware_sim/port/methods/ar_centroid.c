@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* An AR(3) model of the QRS and the RR intervals, each given to its nearest centroid: N or V where
  * the two agree, Q where they do not. It reads the first lead only. */
 #include "method.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* What the engine needs of a method. Exactly one file of this folder is compiled in.
  *
  * `slot` is a beat's place in `core->beats`. Beats come in order: measure i, early i, measure i +

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Fifteen features of the db4-denoised beat, squashed by tanh, and a double-hinge SVM: N or V. It
  * reads the first lead only. The score estimates the log-odds of V. */
 #include "method.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* RR intervals, wavelet and linear-prediction features, and LDA: N, S or V. */
 #include "method.h"
 

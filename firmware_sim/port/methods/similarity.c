@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* 128 samples reduced to 16, the nearest beat of a library by cosine, and an RR rule for atrial
  * premature beats: N, L, R, A, V or paced. It reads the first lead only. */
 #include "method.h"

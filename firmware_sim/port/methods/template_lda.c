@@ -1,7 +1,6 @@
+/* SPDX-License-Identifier: MIT */
 /* The default method: each beat against the patient's own dominant beat and sinus rhythm. */
 #include "method.h"
-
-#include <string.h>
 
 #include "../core/decision.h"
 #include "../core/layers.h"
@@ -28,6 +27,7 @@ BS_SMALL void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters
 {
     (void)model;
     const bs_beat_t *beat = &core->beats[slot];
+    BS_KEEP(beat);
     int16_t *features = state->measured[slot & 1];
     bs_measure_shape(core, &state->morphology, &beat->found, features);
     bs_measure_timing(core, &state->rhythm, beat, features, &features[BS_SHAPE_COUNT]);
@@ -38,9 +38,10 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
                         bool final)
 {
     bs_beat_t *beat = &core->beats[slot];
+    BS_KEEP(beat);
     const int16_t *own = state->measured[slot & 1];
     int16_t *features = core->features;
-    memcpy(features, own, sizeof state->measured[0]);
+    bs_copy(features, own, BS_LENGTH(state->measured[0]));
     bs_describe_context(core, &state->recalled, beat, own, &features[BS_METHOD_MEASURED_COUNT]);
     if (final && beat->next_rr) {
         const int16_t *following =

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The ECG sampled at fixed times and between its wave boundaries, and LDA: all five classes.
  *
  * Each lead switches among three discriminants by what could be measured, and the leads' posteriors

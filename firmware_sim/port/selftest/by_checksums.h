@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A part of selftest.c: the small judge.
  *
  * Each stage has a 32-bit sum. What a call reports goes into it after every step, and the rest of

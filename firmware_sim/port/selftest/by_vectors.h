@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* A part of selftest.c: the judge that compares every integer of the state after every step.
  *
  * Number the integers of `fields` from 1. For each step, `changes` has a pair of numbers for each

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The self-test as a program, for a machine that has printf. */
 #include <stdio.h>
 

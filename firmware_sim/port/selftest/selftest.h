@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Plays a synthetic signal through the port, and compares every stage with the Python core.
  *
  * It compares checksums. To find the very value that differs, compile it with -DBS_FULL_VECTORS,
