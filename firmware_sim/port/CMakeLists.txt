@@ -24,6 +24,11 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
   string(APPEND CMAKE_C_FLAGS " -std=c99 -Wall -Wextra -Wconversion")
   if(NOT CMAKE_BUILD_TYPE)
     string(PREPEND CMAKE_C_FLAGS "-O2 ")
+    if(CMAKE_CROSSCOMPILING AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+      # As the costs were measured. Link with -O2 -flto -Wl,--gc-sections to get the same.
+      target_compile_options(beatstream PRIVATE -flto -ffat-lto-objects -ffunction-sections
+        -fdata-sections -fno-schedule-insns -fno-align-functions -fno-align-loops)
+    endif()
   endif()
 endif()
 

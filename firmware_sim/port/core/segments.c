@@ -80,11 +80,10 @@ static BS_INLINE sums_t sums_of(const int16_t *a, const int16_t *b, int32_t coun
     return sums;
 }
 
-BS_SMALL void bs_compare(const int16_t *wave, const int16_t *usual, int first, int last,
-                         bs_comparison_t *out)
+BS_SMALL void bs_compare_segments(const int16_t *wave, const int16_t *usual, int count,
+                                  bs_comparison_t *out, bool with_mismatch)
 {
-    int32_t count = last - first + 1;
-    sums_t sums = sums_of(wave + first, usual + first, count);
+    sums_t sums = sums_of(wave, usual, count);
     int32_t sum_a = sums.sum_a, moment_a = 2 * sums.moment_a - (count + 1) * sum_a;
     int32_t sum_b = sums.sum_b, moment_b = 2 * sums.moment_b - (count + 1) * sum_b;
     int32_t energy_a = sums.energy_a, energy_b = sums.energy_b, product = sums.product;
@@ -95,7 +94,8 @@ BS_SMALL void bs_compare(const int16_t *wave, const int16_t *usual, int first, i
     mean = (int32_t)(((int64_t)sum_b * mean_shares[count]) >> 20);
     tilt = (int32_t)(((int64_t)moment_b * tilt_shares[count]) >> 16);
     energy_b -= line_product(mean, tilt, sum_b, moment_b);
-    out->mismatch = bs_mismatch(bs_cosine(product, bs_sqrt(energy_a), bs_sqrt(energy_b)));
+    if (with_mismatch)
+        out->mismatch = bs_mismatch(bs_cosine(product, bs_sqrt(energy_a), bs_sqrt(energy_b)));
     out->residual = bs_i16(bs_log2(energy_a + energy_b - 2 * product) >> 1);
     out->size = bs_i16(bs_log2(energy_a) >> 1);
     out->usual_size = bs_i16(bs_log2(energy_b) >> 1);

@@ -40,7 +40,7 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
     const int16_t *wave = state->wave;
     bs_comparison_t *result = &state->comparison;
     read_wave(core, state, found, index, 0, BS_ST_LAST);
-    bs_compare(wave, lead->sinus, BS_QRS_FIRST, BS_QRS_LAST, result);
+    bs_compare_sizes(wave, lead->sinus, BS_QRS_FIRST, BS_QRS_LAST, result);
     out[BS_SHAPE_QRS_RESIDUAL] = bs_i16(result->residual - result->usual_size);
     out[BS_SHAPE_QRS_SIZE] = bs_i16(result->size - result->usual_size);
     bs_compare(wave, lead->sinus, BS_ST_FIRST, BS_ST_LAST, result);
@@ -58,15 +58,15 @@ static BS_SMALL void measure_lead(const bs_core_t *core, bs_morphology_t *state,
     out[BS_SHAPE_P_SIZE] = bs_i16(result->size - result->usual_size);
     int32_t nearby = p_residual - result->usual_size;
     if (state->ectopic_beats)
-        bs_compare(wave, lead->ectopic, BS_P_FIRST, BS_P_LAST, result);
+        bs_compare_sizes(wave, lead->ectopic, BS_P_FIRST, BS_P_LAST, result);
     out[BS_SHAPE_P_LIKE_ECTOPIC] = bs_i16(p_residual - result->residual);
     /* A wider QRS has its centre later, so a P wave that conducted it lies further back. */
     for (int start = 0; state->is_on_time && !state->is_sinus && start < BS_SOUGHT_FIRST + 2;
          start++) {
         if (start == BS_SOUGHT_FIRST)
             continue;
-        bs_compare(&wave[start], &lead->sinus[BS_SOUGHT_FIRST], 0, BS_SOUGHT_LAST - BS_SOUGHT_FIRST,
-                   result);
+        bs_compare_sizes(&wave[start], &lead->sinus[BS_SOUGHT_FIRST], 0,
+                         BS_SOUGHT_LAST - BS_SOUGHT_FIRST, result);
         nearby = bs_min(nearby, result->residual - result->usual_size);
     }
     out[BS_SHAPE_P_NEARBY] = bs_i16(nearby);
