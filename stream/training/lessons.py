@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.decision import LABEL_S, LABEL_V
+from stream.core.arithmetic.decision import LABEL_Q, LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
 
@@ -88,7 +88,9 @@ def _of_labelled(
     def varied(example: Example) -> Example:
         return vary(example, noise, 0.05, rng)
 
-    yield Lesson("recorded", whole, unmarked)
+    # Paced patients are few, and their beats look like V.
+    paced = np.mean(whole.labels == LABEL_Q) > 0.5
+    yield Lesson("paced" if paced else "recorded", whole, unmarked)
     for share in NOISY_SHARES:
         yield Lesson("varied", vary(piece(10 * MINUTE), noise, share, rng), unmarked)
     for _ in range(STRIPS):

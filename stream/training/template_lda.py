@@ -31,6 +31,7 @@ IMPORTANCE = {
     "conduction": 2,
     "electrode": 2.6,
     "spliced": 0.8,
+    "paced": 8,
     "healthy": 2,
     "v runs": 1.5,
     "s runs": 1.8,
@@ -61,6 +62,7 @@ LATER_ODDS = [FEATURE.revised_s_odds, FEATURE.next_s_odds]
 FED_BACK: dict[str, dict[str, float]] = {
     "continues_v_run": {"V": 2.5},
     "continues_tachycardia": {"S": 1, "V": 1},
+    "resumes_own_rhythm": {"V": -1},
     "in_af": {"S": -1},
     "in_vt": {"V": 1},
 }

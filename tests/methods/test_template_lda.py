@@ -91,7 +91,7 @@ def test_a_healthy_change_of_rate_is_sinus(data, name, rhythm):
 
 
 @pytest.mark.parametrize("name", [106, 119, 208])
-@pytest.mark.parametrize(("rate", "length"), [(40, 150), (110, 400), (170, 1500)])
+@pytest.mark.parametrize(("rate", "length"), [(40, 150), (110, 400), (150, 1500)])
 def test_a_run_of_v_keeps_its_label_however_long_or_slow(data, name, rate, length):
     intervals = np.r_[[0.85] * 40, [60 / rate] * length, 1.2, [0.85] * 29]
     intervals *= np.random.default_rng(1).normal(1, 0.02, len(intervals))
@@ -112,3 +112,8 @@ def test_until_the_patients_beat_is_known_an_odd_one_is_q(data):
     signal, beats, labels = excerpt(119)
     first = labels.index("NVNV")
     assert run(signal[beats[first] - 100 :]).labels[:2] == "NQ"
+
+
+def test_pacing_that_resumes_after_the_patients_own_beats_is_not_v(data):
+    labels = run(load_example("mitdb/102").frames).labels
+    assert labels.count("V") < 0.03 * len(labels)

@@ -27,29 +27,54 @@ void bs_elect_dominant(bs_bank_t *bank, int16_t slot)
     if (bs_log2(challenger->count) - bs_log2(holder->count) + merit > BS_ONE / 2 &&
         challenger->beats > 1) {
         bank->dominant = slot;
-        bank->absence = bank->v_run = 0;
+        bank->absence = 0;
         bs_revise(bank);
     }
 }
 
-BS_SMALL void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
+/* A paced or blocked beat that comes back may fall into a template beside its old one. */
+static void inherit_reign(bs_core_t *core, bs_template_t *own)
+{
+    for (int other = 0; other < BS_SLOTS; other++) {
+        const bs_template_t *former = &core->bank.templates[other];
+        if (other == core->bank.dominant || former->reign != BS_LONG_REIGN)
+            continue;
+        int32_t likeness = 0;
+        for (int index = 0; index < BS_LEADS(core); index++)
+            likeness += core->qualities[index].weight *
+                        (bs_dot(own->shape[index], former->shape[index], BS_POINTS) >> 12);
+        if (likeness >= BS_KINDRED * BS_ONE)
+            own->reign = BS_LONG_REIGN;
+    }
+}
+
+void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
 {
     bs_bank_t *bank = &core->bank;
-    BS_KEEP(bank);
-    const bs_template_t *own = &bank->templates[beat->found.slot];
-    BS_KEEP(own);
+    if (beat->found.slot == bank->dominant) {
+        bank->v_run = bank->held = bank->held_for = 0;
+        return;
+    }
+    bs_template_t *own = &bank->templates[beat->found.slot];
     const bs_template_t *holder = &bank->templates[bank->dominant];
-    int32_t run = beat->label == BS_LABEL_V ? bs_min(bank->v_run + 1, 255) : bank->v_run >> 1;
-    bank->v_run = bs_i16(own == holder ? 0 : run);
+    bank->v_run = bs_i16(beat->label == BS_LABEL_V ? bs_min(bank->v_run + 1, 8) : bank->v_run >> 1);
+    bank->held_for = bs_i16(bs_min(bank->held_for + bank->held, BS_LONGEST_HOLD));
     bool wider = own->width - holder->width >= BS_WIDER;
     bool fast =
         beat->previous_rr > 0 && beat->previous_rr < BS_TACHYCARDIA && own->timing < BS_PREMATURE;
-    bool escaping = own->timing > BS_SINUS_BAND && core->rr.scatter > BS_PACED_SCATTER &&
-                    core->rr.scatter < BS_FIBRILLATING_SCATTER;
-    bool foreign =
-        fast || (own->reign < BS_LONG_REIGN && (wider || bs_abs(own->timing) > BS_OFF_TIME));
-    bool unlike = beat->found.dominant.overall < BS_UNLIKE;
-    bool may_begin = foreign && unlike && holder->beats >= 8 && holder->trust >= BS_TRUSTED;
-    bool may_last = bank->v_run < 255 || (wider && (fast || escaping));
-    bank->held = bank->v_run >= 2 && may_last && (bank->held || may_begin);
+    bool slow = own->timing > BS_SINUS_BAND;
+    bool escaping =
+        slow && core->rr.scatter > BS_PACED_SCATTER && core->rr.scatter < BS_FIBRILLATING_SCATTER;
+    bool lasting = wider && (fast || escaping);
+    bool overdue = bank->held_for >= BS_LONGEST_HOLD >> !(fast || slow) && !lasting;
+    if (own->timing >= BS_PREMATURE && own->reign < BS_LONG_REIGN) {
+        inherit_reign(core, own);
+        if (overdue)
+            own->reign = BS_LONG_REIGN;
+    }
+    bool foreign = fast || own->reign < BS_LONG_REIGN;
+    bool unlike =
+        beat->found.dominant.overall < BS_UNLIKE && (wider || bs_abs(own->timing) > BS_OFF_TIME);
+    bool may_begin = unlike && holder->beats >= 8 && holder->trust >= BS_TRUSTED;
+    bank->held = bank->v_run >= 2 && foreign && !overdue && (bank->held || may_begin);
 }

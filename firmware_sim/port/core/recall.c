@@ -29,6 +29,9 @@ void bs_describe_context(const bs_core_t *core, const bs_recall_t *state, const 
         in_run && state->v_template == beat->found.slot + 1 ? BS_ONE : 0;
     bool continues = state->sustained >= BS_LASTING_RUN && fits_tachycardia(core, state, beat, own);
     out[BS_CONTEXT_CONTINUES_TACHYCARDIA] = continues ? 15 * BS_ONE : 0;
+    bool former = is_other && core->bank.templates[beat->found.slot].reign == BS_LONG_REIGN;
+    bool resumes = former && core->bank.absence > 1 && !own[BS_SHAPE_COUNT + BS_TIMING_RUN_LENGTH];
+    out[BS_CONTEXT_RESUMES_OWN_RHYTHM] = resumes ? 4 * BS_ONE : 0;
     out[BS_CONTEXT_IN_AF] = BS_RHYTHMS && core->af.present ? 15 * BS_ONE : 0;
     /* The finding outlasts the run by a beat or two. */
     bool in_vt = BS_RHYTHMS && core->vt.present && (is_other || !state->vt_is_foreign);

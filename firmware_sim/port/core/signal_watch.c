@@ -42,8 +42,11 @@ bool bs_admit_beat(bs_core_t *core, int32_t age, int32_t score)
     if (watch->blind)
         return age > silent; /* only a beat from before the gap */
     if (watch->unusable) {
-        bool doubted =
-            score < BS_SURE + BS_ONE / 2 && bs_min(score, core->detector.last_score) < BS_SURE / 2;
+        int32_t both = bs_min(score, core->detector.last_score);
+        bool doubted = score < BS_SURE + BS_ONE / 2 && both < BS_SURE / 2;
+        if (core->bank.templates[core->bank.dominant].beats < 8)
+            doubted =
+                both < BS_SURE; /* with no patient known yet, one fluke of noise must not do */
         if (doubted && watch->restless >= BS_RESTLESS_CHECKS)
             return false;
         set_usable(core, bs_min(age + BS_BEAT_MARGIN, silent));

@@ -1,10 +1,11 @@
 """Which template is the patient's own, conducted beat."""
 
 from stream.core.arithmetic.decision import LABEL_V
-from stream.core.arithmetic.fixed import ONE, clamp, log2, ms
+from stream.core.arithmetic.fixed import ONE, clamp, dot, log2, ms
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Core, QueuedBeat
 
+from .queues import SLOTS
 from .rr_tracker import PREMATURE, SINUS_BAND
 from .templates import UNIT, Bank
 
@@ -18,6 +19,9 @@ PACED_SCATTER, FIBRILLATING_SCATTER = 3, 20
 """Q8 log2. An escape rhythm's intervals scatter more than a pacemaker's, and less than AF's."""
 UNLIKE = UNIT * 2 // 3
 """A closer correlation with the dominant is more often aberrant conduction than a V run."""
+KINDRED = UNIT * 3 // 4
+LONGEST_HOLD = 255
+"""Beats; half as many at the sinus rate."""
 TRUSTED = 3 * ONE
 
 
@@ -39,28 +43,48 @@ def elect_dominant(bank: Bank, slot: int) -> None:
         # As good a beat that has taken over for good means that the electrodes have moved.
         merit += max(bank.absence - 7, 0) * ONE
     if log2(challenger.count) - log2(holder.count) + merit > ONE // 2 and challenger.beats > 1:
-        bank.dominant, bank.absence, bank.v_run = slot, 0, 0
+        bank.dominant, bank.absence = slot, 0
         bank.revision = (bank.revision + 1) & 0x7FFF
+
+
+@kernel
+def inherit_reign(core: Core, slot: int) -> None:
+    """A paced or blocked beat that comes back may fall into a template beside its old one."""
+    bank = core.bank
+    for other in range(SLOTS):
+        if other != bank.dominant and bank.templates[other].reign == LONG_REIGN:
+            likeness = 0
+            for index in range(core.lead_count):
+                own, former = bank.templates[slot].shape[index], bank.templates[other].shape[index]
+                likeness += core.qualities[index].weight * (dot(own, 0, former) >> 12)
+            if likeness >= KINDRED * ONE:
+                bank.templates[slot].reign = LONG_REIGN
 
 
 @kernel
 def heed_label(core: Core, beat: QueuedBeat) -> None:
     """Hold the dominant against a run of V, so that the run keeps its label.
 
-    A run that could as well be a pacemaker, a blocked bundle or a moved electrode is held off
-    for 255 beats only: a wrong label must not last for ever.
+    A run that could as well be a pacemaker, a blocked bundle or a moved electrode is in the end
+    taken for the patient's own rhythm: a wrong label must not last for ever.
     """
-    bank = core.bank
-    own, holder = bank.templates[beat.found.slot], bank.templates[bank.dominant]
-    if beat.found.slot == bank.dominant:
-        bank.v_run = 0
-    else:
-        bank.v_run = min(bank.v_run + 1, 255) if beat.label == LABEL_V else bank.v_run >> 1
+    bank, slot = core.bank, beat.found.slot
+    if slot == bank.dominant:
+        bank.v_run, bank.held, bank.held_for = 0, 0, 0
+        return
+    own, holder = bank.templates[slot], bank.templates[bank.dominant]
+    bank.v_run = min(bank.v_run + 1, 8) if beat.label == LABEL_V else bank.v_run >> 1
+    bank.held_for = min(bank.held_for + bank.held, LONGEST_HOLD)
     wider = own.width - holder.width >= WIDER
     fast = 0 < beat.previous_rr < TACHYCARDIA and own.timing < PREMATURE
-    escaping = own.timing > SINUS_BAND and PACED_SCATTER < core.rr.scatter < FIBRILLATING_SCATTER
-    foreign = fast or (own.reign < LONG_REIGN and (wider or abs(own.timing) > OFF_TIME))
-    unlike = beat.found.dominant.overall < UNLIKE
-    may_begin = foreign and unlike and holder.beats >= 8 and holder.trust >= TRUSTED
-    may_last = bank.v_run < 255 or (wider and (fast or escaping))
-    bank.held = bank.v_run >= 2 and may_last and (bank.held != 0 or may_begin)
+    slow = own.timing > SINUS_BAND
+    lasting = wider and (fast or (slow and PACED_SCATTER < core.rr.scatter < FIBRILLATING_SCATTER))
+    overdue = bank.held_for >= LONGEST_HOLD >> (not (fast or slow)) and not lasting
+    if own.timing >= PREMATURE and own.reign < LONG_REIGN:
+        inherit_reign(core, slot)
+        if overdue:
+            own.reign = LONG_REIGN
+    foreign = fast or own.reign < LONG_REIGN
+    unlike = beat.found.dominant.overall < UNLIKE and (wider or abs(own.timing) > OFF_TIME)
+    may_begin = unlike and holder.beats >= 8 and holder.trust >= TRUSTED
+    bank.held = bank.v_run >= 2 and foreign and not overdue and (bank.held != 0 or may_begin)

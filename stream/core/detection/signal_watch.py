@@ -75,7 +75,10 @@ def admit_beat(core: Core, age: int, score: int) -> bool:
     if watch.blind:
         return age > silent  # only a beat from before the gap
     if watch.unusable:
-        doubted = score < SURE + ONE // 2 and min(score, detector.last_score) < SURE // 2
+        both = min(score, detector.last_score)
+        doubted = score < SURE + ONE // 2 and both < SURE // 2
+        if core.bank.templates[core.bank.dominant].beats < 8:
+            doubted = both < SURE  # with no patient known yet, one fluke of noise must not do
         if doubted and watch.restless >= RESTLESS_CHECKS:
             return False
         set_usable(core, min(age + BEAT_MARGIN, silent))

@@ -47,6 +47,7 @@ BANK = struct(
     ("absence", "i2"),  # beats since the last dominant one
     ("v_run", below(256)),  # about how many of them were labelled V; saturates
     ("held", FLAG),  # the dominant is kept against that run
+    ("held_for", below(256)),  # beats; saturates
     ("mismatch", "i2"),  # Q12; the usual 1 - correlation of a beat with its nearest template
     ("revision", "i2"),  # changes when a slot or the dominant is replaced
 )

@@ -10,12 +10,12 @@ from stream.core.arithmetic.decision import LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import FLAG, Array, Core, Names, QueuedBeat, Record, struct
-from stream.core.detection.dominance import TACHYCARDIA, heed_label
+from stream.core.detection.dominance import LONG_REIGN, TACHYCARDIA, heed_label
 
 from .shape import SHAPE, SHAPE_COUNT
 from .timing import TIMING
 
-CONTEXT = Names("continues_v_run", "continues_tachycardia", "in_af", "in_vt")
+CONTEXT = Names("continues_v_run", "continues_tachycardia", "resumes_own_rhythm", "in_af", "in_vt")
 LASTING_RUN = 8
 """Fast ectopic beats in a row, after which no beat is N for as long as the rate keeps."""
 ABRUPT = -4 * 140
@@ -52,6 +52,9 @@ def describe_context(core: Core, state: Recall, beat: QueuedBeat, own: Array, ou
     out[CONTEXT.continues_v_run] = ONE * (in_run and state.v_template == beat.found.slot + 1)
     continues = state.sustained >= LASTING_RUN and fits_tachycardia(core, state, beat, own)
     out[CONTEXT.continues_tachycardia] = 15 * ONE * continues
+    former = is_other and core.bank.templates[beat.found.slot].reign == LONG_REIGN
+    resumes = former and core.bank.absence > 1 and not own[SHAPE_COUNT + TIMING.run_length]
+    out[CONTEXT.resumes_own_rhythm] = 4 * ONE * resumes
     out[CONTEXT.in_af] = 15 * ONE * core.af.present
     # The finding outlasts the run by a beat or two.
     in_vt = core.vt.present != 0 and (is_other or not state.vt_is_foreign)
