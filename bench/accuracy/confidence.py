@@ -23,7 +23,7 @@ def publish_confidence(records: list[Labelled]) -> float:
         rows.append([f"{low} to {min(high, 1)}", band.sum(), f"{claimed:.1f}", f"{found:.1f}"])
     header = ["confidence", "beats", "mean confidence, %", "right, %"]
     fill(
-        "accuracy",
+        "records",
         "calibration",
         f"{table(header, rows)}\n\nThe expected calibration error is {error:.1f} points.",
     )
