@@ -70,7 +70,8 @@ def test_gaps_keep_positions_true_and_are_marked(run, tmp_path):
     assert run("classify gaps.csv --out out")[0] == 0
     found, outside = samples("out/gaps.csv"), whole[(whole < 8900) | (whole > 13000)]
     assert len(pair_beats(outside, found, 3)) == len(outside)
-    assert not any((found >= 9000) & (found < 12600))
+    assert 9000 in whole  # a true beat peaks on the first lost sample, and its rise is seen
+    assert not any((found > 9000) & (found < 12600))
     assert table("out/gaps.csv")[np.searchsorted(found, 12600)]["rr_s"] == ""
     quality = [mark for mark in read_annotations("out/gaps.bst") if mark.symbol == "~"]
     assert [mark.subtype for mark in quality] == [-1, 0]

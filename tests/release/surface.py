@@ -21,7 +21,7 @@ DOCUMENTED = (
     "stream.training.teaching.teach",
 )
 """What the release's manual imports beside `stream.__all__`."""
-SCORED = ("mitdb/208", "mitdb/209", "mitdb/223", "svdb/800")
+SCORED = ("ds1", "svdb/800")
 
 
 def find(name):

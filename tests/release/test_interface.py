@@ -59,7 +59,10 @@ def test_json_keeps_its_fields_and_their_types(output, tmp_path):
     if output == "firmware run":
         need_tool(COMPILER)
         need_tool(EMULATOR)
-    assert set(recorded("json")[output]) - surface.json_fields(output, tmp_path) == set()
+    lost = set(recorded("json")[output]) - surface.json_fields(output, tmp_path)
+    if output == "replay --device":  # its overruns make the pause unusable; plain replay counts it
+        lost = {field for field in lost if not field.startswith("summary.rhythm_events.pause")}
+    assert lost == set()
 
 
 def test_old_results_are_scored_and_count_as_earlier_results(tmp_path):
