@@ -17,6 +17,7 @@ _LEAST_LEVELS = 6  # fewer is a digital line
 _LEAST_SHARPNESS = 0.2  # QRS band over slow band, at the beats: a pulse wave has less
 _LEAST_CONTRAST = 4.0  # QRS band at the beats over its level between them: noise has less
 _LEAST_AGREEMENT = 0.6
+_PARTNER_CONTRAST = 8  # a channel so much fainter than the best, and out of step, is no second lead
 _FINE_HZ, _EDGE = 200, 0.8  # from this rate on, no QRS crosses this share of its height in a sample
 
 
@@ -34,7 +35,7 @@ def with_heartbeats(stretches: list[Frames], fs: float) -> list[int]:
     agreement = np.max([shapes[:, best] @ shapes for _, shapes in looks], axis=0)
     together = (contrast > 0) & (agreement > _LEAST_AGREEMENT)
     if len(contrast) == 2:  # most likely two leads, and noise may hide that they agree
-        together |= contrast > _LEAST_CONTRAST
+        together |= contrast > max(_LEAST_CONTRAST, contrast[best] / _PARTNER_CONTRAST)
     clear = together & (contrast >= min(contrast[best] / 2, 1.5 * _LEAST_CONTRAST))
     return [*np.flatnonzero(clear).tolist(), *np.flatnonzero(together & ~clear).tolist()]
 
