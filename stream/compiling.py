@@ -44,7 +44,7 @@ def compile_entry(
         compiled = _load(file, dispatcher.targetctx)
         if compiled is None:
             if announce:
-                _say(f"compiling {announce} (first run only, about 20 s)")
+                _say(f"compiling {announce} (first run only, under a minute)")
             with _collector_paused():
                 dispatcher.compile(signature)
             (compiled,) = dispatcher.overloads.values()
