@@ -51,10 +51,6 @@ class ToolError(InputError):
     """A tool failed. The message has its most telling line, and a note has all it printed."""
 
 
-def require_tools() -> None:
-    ARM.require()
-
-
 def run_tool(command: Sequence[str | Path], folder: Path) -> str:
     """Run it in `folder`, and return its standard output."""
     done = subprocess.run(

@@ -21,7 +21,6 @@ def command(
     ] = None,
 ) -> None:
     """Fit a method to labelled records, and write it as a quantised model."""
-    from stream.io.datasets import resolve_set
     from stream.io.results.atomic import refuse_overwrite
     from stream.io.sources import locate, open_recording
     from stream.methods import DEFAULT, module_name
@@ -36,8 +35,8 @@ def command(
         settings[key] = value
     if out.is_dir():
         raise InputError(f"{out} is a folder: give --out a file name")
-    specs = list(dict.fromkeys(spec for name in sets for spec in resolve_set(name)))
-    labels_only = set(Corpus(tuple(specs)).labels_only)
+    corpus = Corpus.of_sets(sets)
+    specs, labels_only = corpus.specs, set(corpus.labels_only)
     for spec in specs:
         files = [locate(spec)] if spec in labels_only else open_recording(spec).files
         refuse_overwrite(out, [*files, *(file.with_suffix(".atr") for file in files)])

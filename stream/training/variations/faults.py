@@ -4,7 +4,6 @@ import dataclasses
 
 import numpy as np
 
-from stream.core.arithmetic.decision import LABEL_N
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example
@@ -39,15 +38,6 @@ def retime(example: Example, rng: Random) -> Example:
         before = int(interval * rng.uniform(0.3, 0.5))
         after = int(interval) - before
     return lay_out(example, interval, before, after, 300 if fast else 30, rng)
-
-
-def steady_tachycardia(example: Example, rng: Random) -> Example:
-    """The sinus beats at 100 to 160 a minute, with almost no variation, as in a sick patient."""
-    sinus = (example.labels == LABEL_N) & (np.roll(example.labels, 1) == LABEL_N)
-    sinus[: rng.integers(len(sinus) // 2 + 1)] = False
-    example = dataclasses.replace(example, beats=example.beats[sinus], labels=example.labels[sinus])
-    interval = 60 * RATE / rng.uniform(100, 160)
-    return lay_out(example, interval, ms(250), ms(400), 500, rng, variation=0.01)
 
 
 def lay_out(
