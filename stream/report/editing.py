@@ -20,6 +20,7 @@ __all__ = ["Edits", "edit_intervals"]
 _PACE_INTERVALS, _STEP_INTERVALS = 11, 61
 _USUAL_STEPS = 4  # how far an early beat lies from the pace, at least
 _BEFORE_VF_S = 10  # VF is found late, and the beats found meanwhile are a few of its waves
+_SURE_S = 0.65  # training favours S, so a beat with less confidence is likelier to be sinus
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
 _SPLIT_SUM = 1.15
@@ -38,7 +39,7 @@ class Edits(NamedTuple):
     """It seems to span a missed beat, or to touch a false or an early one labelled N; or VF
     is about to be found."""
     normal: _Mask
-    """Both its ends are N, it is no pause, and none of the above holds."""
+    """Both its ends are N or a weak S, it is no pause, and none of the above holds."""
 
 
 def edit_intervals(analysis: Analysis) -> Edits:
@@ -46,7 +47,7 @@ def edit_intervals(analysis: Analysis) -> Edits:
     known = ~np.isnan(analysis.rr)
     in_vf, in_af = (known & (covered(ends, analysis.spans_of(kind)) > 0) for kind in ("vf", "afib"))
     judged = (analysis.rr < PAUSE_TIME / RATE) & ~in_vf & ~in_af
-    is_n = analysis.label == "N"
+    is_n = (analysis.label == "N") | ((analysis.label == "S") & (analysis.confidence < _SURE_S))
     between_n = judged & is_n & np.roll(is_n, 1)
     rr = np.where(judged, analysis.rr, np.nan)
     # Beside ectopic beats only the longer intervals show the pace.

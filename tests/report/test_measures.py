@@ -41,6 +41,15 @@ def test_variability_leaves_out_ectopic_beats_gaps_and_pauses():
     assert result == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("label", "confidence", "intervals"), [("S", 0.6, 5), ("S", 0.9, 3), ("V", 0.6, 3)]
+)
+def test_only_a_weak_s_counts_as_normal(label, confidence, intervals):
+    samples = np.cumsum([0, 800, 820, 730, 850, 800])
+    analysis = analysis_of(samples, f"NNN{label}NN", confidence=[1, 1, 1, confidence, 1, 1])
+    assert measures.variability(analysis).intervals == intervals
+
+
 def test_periods_share_out_beats_rates_and_unusable_time():
     samples = np.cumsum([500] + [1000] * 19 + [500] * 40)
     events = [EndedEpisode("unusable", 18_000, 23_000), EndedEpisode("v-run", 30_000, 31_000)]
