@@ -23,7 +23,7 @@ from numba.core import config, serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 
-from stream.core.arithmetic.kernels import OPTIONS
+from stream.core.arithmetic.kernels import OPTIONS, WholeProgram
 from stream.errors import InputError
 
 _PACKAGE = Path(__file__).parent
@@ -38,14 +38,14 @@ def compile_entry(
     if config.DISABLE_JIT:  # type: ignore[attr-defined]
         # Interpreted, the kernels' narrow integers would overflow where compiled ones widen.
         raise InputError("the kernels only run compiled: unset NUMBA_DISABLE_JIT")
-    dispatcher: Any = numba.njit(**OPTIONS, nogil=True)(function)
+    dispatcher: Any = numba.njit(**OPTIONS, nogil=True, pipeline_class=WholeProgram)(function)
     with global_compiler_lock:
         file = _cache_file(function, signature, dispatcher.targetctx)
         compiled = _load(file, dispatcher.targetctx)
         if compiled is None:
             if announce:
                 _say(f"compiling {announce} (first run only, under a minute)")
-            with _collector_paused():
+            with collector_paused():
                 dispatcher.compile(signature)
             (compiled,) = dispatcher.overloads.values()
             _save(file, compiled)
@@ -55,8 +55,8 @@ def compile_entry(
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes millions of objects, and searching them for garbage takes seconds."""
+def collector_paused() -> Iterator[None]:
+    """For work that makes many objects and no garbage worth the search for it."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from stream.compiling import collector_paused
 from stream.core.arithmetic.decision import CERTAIN, LABEL_Q, LABELS
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
@@ -21,6 +22,7 @@ from stream.events import Beat, Notice
 from stream.machine import AGE, BEATS, END_AGE, FRAME, KIND, LABEL
 
 EPISODE_NAMES = tuple(kind.replace("_", "-") for kind in EPISODE_KINDS)
+_MANY = 1000
 _LABELS = np.array(list(LABELS), object)
 _NOTICE_KINDS: dict[int, Literal["unusable", "usable", "pause"]] = {
     EVENT_UNUSABLE: "unusable",
@@ -51,7 +53,11 @@ def as_beats(rows: Array, least_confidence: float) -> list[Beat]:
         strict=True,
     )
     # `zip` reuses its tuples, so each beat is the only object made for the collector to track.
-    return list(map(tuple.__new__, repeat(Beat), fields))
+    beats = map(tuple.__new__, repeat(Beat), fields)
+    if len(rows) < _MANY:
+        return list(beats)
+    with collector_paused():
+        return list(beats)
 
 
 def as_notice(row: list[int]) -> Notice:

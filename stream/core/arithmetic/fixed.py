@@ -30,7 +30,7 @@ def clamp(value: int, low: int, high: int) -> int:
     return min(max(value, low), high)
 
 
-@kernel
+@inline_kernel
 def elapsed(now: int, then: int) -> int:
     """Samples from `then` to `now`, right across the wrap of the 32-bit clock."""
     return ((now - then + 0x80000000) & 0xFFFFFFFF) - 0x80000000
@@ -40,6 +40,12 @@ def elapsed(now: int, then: int) -> int:
 def approach(value: int, target: int, shift: int) -> int:
     """Move `value` 2**-shift of the way to `target`, rounding to nearest."""
     return value + ((target - value + ((1 << shift) >> 1)) >> shift)
+
+
+@inline_kernel
+def quotient(value: int, divisor: int) -> int:
+    """Of non-negative int32. Unlike `//`, it spends no time on their signs."""
+    return int(np.int64(np.uint32(value) // np.uint32(divisor)))
 
 
 @inline_kernel
@@ -76,9 +82,12 @@ def sqrt(value: int) -> int:
     """The floor of the root of a non-negative int32."""
     if value <= 0:
         return 0
-    root = exp2(log2(value) >> 1) + 1
-    root = (root + value // root) >> 1  # Newton's step never lands below the floor
-    while root > value // root:
+    # A guess within 7%, then two of Newton's steps, which never land below the floor.
+    half = (top_bit(value) + 1) >> 1
+    root = ((value >> half) + (1 << half)) >> 1
+    root = (root + quotient(value, root)) >> 1
+    root = (root + quotient(value, root)) >> 1
+    while root * root > value:
         root -= 1
     return root
 
@@ -90,7 +99,7 @@ def cosine(product: int, norm_a: int, norm_b: int) -> int:
     if scale <= 0:
         return 0
     shift = max(top_bit(scale) - 17, 0)
-    size = ((min(abs(product), scale) >> shift) << 12) // (scale >> shift)
+    size = quotient((min(abs(product), scale) >> shift) << 12, scale >> shift)
     return size if product >= 0 else -size
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import Linkage
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
@@ -14,16 +15,16 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 _NEEDLESS = (
     *("inline_closure_likes", "inline_inlinables", "inline_overloads", "with_lifting"),
     *("find_literally", "literal_unroll", "nopython_rewrites", "dead_branch_prune"),
+    *("rewrite_semantic_constants", "generic_rewrites", "Rewrite dynamic raises"),
+    *("make_function_op_code_to_jit_function", "LiteralPropagation", "dump_parfor_diagnostics"),
 )
 """Numba's passes for closures, array expressions and the like, of which kernels have none."""
+_MOST_INLINED = 12
+"""Basic blocks. Without a limit all kernels would merge into one, which is slow to optimise."""
 
 
-class _LinkOnly(Compiler):
-    """Stops at LLVM's intermediate code, for a kernel that only other kernels will call.
-
-    Numba would optimise and assemble it again at each level of the calls above it, which more
-    than doubles the time of a first start.
-    """
+class _Lean(Compiler):
+    """Numba's compiler without its needless passes."""
 
     def define_pipelines(self) -> Any:
         (manager,) = super().define_pipelines()
@@ -31,10 +32,22 @@ class _LinkOnly(Compiler):
         manager.finalize()
         return [manager]
 
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
+    def new_library(self, function: Callable[..., Any]) -> Any:
         context = self.state.targetctx = self.state.targetctx.subtarget()
         library = self.state.library = context.codegen().create_library(function.__qualname__)
         library._optimize_functions = lambda module: None
+        return library
+
+
+class _LinkOnly(_Lean):
+    """Stops at LLVM's intermediate code, for a kernel that only other kernels will call.
+
+    Numba would optimise and assemble it again at each level of the calls above it, which more
+    than doubles the time of a first start.
+    """
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        library = self.new_library(function)
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
 
@@ -42,7 +55,33 @@ class _LinkOnly(Compiler):
             library.finalize()
             return object().__sizeof__  # Numba only needs a distinct built-in function as a key
 
-        context.get_executable = finalise
+        self.state.targetctx.get_executable = finalise
+        return super().compile_extra(function)
+
+
+class WholeProgram(Compiler):
+    """For an entry point: optimises it once, with every kernel that it calls made private.
+
+    LLVM can then drop their status codes and unused arguments, and call them directly.
+    """
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        codegen = self.state.targetctx.codegen()
+        library = self.state.library = codegen.create_library(function.__qualname__)
+        library.enable_object_caching()
+        library._optimize_functions = lambda module: None
+
+        def optimise() -> None:
+            for each in library._final_module.functions:
+                if each.linkage == Linkage.linkonce_odr:
+                    each.linkage = Linkage.internal
+                    forced = b"alwaysinline" in b" ".join(each.attributes)
+                    if not forced and len(list(each.blocks)) > _MOST_INLINED:
+                        each.add_function_attribute("noinline")
+            manager, builder = codegen._module_pass_manager()
+            manager.run(library._final_module, builder)
+
+        library._optimize_final_module = optimise
         return super().compile_extra(function)
 
 
