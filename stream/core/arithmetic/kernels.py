@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite.binding import Linkage
+from numba.core.codegen import ll as llvm
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
@@ -23,8 +23,12 @@ _MOST_INLINED = 12
 """Basic blocks. Without a limit all kernels would merge into one, which is slow to optimise."""
 
 
-class _Lean(Compiler):
-    """Numba's compiler without its needless passes."""
+class _LinkOnly(Compiler):
+    """Stops at LLVM's intermediate code, for a kernel that only other kernels will call.
+
+    Numba would optimise and assemble it again at each level of the calls above it, which more
+    than doubles the time of a first start.
+    """
 
     def define_pipelines(self) -> Any:
         (manager,) = super().define_pipelines()
@@ -32,35 +36,30 @@ class _Lean(Compiler):
         manager.finalize()
         return [manager]
 
-    def new_library(self, function: Callable[..., Any]) -> Any:
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
         context = self.state.targetctx = self.state.targetctx.subtarget()
         library = self.state.library = context.codegen().create_library(function.__qualname__)
         library._optimize_functions = lambda module: None
-        return library
-
-
-class _LinkOnly(_Lean):
-    """Stops at LLVM's intermediate code, for a kernel that only other kernels will call.
-
-    Numba would optimise and assemble it again at each level of the calls above it, which more
-    than doubles the time of a first start.
-    """
-
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        library = self.new_library(function)
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        add_module = library.add_ir_module
+
+        def add_with_calls_kept(module: Any) -> None:
+            for each in module.functions:
+                if len(each.blocks) > _MOST_INLINED and "alwaysinline" not in each.attributes:
+                    each.attributes.add("noinline")
+            add_module(module)
 
         def finalise(*details: Any) -> Any:
             library.finalize()
             return object().__sizeof__  # Numba only needs a distinct built-in function as a key
 
-        self.state.targetctx.get_executable = finalise
+        library.add_ir_module, context.get_executable = add_with_calls_kept, finalise
         return super().compile_extra(function)
 
 
 class WholeProgram(Compiler):
-    """For an entry point: optimises it once, with every kernel that it calls made private.
+    """For an entry point: makes every kernel that it calls private before LLVM optimises them.
 
     LLVM can then drop their status codes and unused arguments, and call them directly.
     """
@@ -69,19 +68,15 @@ class WholeProgram(Compiler):
         codegen = self.state.targetctx.codegen()
         library = self.state.library = codegen.create_library(function.__qualname__)
         library.enable_object_caching()
-        library._optimize_functions = lambda module: None
+        optimise = library._optimize_final_module
 
-        def optimise() -> None:
+        def optimise_whole() -> None:
             for each in library._final_module.functions:
-                if each.linkage == Linkage.linkonce_odr:
-                    each.linkage = Linkage.internal
-                    forced = b"alwaysinline" in b" ".join(each.attributes)
-                    if not forced and len(list(each.blocks)) > _MOST_INLINED:
-                        each.add_function_attribute("noinline")
-            manager, builder = codegen._module_pass_manager()
-            manager.run(library._final_module, builder)
+                if each.linkage == llvm.Linkage.linkonce_odr:
+                    each.linkage = llvm.Linkage.internal
+            optimise()
 
-        library._optimize_final_module = optimise
+        library._optimize_final_module = optimise_whole
         return super().compile_extra(function)
 
 
