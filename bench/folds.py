@@ -6,6 +6,7 @@
 import argparse
 import functools
 import re
+from dataclasses import replace
 from pathlib import PurePath
 
 from bench.publish import ROOT
@@ -15,6 +16,7 @@ from stream.models import Model, load_model, shipped_model
 from stream.training.corpus import Corpus, database
 from stream.training.parts import ORDER, train_parts
 from stream.training.template_lda import train_labels
+from stream.training.trace import blank_model
 
 FOLDS = 5
 STAGES = (*ORDER, "labels")
@@ -63,7 +65,10 @@ def train_fold(fold: int, stages: list[str]) -> None:
     """Stages that are not named keep the shipped weights, which have seen every patient."""
     corpus = training_corpus(fold)
     parts = [name for name in ORDER if name in stages]
-    model = train_parts(shipped_model(DEFAULT), corpus, lambda step: None, parts)
+    model = shipped_model(DEFAULT)
+    if "labels" in stages:  # labels steer the templates, so the parts must not learn from these
+        model = replace(model, parameters=blank_model(DEFAULT).parameters)
+    model = train_parts(model, corpus, lambda step: None, parts)
     if "labels" in stages:
         model = train_labels(model, corpus, lambda step: None)
     _FOLDER.mkdir(parents=True, exist_ok=True)

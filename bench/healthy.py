@@ -9,7 +9,7 @@ from stream import BeatStream, open_recording
 from stream.io.annotations import AAMI_CLASS
 from stream.io.datasets import resolve_set
 from stream.scoring.ec57 import WINDOW_S, pair_beats
-from stream.training.ventricular_truth import verdict_on
+from stream.training.corpus import verdict_on
 
 DAY_S = 86400
 ALARMING = ("vf", "v-run", "v-couplet", "s-run", "afib", "pause", "bigeminy", "trigeminy")

@@ -25,8 +25,9 @@ from stream.scoring.spans import (
     subtract,
     vf_spans,
 )
+from stream.training.corpus import verdict_on
 from stream.training.examples import load_example, read_frames
-from stream.training.ventricular_truth import spans_of, verdict_on
+from stream.training.ventricular_truth import spans_of
 
 SHORTEST_EPISODE, ALARM_WINDOW, RECOVERY = 8, 16, 10
 """Seconds."""

@@ -9,7 +9,7 @@ from stream.core.arithmetic.decision import (
     label_by_scores,
     posterior,
 )
-from stream.core.arithmetic.fixed import ms
+from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.kernels import hook
 from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
 from stream.core.arithmetic.structs import Core, Record, struct
@@ -41,6 +41,8 @@ EARLY_HINGES = 8
 FINAL_HINGES = 16
 KNOWN = 2
 """Sinus beats after the first, from which the patient's own beat counts as known."""
+ODD_SHAPE = -ONE
+"""As `template_mismatch`: a correlation of a half."""
 
 STATE = struct(
     ("morphology", MORPHOLOGY),
@@ -87,7 +89,8 @@ def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) 
     else:
         discriminate_hinged(model.early, features, core.scores)
     label_by_scores(core, beat, CLASSES)
-    if state.morphology.usual_beats < KNOWN and beat.label != LABEL_N:
+    is_odd = beat.label != LABEL_N or own[SHAPE.template_mismatch] > ODD_SHAPE
+    if state.morphology.usual_beats < KNOWN and is_odd:
         beat.label, beat.confidence = LABEL_Q, posterior(core.scores, CLASSES, LABEL_Q)
     if final:
         remember_label(core, state.recalled, beat, own)

@@ -60,6 +60,7 @@ def migrate(document: dict[str, Any]) -> dict[str, Any]:
     migrated = dict(document)
     if "detector" in document:
         migrated["detector"] = _discriminants(document["detector"], _DETECTOR, "detector")
+        migrated["detector"]["widening"] = 0
     if document.get("method") == "template-lda":
         migrated["parameters"] = _discriminants(document.get("parameters"), _LABELS, "parameters")
     return migrated

@@ -1,10 +1,12 @@
 """The records to train on, told apart by the database that each is from."""
 
+import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 from stream.io.datasets import resolve_set
+from stream.io.sources import locate
 
 SHIPPED_SETS = (
     *("ds1", "svdb", "mitdb/102", "mitdb/107", "nsrdb", "ludb", "cudb", "vfdb"),
@@ -20,6 +22,18 @@ def database(spec: str) -> str:
     folders = PurePath(spec).parts[-2::-1]
     known = (name for name in folders if name in _WITHOUT_BEAT_CLASSES)
     return next(known, folders[0] if folders else "")
+
+
+@functools.cache
+def _verdicts(file: Path) -> dict[str, str]:
+    lines = file.read_text().split() if file.is_file() else []
+    return {line.split(",")[0]: line[-1] for line in lines}
+
+
+def verdict_on(spec: str, listing: str) -> str | None:
+    """The last column of a record's line in a challenge's list, which lies beside it."""
+    path = locate(spec)
+    return _verdicts(path.with_name(listing)).get(path.stem)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.filters import MISSING
 from stream.errors import InputError
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.recording import Recording
@@ -54,6 +55,15 @@ class Example:
 
 def _frames_of(recording: Recording) -> Array:
     return to_core_frames(recording.read(), recording.fs, COUNTS_PER_MV)
+
+
+def held_through_gaps(frames: Array) -> Array:
+    """Lost samples repeat the last good one, so that the signal can be scaled and added to."""
+    if not (lost := frames == MISSING).any():
+        return frames
+    places = np.where(lost, 0, np.arange(len(frames))[:, None])
+    held = np.take_along_axis(frames, np.maximum.accumulate(places), axis=0)
+    return np.where(held == MISSING, 0, held)
 
 
 def read_frames(spec: str) -> Array:

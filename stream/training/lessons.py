@@ -10,15 +10,16 @@ from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
 
 from .beat_sequences import BeatSequence, load_sequence
-from .corpus import Corpus, database
+from .corpus import Corpus, database, verdict_on
 from .examples import Example, load_example, read_frames
 from .variations import sequences
+from .variations.flutter import lay_out_flutter
 from .variations.layout import lay_out_sequence
 from .variations.noise import NoiseSource
 from .variations.recording import Random, add_noise, change_leads, vary
 from .variations.reshaping import change_conduction, move_electrode, tire_conduction
 from .variations.splicing import splice_runs
-from .ventricular_truth import tachycardia_spans, verdict_on
+from .ventricular_truth import tachycardia_spans
 
 MINUTE = 60 * RATE
 NOISY_SHARES = (0.0, 0.1, 0.2, 0.3)
@@ -115,3 +116,6 @@ def _of_labelled(
         elif kind == "s runs" or rng.random() < 0.3:
             laid_out = tire_conduction(laid_out, rng)
         yield Lesson(kind, varied(laid_out))
+    for _ in range(2):
+        if (fluttering := lay_out_flutter(whole, rng)) is not None:
+            yield Lesson("flutter", varied(fluttering))

@@ -27,17 +27,18 @@ FEATURE = Names(*METHOD.features)
 IMPORTANCE = {
     "recorded": 4,
     "varied": 2,
-    "strip": 2,
+    "strip": 3,
     "conduction": 2,
     "electrode": 2.6,
     "spliced": 0.8,
     "paced": 8,
     "healthy": 2,
-    "v runs": 1.5,
+    "v runs": 2.2,
     "s runs": 1.8,
     "borrowed": 0.7,
-    "handheld": 12,
+    "handheld": 14,
     "af": 0.5,
+    "flutter": 1,
     "vt": 0.5,
 }
 """Of a beat, by the kind of lesson."""
@@ -55,6 +56,13 @@ LIKE, UNLIKE = 3 * ONE // 2, -3 * ONE // 2
 The references have V beats that look conducted, and S beats that do not. The fit may take such a
 beat for either, so that a few patients do not blur the line for all.
 """
+AKIN, RUN = -9 * ONE // 4, 2 * ONE
+"""As `template_mismatch` and `run_length`: a correlation of 0.8, and a third premature beat."""
+AKIN_IN_RUN = np.array([1, 10, 0.3, 1, 1, 1])
+"""Importance by class, for such a beat of another template. Recorded ones are
+mostly S, but made-up runs of V take every patient's V beats, however conducted they look."""
+HANDHELD_LIKE = 2.4
+"""More importance for a handheld strip's beats that look conducted, and so could pass for S."""
 WITHOUT_ODDS = 0.06
 """The share of beats that are shown as a build without rhythms sees them."""
 ODDS = [FEATURE.has_odds, FEATURE.af_odds, FEATURE.s_odds]
@@ -65,6 +73,7 @@ FED_BACK: dict[str, dict[str, float]] = {
     "resumes_own_rhythm": {"V": -1},
     "in_af": {"S": -1},
     "in_vt": {"V": 1},
+    "follows_artefact": {"S": -3},
 }
 """The weights of CONTEXT."""
 STEPS = 10000
@@ -107,6 +116,11 @@ def found_beats(lesson: Lesson, model: Model, rng: np.random.Generator) -> Beats
     share = np.sqrt(PLENTY / np.maximum(counts, PLENTY))
     share[[LABEL_N, -1]] = 1
     importance = IMPORTANCE[lesson.kind] * (CLASS_IMPORTANCE * share)[labels]
+    akin = ~dominant & (early[:, FEATURE.template_mismatch] < AKIN)
+    in_run = akin & (early[:, FEATURE.run_length] >= RUN)
+    importance[in_run] *= AKIN_IN_RUN[labels[in_run]]
+    if lesson.kind == "handheld":
+        importance[early[:, FEATURE.template_mismatch] < -2 * ONE] *= HANDHELD_LIKE
     easy = right[:, LABEL_N] & dominant & on_time
     importance[easy] /= EASY_KEPT
     kept = example.is_labelled(finals.samples) & (~easy | (rng.random(len(easy)) < EASY_KEPT))

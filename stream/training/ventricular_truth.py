@@ -1,17 +1,14 @@
 """What the databases' annotations say about the ventricles, sample by sample."""
 
-import functools
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_F, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
 from stream.core.arithmetic.structs import Array
-from stream.io.sources import locate
 
-from .corpus import database
+from .corpus import database, verdict_on
 from .examples import Example, load_example, open_labelled, read_frames
 
 NEITHER, VT, VF, NOT_VF, UNKNOWN = range(5)
@@ -76,18 +73,6 @@ def by_rhythms(spec: str) -> Strip:
 def tachycardia_spans(spec: str) -> Array:
     """(k, 2) starts and stops, at 360 Hz, of a vfdb or cudb record's annotated VT."""
     return spans_of(by_rhythms(spec).truth == VT)
-
-
-@functools.cache
-def _verdicts(file: Path) -> dict[str, str]:
-    lines = file.read_text().split() if file.is_file() else []
-    return {line.split(",")[0]: line[-1] for line in lines}
-
-
-def verdict_on(spec: str, listing: str) -> str | None:
-    """The last column of a record's line in a challenge's list, which lies beside it."""
-    path = locate(spec)
-    return _verdicts(path.with_name(listing)).get(path.stem)
 
 
 def load_strip(spec: str) -> Strip:

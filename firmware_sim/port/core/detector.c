@@ -14,10 +14,10 @@
 #include "templates.h"
 
 /* Makes a candidate of the ready peak, if a beat could be there. */
-static BS_SMALL void locate_peak(bs_core_t *core)
+static BS_SMALL void locate_peak(bs_core_t *core, const bs_detector_model_t *model)
 {
     bs_detector_t *detector = &core->detector;
-    uint32_t anchor = bs_find_anchor(core);
+    uint32_t anchor = bs_find_anchor(core, model->widening);
     int32_t age = bs_elapsed(core->now + BS_TRACE_DELAY, anchor);
     bool outside =
         age < core->ending || age >= core->seen || core->seen - core->ending < BS_BLIND_TIME;
@@ -244,7 +244,7 @@ bool bs_detect(bs_core_t *core, const bs_detector_model_t *model)
 {
     if (core->detector.step == BS_STEP_IDLE) {
         if (core->picker.ready) {
-            locate_peak(core);
+            locate_peak(core, model);
             return true;
         }
         if (!settling_is_due(core))

@@ -32,7 +32,8 @@ void bs_elect_dominant(bs_bank_t *bank, int16_t slot)
     }
 }
 
-/* A paced or blocked beat that comes back may fall into a template beside its old one. */
+/* A paced or blocked beat that comes back may fall into a template beside its old one. A wider one
+ * does not inherit, or fusion beats would pass the sinus beat's reign on to the V. */
 static void inherit_reign(bs_core_t *core, bs_template_t *own)
 {
     for (int other = 0; other < BS_SLOTS; other++) {
@@ -43,7 +44,7 @@ static void inherit_reign(bs_core_t *core, bs_template_t *own)
         for (int index = 0; index < BS_LEADS(core); index++)
             likeness += core->qualities[index].weight *
                         (bs_dot(own->shape[index], former->shape[index], BS_POINTS) >> 12);
-        if (likeness >= BS_KINDRED * BS_ONE)
+        if (likeness >= BS_KINDRED * BS_ONE && own->width - former->width < BS_WIDER)
             own->reign = BS_LONG_REIGN;
     }
 }

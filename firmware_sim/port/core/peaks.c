@@ -57,26 +57,36 @@ BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t fi
     return total;
 }
 
-BS_FAST uint32_t bs_find_anchor(bs_core_t *core)
+BS_FAST uint32_t bs_find_anchor(bs_core_t *core, int widening)
 {
     const bs_quality_t *first = core->qualities, *last = &first[BS_LEADS(core) - 1];
     uint32_t gain = (uint32_t)first->gain, last_gain = last == first ? 0 : (uint32_t)last->gain;
-    uint32_t tick = core->picker.centre_at - BS_CENTROID_TICKS;
+    uint32_t tick = core->picker.centre_at - BS_CENTROID_REACH;
+    int16_t *activity = core->features;
+    const int16_t *firsts = first->activity, *lasts = last->activity;
+    BS_KEEP(firsts);
+    BS_KEEP(lasts);
     int32_t top = 1;
-    for (int k = 0; k <= 2 * BS_CENTROID_TICKS; k++) {
+    for (int k = 0; k <= 2 * BS_CENTROID_REACH; k++) {
         uint32_t place = tick++ & BS_ACTIVITY_MASK;
-        uint32_t fused =
-            (uint32_t)first->activity[place] * gain + (uint32_t)last->activity[place] * last_gain;
-        top |= core->features[k] = BS_SATURATE((int32_t)(fused >> 10), 32768);
+        uint32_t fused = (uint32_t)firsts[place] * gain + (uint32_t)lasts[place] * last_gain;
+        top = bs_max(top, activity[k] = BS_SATURATE((int32_t)(fused >> 10), 32768));
     }
+    int earliest = BS_CENTROID_REACH - BS_CENTROID_TICKS;
+    int latest = BS_CENTROID_REACH + BS_CENTROID_TICKS;
+    int soonest = earliest - widening, utmost = latest + widening;
+    while (earliest > soonest && activity[earliest] > top >> 3)
+        earliest--;
+    while (latest < utmost && activity[latest] > top >> 3)
+        latest++;
     int32_t shift = bs_max(bs_top_bit(top) - 8, 0);
     int32_t mass = 1, moment = 0;
-    for (int k = 0; k <= 2 * BS_CENTROID_TICKS; k++) {
-        int32_t power = (core->features[k] >> shift) * (core->features[k] >> shift);
+    for (int k = earliest; k <= latest; k++) {
+        int32_t power = (activity[k] >> shift) * (activity[k] >> shift);
         mass += power;
         moment += power * BS_TICK * k;
     }
-    uint32_t ticks_back = core->tick - core->picker.centre_at + BS_CENTROID_TICKS;
+    uint32_t ticks_back = core->tick - core->picker.centre_at + BS_CENTROID_REACH;
     int32_t offset = (moment + (mass >> 1)) / mass - core->phase - BS_ACTIVITY_DELAY;
     return bs_after(core->now - BS_TICK * ticks_back, offset);
 }

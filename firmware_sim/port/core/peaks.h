@@ -11,7 +11,8 @@ void bs_pick_peak(bs_core_t *core, int32_t fused);
 /* A lead's summed activity over ticks counted from the ready peak, `last` not included. */
 int32_t bs_activity_between(const bs_core_t *core, int index, int32_t first, int32_t last);
 
-/* The centroid of the ready peak's squared activity, on the trace's clock. */
-uint32_t bs_find_anchor(bs_core_t *core);
+/* The centroid of the ready peak's squared activity, on the trace's clock. It takes in up to
+ * `widening` more ticks either side, while the activity stays above an eighth. */
+uint32_t bs_find_anchor(bs_core_t *core, int widening);
 
 #endif

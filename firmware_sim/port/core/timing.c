@@ -112,6 +112,11 @@ BS_SMALL void bs_measure_timing(const bs_core_t *core, bs_cadence_t *state, cons
     /* A run of beats unlike the dominant says V, where one of beats like it says S. */
     int32_t unlike = bs_clamp(shape[BS_SHAPE_TEMPLATE_MISMATCH] + 5 * BS_ONE, 0, 2 * BS_ONE);
     out[BS_TIMING_UNLIKE_RUN_LENGTH] = bs_i16((out[BS_TIMING_RUN_LENGTH] * unlike) >> 9);
+    /* So does a run of beats of another template that is still akin to it: rate has changed them.
+     */
+    int32_t akin = bs_clamp(-7 * BS_ONE / 4 - shape[BS_SHAPE_TEMPLATE_MISMATCH], 0, 3 * BS_ONE / 4);
+    out[BS_TIMING_AKIN_RUN_LENGTH] =
+        bs_i16(shape[BS_SHAPE_IS_DOMINANT] ? 0 : (out[BS_TIMING_RUN_LENGTH] * akin) >> 8);
     out[BS_TIMING_CONDUCTED_RUN] = bs_i16(bs_max(state->conducted_run - 1, 0) * BS_ONE);
 #if BS_RHYTHMS
     const bs_intervals_t *odds = &core->intervals;

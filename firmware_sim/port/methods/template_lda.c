@@ -52,7 +52,9 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
         BS_DISCRIMINATE_HINGED(model->early, features, core->scores);
     }
     bs_label_by_scores(core, beat, BS_METHOD_CLASSES);
-    if (state->morphology.usual_beats < BS_METHOD_KNOWN && beat->label != BS_LABEL_N) {
+    bool is_odd =
+        beat->label != BS_LABEL_N || own[BS_SHAPE_TEMPLATE_MISMATCH] > BS_METHOD_ODD_SHAPE;
+    if (state->morphology.usual_beats < BS_METHOD_KNOWN && is_odd) {
         beat->label = BS_LABEL_Q;
         beat->confidence = bs_posterior(core->scores, BS_METHOD_CLASSES, BS_LABEL_Q);
     }

@@ -17,7 +17,7 @@ from typing import NewType
 from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, log2, ms
 from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
-from stream.core.arithmetic.structs import Core, Record, struct
+from stream.core.arithmetic.structs import Core, Record, between, struct
 from stream.core.conditioning.filters import RAIL_TIME, TRACE_DELAY
 from stream.core.conditioning.quality import LEAST_NOISE, TICK, better_lead, learn_level
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED, raise_event
@@ -32,7 +32,7 @@ from .evidence import (
 )
 from .marks import find_mark
 from .matching import SAME_SHAPE, WINDOW_AFTER, fit_dominant, fit_nearest
-from .peaks import SCREEN_TICKS, SEARCH_TIME, activity_between, find_anchor
+from .peaks import MOST_WIDENING, SCREEN_TICKS, SEARCH_TIME, activity_between, find_anchor
 from .queues import (
     QUEUE,
     QUEUE_MASK,
@@ -63,15 +63,16 @@ SETTLE_HINGES = 16
 DETECTOR_MODEL = struct(
     ("screen", hinged_layout(SCREEN, SCREEN_HINGES, 1)),
     ("settle", hinged_layout(SETTLE, SETTLE_HINGES, 1)),
+    ("widening", between(0, MOST_WIDENING)),  # of the anchor's window, as the weights were fitted
 )
 DetectorModel = NewType("DetectorModel", Record)
 
 
 @kernel
-def locate_peak(core: Core) -> None:
+def locate_peak(core: Core, model: DetectorModel) -> None:
     """Make a candidate of the ready peak, if a beat could be there."""
     detector = core.detector
-    anchor = find_anchor(core)
+    anchor = find_anchor(core, model.widening)
     age = elapsed(core.now, anchor) + TRACE_DELAY
     outside = age < core.ending or age >= core.seen or core.seen - core.ending < BLIND_TIME
     if outside or detector.waiting == QUEUE or elapsed(anchor, detector.last_at) < REFRACTORY:
@@ -274,7 +275,7 @@ def detect(core: Core, model: DetectorModel) -> bool:
     """Do the detector's next job, if it has one. Offered the second and third frames of a tick."""
     if core.detector.step == STEP_IDLE:
         if core.picker.ready:
-            locate_peak(core)
+            locate_peak(core, model)
             return True
         if not settling_is_due(core):
             return False

@@ -49,16 +49,20 @@ def elect_dominant(bank: Bank, slot: int) -> None:
 
 @kernel
 def inherit_reign(core: Core, slot: int) -> None:
-    """A paced or blocked beat that comes back may fall into a template beside its old one."""
-    bank = core.bank
+    """A paced or blocked beat that comes back may fall into a template beside its old one.
+
+    A wider one does not inherit, or fusion beats would pass the sinus beat's reign on to the V.
+    """
+    own = core.bank.templates[slot]
     for other in range(SLOTS):
-        if other != bank.dominant and bank.templates[other].reign == LONG_REIGN:
+        former = core.bank.templates[other]
+        if other != core.bank.dominant and former.reign == LONG_REIGN:
             likeness = 0
             for index in range(core.lead_count):
-                own, former = bank.templates[slot].shape[index], bank.templates[other].shape[index]
-                likeness += core.qualities[index].weight * (dot(own, 0, former) >> 12)
-            if likeness >= KINDRED * ONE:
-                bank.templates[slot].reign = LONG_REIGN
+                product = dot(own.shape[index], 0, former.shape[index])
+                likeness += core.qualities[index].weight * (product >> 12)
+            if likeness >= KINDRED * ONE and own.width - former.width < WIDER:
+                own.reign = LONG_REIGN
 
 
 @kernel

@@ -16,7 +16,8 @@ HOLD_TICKS = 12
 """A peak stands once nothing higher has followed for this long."""
 SCREEN_TICKS = 22
 """The age of its activity when it is screened: about 220 ms after the R peak."""
-CENTROID_TICKS = 10
+CENTROID_TICKS, MOST_WIDENING = 10, 6
+CENTROID_REACH = CENTROID_TICKS + MOST_WIDENING
 LEAST_HEIGHT = 150
 """In envelope units: a QRS of about 0.025 mV."""
 SHADOW_TICKS = 48
@@ -86,24 +87,31 @@ def activity_between(core: Core, index: int, first: int, last: int) -> int:
 
 
 @kernel
-def find_anchor(core: Core) -> int:
+def find_anchor(core: Core, widening: int) -> int:
     """The centroid of the ready peak's squared activity, on the trace's clock.
 
-    Unlike an extreme, it does not jump between the lobes of a biphasic complex.
+    Unlike an extreme, it does not jump between the lobes of a biphasic or paced complex. It
+    takes in up to `widening` more ticks either side, while the activity stays above an eighth.
     """
     first, last = core.qualities[0], core.qualities[core.lead_count - 1]
-    top, last_gain = 1, last.gain * (core.lead_count - 1)
-    for k in range(2 * CENTROID_TICKS + 1):
-        place = (core.picker.centre_at - CENTROID_TICKS + k) & ACTIVITY_MASK
+    top, last_gain, activity = 1, last.gain * (core.lead_count - 1), core.features
+    for k in range(2 * CENTROID_REACH + 1):
+        place = (core.picker.centre_at - CENTROID_REACH + k) & ACTIVITY_MASK
         fused = first.activity[place] * first.gain + last.activity[place] * last_gain
-        core.features[k] = min((fused & 0xFFFFFFFF) >> 10, 32767)
-        top |= core.features[k]
+        activity[k] = min((fused & 0xFFFFFFFF) >> 10, 32767)
+        top = max(top, activity[k])
+    earliest, latest = CENTROID_REACH - CENTROID_TICKS, CENTROID_REACH + CENTROID_TICKS
+    soonest, utmost = earliest - widening, latest + widening
+    while earliest > soonest and activity[earliest] > top >> 3:
+        earliest -= 1
+    while latest < utmost and activity[latest] > top >> 3:
+        latest += 1
     shift = max(top_bit(top) - 8, 0)
     mass, moment = 1, 0
-    for k in range(2 * CENTROID_TICKS + 1):
-        power = (core.features[k] >> shift) * (core.features[k] >> shift)
+    for k in range(earliest, latest + 1):
+        power = (activity[k] >> shift) * (activity[k] >> shift)
         mass += power
         moment += power * TICK * k
-    ticks_back = elapsed(core.tick, core.picker.centre_at) + CENTROID_TICKS
+    ticks_back = elapsed(core.tick, core.picker.centre_at) + CENTROID_REACH
     start = core.now - core.phase - TICK * ticks_back - ACTIVITY_DELAY
     return start + (moment + (mass >> 1)) // mass

@@ -6,7 +6,7 @@ feature is large, so that a weight of 1 settles a label.
 
 from typing import NewType
 
-from stream.core.arithmetic.decision import LABEL_S, LABEL_V
+from stream.core.arithmetic.decision import LABEL_Q, LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import ONE
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import FLAG, Array, Core, Names, QueuedBeat, Record, struct
@@ -15,7 +15,14 @@ from stream.core.detection.dominance import LONG_REIGN, TACHYCARDIA, heed_label
 from .shape import SHAPE, SHAPE_COUNT
 from .timing import TIMING
 
-CONTEXT = Names("continues_v_run", "continues_tachycardia", "resumes_own_rhythm", "in_af", "in_vt")
+CONTEXT = Names(
+    "continues_v_run",
+    "continues_tachycardia",
+    "resumes_own_rhythm",
+    "in_af",
+    "in_vt",
+    "follows_artefact",
+)
 LASTING_RUN = 8
 """Fast ectopic beats in a row, after which no beat is N for as long as the rate keeps."""
 ABRUPT = -4 * 140
@@ -25,6 +32,7 @@ SAME_RATE = 2 * 32
 
 RECALL = struct(
     ("v_template", "i2"),  # 1 + the template of the last final label if that was a V, else 0
+    ("after_q", FLAG),  # that label was Q
     ("sustained", "i2"),  # fast ectopic beats at one rate; saturates, and falls with any other
     ("sustained_interval", "i2"),  # their `interval`, and the sinus reference, when they began
     ("sustained_sinus", "i2"),
@@ -48,23 +56,28 @@ def describe_context(core: Core, state: Recall, beat: QueuedBeat, own: Array, ou
     """Write CONTEXT to `out`. `own` holds the beat's SHAPE and then its TIMING."""
     is_other = not own[SHAPE.is_dominant]
     held = core.bank.held != 0 and not own[SHAPE_COUNT + TIMING.conducted_run]
-    in_run = is_other and (own[SHAPE_COUNT + TIMING.run_length] > 0 or held)
-    out[CONTEXT.continues_v_run] = ONE * (in_run and state.v_template == beat.found.slot + 1)
+    in_run = own[SHAPE_COUNT + TIMING.run_length] > 0 or held
+    same_focus = is_other and state.v_template == beat.found.slot + 1
+    out[CONTEXT.continues_v_run] = ONE * (in_run and same_focus)
     continues = state.sustained >= LASTING_RUN and fits_tachycardia(core, state, beat, own)
     out[CONTEXT.continues_tachycardia] = 15 * ONE * continues
     former = is_other and core.bank.templates[beat.found.slot].reign == LONG_REIGN
     resumes = former and core.bank.absence > 1 and not own[SHAPE_COUNT + TIMING.run_length]
     out[CONTEXT.resumes_own_rhythm] = 4 * ONE * resumes
+    out[CONTEXT.follows_artefact] = ONE * state.after_q
     out[CONTEXT.in_af] = 15 * ONE * core.af.present
     # The finding outlasts the run by a beat or two.
     in_vt = core.vt.present != 0 and (is_other or not state.vt_is_foreign)
-    out[CONTEXT.in_vt] = 12 * ONE * (in_vt and 0 < beat.previous_rr < TACHYCARDIA)
+    # A long interval within the run spans a missed beat.
+    keeps_pace = 0 < beat.previous_rr < TACHYCARDIA or same_focus
+    out[CONTEXT.in_vt] = 12 * ONE * (in_vt and keeps_pace)
 
 
 @kernel
 def remember_label(core: Core, state: Recall, beat: QueuedBeat, own: Array) -> None:
     """Take a final label."""
     state.v_template = beat.found.slot + 1 if beat.label == LABEL_V else 0
+    state.after_q = beat.label == LABEL_Q
     heed_label(core, beat)
     state.vt_is_foreign = core.vt.present != 0 and (state.vt_is_foreign | core.bank.held) != 0
     if LABEL_S <= beat.label <= LABEL_V and fits_tachycardia(core, state, beat, own):

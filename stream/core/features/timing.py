@@ -38,6 +38,7 @@ TIMING = Names(
     "af_odds",
     "s_odds",
     "conducted_run",
+    "akin_run_length",
 )
 AFTER = Names(
     "next_over_sinus",
@@ -182,6 +183,10 @@ def measure_timing(core: Core, state: Cadence, beat: QueuedBeat, shape: Array, o
     out[TIMING.unlike_run_length] = (
         out[TIMING.run_length] * clamp(shape[SHAPE.template_mismatch] + 5 * ONE, 0, 2 * ONE)
     ) >> 9
+    # So does a run of beats of another template that is still akin to it: rate has changed them.
+    akin = clamp(-7 * ONE // 4 - shape[SHAPE.template_mismatch], 0, 3 * ONE // 4)
+    is_other = not shape[SHAPE.is_dominant]
+    out[TIMING.akin_run_length] = (out[TIMING.run_length] * akin * is_other) >> 8
     out[TIMING.conducted_run] = max(state.conducted_run - 1, 0) * ONE
     # They are all zero in a build without rhythms.
     odds = core.intervals

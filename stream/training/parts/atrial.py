@@ -13,13 +13,12 @@ from stream.core.rhythm.atrial import ATRIA, ATRIAL_HINGES, ATRIAL_MODEL, EVENT_
 from stream.io.sources import open_recording
 from stream.models import Model
 from stream.scoring.spans import Spans, af_spans, covered, merge, rhythm_spans
-from stream.training.corpus import Corpus, database
+from stream.training.corpus import Corpus, database, verdict_on
 from stream.training.examples import Example, load_example, read_frames
 from stream.training.fitting.hinged import fit_hinged
 from stream.training.trace import trace
 from stream.training.variations.noise import MINUTE, NoiseSource
 from stream.training.variations.recording import add_noise, change_leads
-from stream.training.ventricular_truth import verdict_on
 
 STRIP_IMPORTANCE = {"A": 1.0, "N": 2.4, "O": 2.4, "~": 1.0}
 """Of a beat in a handheld strip of each class, which restores the mix of the whole challenge."""
@@ -121,7 +120,7 @@ def fit_part(traced: list[tuple[Array, Array, Array, Array]], random: Generator)
         in_af = np.concatenate([in_af, np.zeros(len(crossed), bool)])
     kept = importance > 0
     odds = fit_hinged(
-        features[kept], in_af[kept, None], importance[kept], ATRIAL_HINGES, steps=3000, decay=1e-3
+        features[kept], in_af[kept, None], importance[kept], ATRIAL_HINGES, steps=4000, decay=1e-3
     )
     part = np.zeros((), ATRIAL_MODEL)
     odds.quantise(part["odds"])

@@ -12,6 +12,7 @@ from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.detection.detector import DETECTOR_MODEL, SCREEN_HINGES, SETTLE_HINGES
 from stream.core.detection.evidence import SCREEN, SETTLE
+from stream.core.detection.peaks import MOST_WIDENING
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED
 from stream.models import Model
 from stream.models.weights import store_layer
@@ -34,8 +35,8 @@ ROUNDS = (
     (0.2, {"screen": 1500}),
     (0.4, {"screen": 2500, "settle": 1200}),
     (1, {"screen": 4000, "settle": 1500}),
-    (1.2, {"screen": 16000}),
-    (1.1, {"settle": 7000}),
+    (2, {"screen": 40000}),
+    (2, {"settle": 20000}),
 )
 """The share of a full set of trials, and the steps of each fit that follows it."""
 MISS_COST = np.array([2, 2.3, 2.8, 2.3, 1])
@@ -51,6 +52,7 @@ Rows = tuple[Array, Array, Array]
 def first_guess() -> Array:
     """A plain threshold at about a third of the recent peaks, to start the rounds from."""
     model = np.zeros((), DETECTOR_MODEL)
+    model["widening"] = MOST_WIDENING
     screen, settle = np.zeros((1, len(SCREEN))), np.zeros((1, len(SETTLE)))
     screen[0, SCREEN.better_over_recent], settle[0, SETTLE.score] = 3, 1
     store_layer(model["screen"]["outputs"], screen, np.array([4]))

@@ -10,12 +10,11 @@ from scipy.signal import find_peaks
 from stream.core.arithmetic.decision import LABEL_N, LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
-from stream.core.conditioning.filters import MISSING
 from stream.io.annotations import read_annotations
 from stream.io.resampling import to_core_frames
 from stream.io.sources import locate, open_recording
 from stream.training.corpus import database
-from stream.training.examples import Example, load_example, open_labelled
+from stream.training.examples import Example, held_through_gaps, load_example, open_labelled
 
 LUDB_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 MARGIN = ms(150)
@@ -34,13 +33,6 @@ def outside(spans: Array, length: int) -> Array:
     return np.r_[-length, np.ravel(spans), 2 * length].reshape(-1, 2)
 
 
-def held_through_gaps(frames: Array) -> Array:
-    """Lost samples repeat the last good one, so that the signal can be scaled and added to."""
-    places = np.where(frames == MISSING, 0, np.arange(len(frames))[:, None])
-    held = np.take_along_axis(frames, np.maximum.accumulate(places), axis=0)
-    return np.where(held == MISSING, 0, held)
-
-
 def load_holter(spec: str) -> Example:
     example = load_example(spec)
     beats = example.beats
@@ -53,10 +45,7 @@ def load_holter(spec: str) -> Example:
     start = max(beats[0] - CALIBRATION_MARGIN, 0) if database(spec) == "nsrdb" else 0
     unknown[start : max(beats[0] - MARGIN, 0)] = unknown[beats[-1] + MARGIN :] = True
     spans = np.flatnonzero(np.diff(unknown, prepend=False, append=False)).reshape(-1, 2)
-    frames = (
-        held_through_gaps(example.frames) if example.frames.min() == MISSING else example.frames
-    )
-    return dataclasses.replace(example, frames=frames, unlabelled=spans)
+    return dataclasses.replace(example, frames=held_through_gaps(example.frames), unlabelled=spans)
 
 
 def resting_leads(spec: str) -> Iterator[Example]:

@@ -32,7 +32,7 @@ from stream.training.variations.pulses import (
     with_atrial_ectopy,
 )
 
-SEQUENCES, STEPS = 24_000, 5500
+SEQUENCES, STEPS = 48_000, 14_000
 LENGTH = 4 * UNROLLED
 DRAWN = LENGTH * 5 // 4
 """Beats, so that LENGTH are left after some are missed."""

@@ -11,7 +11,7 @@ from stream.core.conditioning.filters import MISSING
 from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_HINGES, WAVE_INPUTS
 from stream.core.rhythm.ventricular_verdict import WAVE_SCORES
 from stream.models import Model
-from stream.training.corpus import Corpus, database
+from stream.training.corpus import Corpus, database, verdict_on
 from stream.training.examples import load_example, read_frames
 from stream.training.fitting.mixed_leads import fit_mixed_leads
 from stream.training.trace import trace
@@ -26,7 +26,6 @@ from stream.training.ventricular_truth import (
     Strip,
     by_beats,
     load_strip,
-    verdict_on,
 )
 
 from .ventricular_strips import arrests, ectopic_runs, look_alikes, slow_tachycardias, variations
@@ -43,6 +42,8 @@ AMPLE_BLOCKS = 400
 """Of VT or VF in one patient; more count for less each."""
 AFTERMATH = 12
 """Blocks after VF."""
+EAGERNESS = 0.5
+"""Log-odds by which VF both begins and ends sooner, which about evens its missed and false time."""
 
 
 class Blocks(NamedTuple):
@@ -116,8 +117,9 @@ def fit_part(patients: list[Blocks]) -> Array:
     targets = np.column_stack([truth == VF, np.isin(truth, (VT, VF)), truth == VF])
     importance = np.concatenate([importance_of(blocks) for blocks in patients])
     fitted = fit_mixed_leads(
-        features, targets, importance, WAVE_HINGES, steps=5000, decay=1.2e-4, jitter=0.15
+        features, targets, importance, WAVE_HINGES, steps=12000, decay=1.2e-4, jitter=0.15
     )
+    fitted.bias[[WAVE_SCORES.fibrillation, WAVE_SCORES.lasting]] += EAGERNESS, -EAGERNESS
     part = np.zeros((), VENTRICULAR_MODEL)
     fitted.quantise(part["network"])
     return part

@@ -9,8 +9,7 @@ from scipy.signal import butter, lfilter, sawtooth, square, welch
 from stream.core.arithmetic.decision import LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
-from stream.core.conditioning.filters import MISSING
-from stream.training.examples import Example
+from stream.training.examples import Example, held_through_gaps
 from stream.training.variations.faults import add_fault, lay_out, raise_t_waves
 from stream.training.variations.noise import NoiseSource, stretch
 from stream.training.variations.recording import Random, log_uniform, qrs_sizes, with_signal
@@ -39,12 +38,7 @@ def _size(signal: Array) -> Array:
 
 
 def bridged(frames: Array) -> Array:
-    """As float32, with each missing sample replaced by the one before it."""
-    if not (frames == MISSING).any():
-        return frames.astype(np.float32)
-    known = np.where(frames == MISSING, 0, np.arange(len(frames))[:, None])
-    held = np.take_along_axis(frames, np.maximum.accumulate(known), axis=0)
-    return np.where(held == MISSING, 0, held).astype(np.float32)
+    return held_through_gaps(frames).astype(np.float32)
 
 
 def at_speed(strip: Strip, speed: float) -> Strip:

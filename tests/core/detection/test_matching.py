@@ -62,3 +62,14 @@ def test_junk_fills_the_bank_but_spares_the_dominant():
     again = meet(core, NARROW)
     assert again["slot"] == slot == core.bank.dominant
     assert again["dominant"]["overall"] > 4050
+
+
+@pytest.mark.parametrize(("wider", "inherits"), [(0, True), (-100, True), (100, False)])
+def test_a_former_dominants_reign_passes_to_its_like_but_not_to_a_wider_beat(wider, inherits):
+    core = zeroed(CORE)
+    meet(core, WIDE)
+    former = core.bank.templates[meet(core, NARROW)["slot"]]
+    core.bank.templates[-1] = former
+    former.reign, core.bank.templates[-1].width = dominance.LONG_REIGN, former.width + wider
+    dominance.inherit_reign(core, len(core.bank.templates) - 1)
+    assert (core.bank.templates[-1].reign == dominance.LONG_REIGN) == inherits
