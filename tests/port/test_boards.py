@@ -27,10 +27,10 @@ PROGRAMS = Path(__file__).parent / "programs"
 ON_ANY_SIGNAL = {key: BUDGET["two leads"][1][key] for key in (RAM, WORST)}
 
 FLASH_REACHED = {
-    "two leads": 34_824,
-    "two leads, no rhythms": 26_000,
-    "one lead": 32_328,
-    "one lead, no rhythms": 23_804,
+    "two leads": 35_060,
+    "two leads, no rhythms": 26_384,
+    "one lead": 32_600,
+    "one lead, no rhythms": 24_092,
 }
 """Bytes, by the builds that miss their budget for flash."""
 
