@@ -1,5 +1,7 @@
 """Model files of format version 1, whose discriminants had 16-bit weights and no input names."""
 
+import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -56,11 +58,14 @@ _LABELS = {"early": (EARLY_INPUTS.split(), 8, 5), "final": ((EARLY_INPUTS + _NEX
 
 
 def migrate(document: dict[str, Any]) -> dict[str, Any]:
-    """The same model as a document of version 2."""
+    """The same model as a document of version 2.
+
+    One without a detector gets that which it then borrowed, so that retraining cannot move it.
+    """
     migrated = dict(document)
-    if "detector" in document:
-        migrated["detector"] = _discriminants(document["detector"], _DETECTOR, "detector")
-        migrated["detector"]["widening"] = 0
+    borrowed = json.loads(Path(__file__).with_name("version1-detector.json").read_bytes())
+    detector = _discriminants(document.get("detector", borrowed), _DETECTOR, "detector")
+    migrated["detector"] = detector | {"widening": 0}
     if document.get("method") == "template-lda":
         migrated["parameters"] = _discriminants(document.get("parameters"), _LABELS, "parameters")
     return migrated
