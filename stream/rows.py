@@ -22,7 +22,7 @@ from stream.events import Beat, Notice
 from stream.machine import AGE, BEATS, END_AGE, FRAME, KIND, LABEL
 
 EPISODE_NAMES = tuple(kind.replace("_", "-") for kind in EPISODE_KINDS)
-_MANY = 1000
+_MANY = 1000  # beats; fewer do not repay pausing the collector
 _LABELS = np.array(list(LABELS), object)
 _NOTICE_KINDS: dict[int, Literal["unusable", "usable", "pause"]] = {
     EVENT_UNUSABLE: "unusable",

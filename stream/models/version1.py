@@ -63,8 +63,10 @@ def migrate(document: dict[str, Any]) -> dict[str, Any]:
     One without a detector gets that which it then borrowed, so that retraining cannot move it.
     """
     migrated = dict(document)
-    borrowed = json.loads(Path(__file__).with_name("version1-detector.json").read_bytes())
-    detector = _discriminants(document.get("detector", borrowed), _DETECTOR, "detector")
+    if "detector" not in document:
+        borrowed = Path(__file__).with_name("version1-detector.json")
+        migrated["detector"] = json.loads(borrowed.read_bytes())
+    detector = _discriminants(migrated["detector"], _DETECTOR, "detector")
     migrated["detector"] = detector | {"widening": 0}
     if document.get("method") == "template-lda":
         migrated["parameters"] = _discriminants(document.get("parameters"), _LABELS, "parameters")
