@@ -9,7 +9,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stream import snapshot
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.front_end import SLOWEST_INPUT
@@ -17,13 +16,14 @@ from stream.core.events import EVENT_FINAL
 from stream.episodes import Episode
 from stream.errors import InputError
 from stream.events import Beat, Notice
+from stream.host import snapshot
+from stream.host.machine import EPISODE_ROW, KIND, Machine
+from stream.host.pipeline import Pipeline
+from stream.host.resampling import HIGHEST_RATE, LOWEST_RATE, Resampler
+from stream.host.rows import EPISODE_NAMES, as_beats, as_episode, as_notice
 from stream.io.plausibility import StreamUnitsCheck
-from stream.io.resampling import HIGHEST_RATE, LOWEST_RATE, Resampler
 from stream.io.warning import warn
-from stream.machine import EPISODE_ROW, KIND, Machine
 from stream.models import Model, choose_model
-from stream.pipeline import Pipeline
-from stream.rows import EPISODE_NAMES, as_beats, as_episode, as_notice
 
 __all__ = ["BeatStream"]
 

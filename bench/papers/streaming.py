@@ -14,11 +14,11 @@ from bench.papers.tables import figures
 from stream.core.arithmetic.decision import CERTAIN, LABEL_V, LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ms
 from stream.core.events import EVENT_EARLY, EVENT_FINAL
+from stream.host.machine import AGE, SYMBOL
+from stream.host.resampling import to_core_frames
 from stream.io.annotations import Annotations
 from stream.io.datasets import DS1, DS2
-from stream.io.resampling import to_core_frames
 from stream.io.sources import open_recording
-from stream.machine import AGE, SYMBOL
 from stream.methods import get_method, module_name
 from stream.models import Model, shipped_model
 from stream.scoring.ec57 import COLUMNS, Score, compare, pair_beats

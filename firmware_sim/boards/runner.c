@@ -2,7 +2,7 @@
 /* Runs a file of frames through the port, timing every call. toolchain/runs.py is the other side.
  *
  *   frames.bin   in: header_t, then pairs of int32 counts
- *   events.bin   a row of int32 for each event and episode, as stream/pipeline.py gives them
+ *   events.bin   a row of int32 for each event and episode, as stream/host/pipeline.py gives them
  *   ticks.bin    uint32: three calibration calls, then the start, each push and each flush
  *   memory.bin   board_memory_t, then the stream's last state
  */

@@ -14,10 +14,10 @@ from firmware_sim.toolchain.runs import Costs, Run, build_runner
 from stream.beatstream import BeatStream
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.front_end import FASTEST_INPUT, SLOWEST_INPUT
-from stream.io.resampling import Resampler, to_counts
-from stream.machine import MAX_FRAMES
+from stream.host.machine import MAX_FRAMES
+from stream.host.pipeline import Pipeline, place_rows
+from stream.host.resampling import Resampler, to_counts
 from stream.models import Model
-from stream.pipeline import Pipeline, place_rows
 
 __all__ = ["emulated_stream"]
 

@@ -13,8 +13,8 @@ from stream.core.conditioning.front_end import NO_COUNT, configure
 from stream.core.conditioning.offsets import FRONT_END, FrontEnd
 from stream.core.engine import FLUSH_FRAMES
 from stream.core.state import CORE
-from stream.io.resampling import Resampler
-from stream.machine import Machine
+from stream.host.machine import Machine
+from stream.host.resampling import Resampler
 from stream.methods import get_method
 from stream.models import Model
 

@@ -13,7 +13,7 @@ from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.front_end import NO_COUNT
-from stream.machine import COLUMNS
+from stream.host.machine import COLUMNS
 from stream.models import Model
 
 RUNNER = BOARD_FILES / "runner.c"

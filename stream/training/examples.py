@@ -11,9 +11,9 @@ from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
 from stream.errors import InputError
+from stream.host.resampling import to_core_frames
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.recording import Recording
-from stream.io.resampling import to_core_frames
 from stream.io.sources import open_recording, record_name
 
 from .corpus import Corpus, database

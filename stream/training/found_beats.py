@@ -11,8 +11,8 @@ from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
+from stream.host.resampling import to_core_frames
 from stream.io.annotations import AAMI_CLASS, Annotations
-from stream.io.resampling import to_core_frames
 from stream.methods import get_method
 from stream.models import Model
 

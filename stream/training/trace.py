@@ -5,7 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stream.core.arithmetic.structs import Array
-from stream.machine import AGE, CONFIDENCE, FRAME, KIND, LABEL, MAX_FRAMES, PREVIOUS_RR, Machine
+from stream.host.machine import (
+    AGE,
+    CONFIDENCE,
+    FRAME,
+    KIND,
+    LABEL,
+    MAX_FRAMES,
+    PREVIOUS_RR,
+    Machine,
+)
 from stream.methods import get_method
 from stream.models import Model
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import zlib
 
-from stream.snapshot.container import VERSION
+from stream.host.snapshot.container import VERSION
 
 
 def opened(saved):

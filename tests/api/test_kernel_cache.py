@@ -8,7 +8,7 @@ import sys
 import numba
 import pytest
 
-from stream import compiling
+from stream.host import compiling
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stream import BeatStream, InputError
-from stream.snapshot import migration
+from stream.host.snapshot import migration
 from tests.api.states import closed, opened
 
 LAYOUT = np.dtype([("kept", "i2", 3), ("leads", [("old", "i2"), ("new", "i4", 2)], 2)])

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import resample_poly
 
 from stream import BeatStream, InputWarning
-from stream.io.resampling import to_core_frames
+from stream.host.resampling import to_core_frames
 from stream.io.synthetic import synthetic_ecg
 from stream.scoring.ec57 import pair_beats
 from tests.streaming import FS, excerpt, run

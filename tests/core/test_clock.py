@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from stream.core.events import EVENT_EARLY
+from stream.host.machine import KIND, MAX_FRAMES, PREVIOUS_RR, Machine
 from stream.io.synthetic import synthetic_ecg
-from stream.machine import KIND, MAX_FRAMES, PREVIOUS_RR, Machine
 from stream.methods import NAMES
 from stream.models import shipped_model
 

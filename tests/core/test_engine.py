@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from stream.core.engine import FLUSH_FRAMES
-from stream.machine import Machine
+from stream.host.machine import Machine
 from stream.methods import DEFAULT
 from tests.port.hostile import gauntlet
 from tests.port.twins import model_of

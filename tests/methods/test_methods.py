@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from stream import BeatStream
 from stream.core.events import EVENT_FINAL
 from stream.errors import InputError
+from stream.host.machine import Machine
 from stream.io.synthetic import synthetic_ecg
-from stream.machine import Machine
 from stream.methods import waveshape_lda
 from stream.models import load_model, shipped_model
 from stream.scoring.measures import reject_band

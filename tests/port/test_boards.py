@@ -17,7 +17,7 @@ from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.engine import FLUSH_FRAMES
 from stream.core.events import EVENT_FINAL
-from stream.machine import AGE, FRAME, KIND
+from stream.host.machine import AGE, FRAME, KIND
 from stream.methods import DEFAULT
 from tests.needs import need_tool
 from tests.port.hostile import gauntlet, piece

@@ -11,8 +11,8 @@ from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.conditioning.filters import MISSING
 from stream.core.detection.signal_watch import DAY
 from stream.core.events import EVENT_FINAL, EVENT_PAUSE
+from stream.host.machine import EPISODE_ROW, FRAME, KIND
 from stream.io.datasets import DS1, DS2, PACED
-from stream.machine import EPISODE_ROW, FRAME, KIND
 from stream.methods import DEFAULT, NAMES
 from tests.port.hostile import gauntlet, piece, signals
 from tests.port.twins import BEFORE_WRAPS

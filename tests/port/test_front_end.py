@@ -12,8 +12,8 @@ from stream import BeatStream
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.front_end import NO_COUNT
 from stream.core.events import EVENT_FINAL
+from stream.host.machine import KIND
 from stream.io.synthetic import synthetic_ecg
-from stream.machine import KIND
 from stream.methods import DEFAULT, NAMES
 from tests.port.hostile import gauntlet, signals
 from tests.port.twins import BEFORE_WRAPS, model_of

@@ -18,9 +18,9 @@ from firmware_sim.toolchain.tools import run_tool
 from stream import BeatStream
 from stream.core.arithmetic.decision import CERTAIN
 from stream.core.events import EPISODE_KINDS, EVENT_FINAL
+from stream.host.rows import EPISODE_NAMES
 from stream.io.synthetic import synthetic_ecg
 from stream.methods import DEFAULT
-from stream.rows import EPISODE_NAMES
 from tests.needs import need_tool
 from tests.port.twins import model_of
 

@@ -5,7 +5,7 @@ import pytest
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV
 from stream.core.events import EPISODE_KINDS
-from stream.machine import EPISODE_ROW, KIND, LABEL
+from stream.host.machine import EPISODE_ROW, KIND, LABEL
 from stream.methods import DEFAULT
 from tests.core.rhythm.fibrillation import arrest, fibrillation
 from tests.port.twins import BEFORE_WRAPS

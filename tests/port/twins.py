@@ -10,11 +10,11 @@ from firmware_sim.toolchain.runs import Run
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.front_end import NO_COUNT, configure
-from stream.io.resampling import Resampler
-from stream.machine import EPISODE_ROW, KIND
+from stream.host.machine import EPISODE_ROW, KIND
+from stream.host.pipeline import Pipeline
+from stream.host.resampling import Resampler
 from stream.methods import get_method
 from stream.models import choose_model
-from stream.pipeline import Pipeline
 
 BEFORE_WRAPS = (2**31 - 700, 2**32 - 700)
 """Python's clock wraps at the first, and C's at the second."""

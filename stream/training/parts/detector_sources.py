@@ -10,8 +10,8 @@ from scipy.signal import find_peaks
 from stream.core.arithmetic.decision import LABEL_N, LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
+from stream.host.resampling import to_core_frames
 from stream.io.annotations import read_annotations
-from stream.io.resampling import to_core_frames
 from stream.io.sources import locate, open_recording
 from stream.training.corpus import database
 from stream.training.examples import Example, held_through_gaps, load_example, open_labelled

@@ -5,7 +5,7 @@ import pytest
 
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.front_end import configure
-from stream.io.resampling import Resampler, to_core_frames
+from stream.host.resampling import Resampler, to_core_frames
 from stream.io.synthetic import synthetic_ecg
 
 GAIN = 20_000

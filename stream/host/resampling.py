@@ -10,7 +10,6 @@ from typing import Any
 import numba
 import numpy as np
 
-from stream.compiling import compile_entry
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, elapsed
 from stream.core.arithmetic.kernels import inline_kernel
 from stream.core.arithmetic.structs import Array, between, struct
@@ -24,6 +23,7 @@ from stream.core.conditioning.front_end import (
     time_left,
 )
 from stream.core.conditioning.offsets import FRONT_END, SAMPLE_SPAN, USUAL_LEVEL, FrontEnd
+from stream.host.compiling import compile_entry
 from stream.io.limits import MAX_RATE, MIN_RATE
 
 LOWEST_RATE, HIGHEST_RATE = MIN_RATE, MAX_RATE

@@ -7,13 +7,13 @@ from typing import Any
 import numba
 import numpy as np
 
-from stream.compiling import compile_entry
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.front_end import samples_back, time_left
 from stream.core.conditioning.offsets import FRONT_END, SAMPLE_SPAN
 from stream.core.events import LASTING
-from stream.io.resampling import Resampler
-from stream.machine import AGE, END_AGE, EPISODE_ROW, FRAME, KIND, MAX_FRAMES, Machine
+from stream.host.compiling import compile_entry
+from stream.host.machine import AGE, END_AGE, EPISODE_ROW, FRAME, KIND, MAX_FRAMES, Machine
+from stream.host.resampling import Resampler
 from stream.models import Model
 
 

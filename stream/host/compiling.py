@@ -26,7 +26,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from stream.core.arithmetic.kernels import OPTIONS, WholeProgram
 from stream.errors import InputError
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _SUM_BYTES = hashlib.sha256().digest_size
 _KEEP_ALIVE: list[Any] = []
 

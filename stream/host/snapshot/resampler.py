@@ -12,7 +12,7 @@ from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.offsets import DRIFTED_LEVEL, LEVEL_BITS, SAMPLE_SPAN
-from stream.io.resampling import BACKLOG, SPARE_FRAMES, Resampler, to_counts
+from stream.host.resampling import BACKLOG, SPARE_FRAMES, Resampler, to_counts
 from stream.models.fields import to_plain
 
 _RING = 64

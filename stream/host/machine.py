@@ -7,7 +7,6 @@ from typing import Any
 import numba
 import numpy as np
 
-from stream.compiling import compile_entry
 from stream.core.arithmetic.structs import Array, Core, struct
 from stream.core.conditioning.filters import MISSING
 from stream.core.engine import (
@@ -25,6 +24,7 @@ from stream.core.engine import (
 )
 from stream.core.events import MAX_EPISODES, MAX_EVENTS
 from stream.core.state import CORE, MAX_FEATURES, PARTS
+from stream.host.compiling import compile_entry
 from stream.methods import get_method
 from stream.methods.method import Method
 from stream.models import Model

@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from stream.compiling import collector_paused
 from stream.core.arithmetic.decision import CERTAIN, LABEL_Q, LABELS
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
@@ -19,7 +18,8 @@ from stream.core.events import (
 )
 from stream.episodes import Episode, episode_rate
 from stream.events import Beat, Notice
-from stream.machine import AGE, BEATS, END_AGE, FRAME, KIND, LABEL
+from stream.host.compiling import collector_paused
+from stream.host.machine import AGE, BEATS, END_AGE, FRAME, KIND, LABEL
 
 EPISODE_NAMES = tuple(kind.replace("_", "-") for kind in EPISODE_KINDS)
 _MANY = 1000  # beats; fewer do not repay pausing the collector

@@ -1,0 +1,3 @@
+"""Signals that come from no patient."""
+
+__all__: list[str] = []
