@@ -11,9 +11,9 @@ from typing import Annotated
 import typer
 
 from stream.cli import classify, evaluate, firmware, replay, report, score, train
-from stream.cli.help import tidy_help
-from stream.cli.messages import say
-from stream.cli.termination import Terminated, unwinding_on_sigterm
+from stream.cli.common.help import tidy_help
+from stream.cli.common.messages import say
+from stream.cli.common.termination import Terminated, unwinding_on_sigterm
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
 from stream.io.plausibility import recordings_judge_units

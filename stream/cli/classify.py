@@ -11,9 +11,9 @@ from stream.batch.library import grow_library
 from stream.batch.naming import name_records
 from stream.batch.outcome import Outcome
 from stream.batch.settings import Settings
-from stream.cli import options
-from stream.cli.cohort import classify_with_progress, end_with_failures
-from stream.cli.messages import printable, say
+from stream.cli.common import options
+from stream.cli.common.cohort import classify_with_progress, end_with_failures
+from stream.cli.common.messages import printable, say
 from stream.errors import InputError
 
 __all__ = ["command"]

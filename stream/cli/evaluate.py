@@ -9,8 +9,8 @@ import typer
 from stream.batch.naming import name_records
 from stream.batch.results import ANNOTATOR
 from stream.batch.settings import Settings
-from stream.cli import options
-from stream.cli.cohort import classify_with_progress, end_with_failures, print_scores
+from stream.cli.common import options
+from stream.cli.common.cohort import classify_with_progress, end_with_failures, print_scores
 from stream.scoring.ec57 import START_S
 from stream.scoring.records import score_records
 

@@ -8,8 +8,8 @@ import typer
 
 from stream.batch.results import Results
 from stream.batch.settings import Settings
-from stream.cli import options
-from stream.cli.messages import printable, say
+from stream.cli.common import options
+from stream.cli.common.messages import printable, say
 from stream.io.failures import blaming
 
 __all__ = ["app"]

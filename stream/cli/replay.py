@@ -7,8 +7,8 @@ import typer
 
 from firmware_sim.ring import DEFAULT_CAPACITY
 from stream.batch.settings import Settings
-from stream.cli import options
-from stream.cli.messages import say
+from stream.cli.common import options
+from stream.cli.common.messages import say
 from stream.errors import InputError
 
 __all__ = ["command"]

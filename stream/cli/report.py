@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from stream.batch.settings import Settings
-from stream.cli import options
-from stream.cli.messages import say
+from stream.cli.common import options
+from stream.cli.common.messages import say
 from stream.errors import InputError
 
 __all__ = ["command"]

@@ -14,7 +14,7 @@ import warnings
 from contextlib import ExitStack, suppress
 from typing import IO
 
-from stream.cli.messages import printable
+from stream.cli.common.messages import printable
 from stream.cli.monitor.recent import Recent
 from stream.cli.playback.player import Player
 from stream.cli.playback.stops import handling_stops

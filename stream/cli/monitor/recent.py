@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from stream.cli.messages import printable
+from stream.cli.common.messages import printable
 from stream.cli.monitor.snapshot import TRACE_S, Mark, Snapshot
 from stream.cli.playback.lines import format_entry, format_title, is_news
 from stream.cli.playback.player import Player

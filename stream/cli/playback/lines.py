@@ -1,6 +1,6 @@
 """Entries as plain lines."""
 
-from stream.cli.messages import printable
+from stream.cli.common.messages import printable
 from stream.cli.playback.session import Entry
 from stream.core.arithmetic.fixed import RATE
 from stream.core.detection.signal_watch import PAUSE_TIME

@@ -10,7 +10,7 @@ from pathlib import Path
 from stream.batch.cohort import run_cohort
 from stream.batch.outcome import Outcome
 from stream.batch.settings import Settings
-from stream.cli.messages import printable, say
+from stream.cli.common.messages import printable, say
 from stream.errors import InputError
 from stream.scoring.ec57 import Score
 from stream.scoring.tables import format_matrix, format_scores, scores_as_json
@@ -63,7 +63,7 @@ def _workers(jobs: int) -> Iterator[Executor | None]:
     if jobs < 2:
         yield None
         return
-    from stream.cli.workers import worker_pool
+    from stream.cli.common.workers import worker_pool
 
     with worker_pool(jobs) as pool:
         yield pool
