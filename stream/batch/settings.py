@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from stream.errors import InputError
 from stream.io.annotations import find_annotations
-from stream.io.leads import LeadRequest
+from stream.io.channels.leads import LeadRequest
 from stream.io.recording import Recording
 from stream.io.sources import open_recording
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from stream.errors import InputError
 from stream.io.annotations import Annotations, find_annotations, read_annotations
+from stream.io.channels.heartbeats import LOOK_S, with_heartbeats
+from stream.io.channels.leads import LeadRequest, choose
+from stream.io.channels.scaling import scales_of
 from stream.io.failures import blaming
-from stream.io.heartbeats import LOOK_S, with_heartbeats
-from stream.io.leads import LeadRequest, choose
 from stream.io.limits import MAX_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY, require_at_most
 from stream.io.plausibility import AmplitudeCheck
-from stream.io.scaling import scales_of
 from stream.io.source import Frames, Source
 from stream.io.warning import warn
 

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from stream.errors import InputError
+from stream.io.channels.leads import LeadRequest
 from stream.io.failures import blaming
 from stream.io.formats.edf import EdfFile
 from stream.io.formats.ishne import IshneFile
@@ -14,7 +15,6 @@ from stream.io.formats.matrix import RawFile
 from stream.io.formats.npy import NpyFile
 from stream.io.formats.unread import refuse_unread
 from stream.io.formats.wfdb_record import WfdbRecord
-from stream.io.leads import LeadRequest
 from stream.io.live.ports import is_serial_port, open_pipe, open_serial
 from stream.io.live.samples import LiveRaw, LiveText
 from stream.io.physionet import data_folders, find_record, is_record_name

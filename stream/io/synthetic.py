@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from stream.errors import InputError
 from stream.io.annotations import Annotations
-from stream.io.leads import LeadRequest
+from stream.io.channels.leads import LeadRequest
 from stream.io.limits import MAX_RATE, MIN_RATE
 from stream.io.recording import Recording
 from stream.io.source import Channel, Frames, Source

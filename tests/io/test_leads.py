@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from stream.errors import InputError, InputWarning
-from stream.io.heartbeats import with_heartbeats
-from stream.io.leads import choose_leads
+from stream.io.channels.heartbeats import with_heartbeats
+from stream.io.channels.leads import choose_leads
 from stream.io.plausibility import check_heart_rate
 from stream.io.source import Channel
 from stream.io.sources import open_recording

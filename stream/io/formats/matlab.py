@@ -14,13 +14,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.errors import InputError
-from stream.io.channel_names import says_ecg
+from stream.io.channels.names import says_ecg
+from stream.io.channels.units import COUNTS, seconds_per
 from stream.io.limits import MAX_CHANNELS, MAX_MATLAB_VALUES, require_at_most
 from stream.io.source import Channel, Frames, Source
 from stream.io.text.layout import TimeColumn
 from stream.io.text.table import Placed
 from stream.io.text.timeline import Timeline, TimelineError, find_pace
-from stream.io.units import COUNTS, seconds_per
 
 __all__ = ["MatlabFile", "is_matlab"]
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from stream.errors import InputError
+from stream.io.channels.units import COUNTS
 from stream.io.formats.alignment import starts_mid_sample
 from stream.io.limits import MAX_CHANNELS, require_at_most
 from stream.io.source import Channel, Frames, Source, read_exactly, require_size
-from stream.io.units import COUNTS
 
 __all__ = ["MatrixFile", "RawFile", "raw_channels"]
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from numpy.lib import format as npy
 
 from stream.errors import InputError
+from stream.io.channels.units import COUNTS
 from stream.io.formats.matrix import MatrixFile
 from stream.io.source import Channel
-from stream.io.units import COUNTS
 
 __all__ = ["NpyFile"]
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stream.errors import InputError
+from stream.io.channels.units import COUNTS
 from stream.io.limits import MAX_CHANNELS, MAX_HEADER_BYTES, MAX_LINE_CHARS, require_at_most
 from stream.io.text.decoding import decode
-from stream.io.units import COUNTS
 
 __all__ = ["NO_FILE", "Header", "Signal", "read_header"]
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from stream.errors import InputError
+from stream.io.channels.units import millivolts_per
 from stream.io.formats.wfdb_header import NO_FILE, Header, read_header
 from stream.io.formats.wfdb_segment import Segment
 from stream.io.source import Channel, Frames, Source, missing_frames
-from stream.io.units import millivolts_per
 
 __all__ = ["WfdbRecord"]
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from stream.io.channel_names import says_ecg
+from stream.io.channels.names import says_ecg
+from stream.io.channels.units import is_counts, millivolts_per, seconds_per
 from stream.io.text.cells import number, split
 from stream.io.text.dialect import Dialect
-from stream.io.units import is_counts, millivolts_per, seconds_per
 
 __all__ = ["Heading", "read_headings", "stated_rate"]
 

@@ -11,11 +11,11 @@ from itertools import filterfalse, islice
 import numpy as np
 
 from stream.errors import InputError
+from stream.io.channels.units import millivolts_per, seconds_per
 from stream.io.limits import SECONDS_A_DAY
 from stream.io.text import cells
 from stream.io.text.dialect import Dialect, find_dialect
 from stream.io.text.headings import Heading, read_headings, stated_rate
-from stream.io.units import millivolts_per, seconds_per
 
 __all__ = [
     "SAMPLE_LINES",

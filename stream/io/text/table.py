@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.errors import InputError
+from stream.io.channels.units import COUNTS
 from stream.io.source import Channel, Frames, missing_frames
 from stream.io.text.exports import known_layout
 from stream.io.text.layout import find_layout
 from stream.io.text.rows import Rows, parse_rows
 from stream.io.text.timeline import Timeline, TimelineError, find_pace
-from stream.io.units import COUNTS
 
 __all__ = ["Placed", "Table"]
 

@@ -6,6 +6,7 @@ The time column is not read: the samples are evenly spaced, and its digits are f
 import re
 from collections.abc import Sequence
 
+from stream.io.channels.units import seconds_per
 from stream.io.text.cells import iso_moment
 from stream.io.text.exports.parts import (
     Body,
@@ -18,7 +19,6 @@ from stream.io.text.exports.parts import (
 )
 from stream.io.text.headings import Heading
 from stream.io.text.layout import SAMPLE_LINES, Layout
-from stream.io.units import seconds_per
 
 __all__ = ["read"]
 

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import partial
 
+from stream.io.channels.units import millivolts_per
 from stream.io.limits import MAX_RATE, MIN_RATE
 from stream.io.text.cells import GROUPED
 from stream.io.text.dialect import Dialect
 from stream.io.text.exports.parts import bare, leading_number
 from stream.io.text.headings import Heading
 from stream.io.text.layout import SAMPLE_LINES, Layout
-from stream.io.units import millivolts_per
 
 __all__ = ["read"]
 

@@ -10,6 +10,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from stream.errors import InputError
+from stream.io.channels.units import AMPLIFIED_VOLTS, seconds_per
 from stream.io.limits import SECONDS_A_DAY
 from stream.io.text.exports.parts import (
     Body,
@@ -22,7 +23,6 @@ from stream.io.text.exports.parts import (
 )
 from stream.io.text.headings import Heading
 from stream.io.text.layout import Layout
-from stream.io.units import AMPLIFIED_VOLTS, seconds_per
 
 __all__ = ["read"]
 

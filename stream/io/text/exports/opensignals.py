@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stream.errors import InputError
+from stream.io.channels.units import COUNTS
 from stream.io.text.exports.parts import Body, bare, below_comments, find_line, moment
 from stream.io.text.headings import Heading
 from stream.io.text.layout import Layout
-from stream.io.units import COUNTS
 
 __all__ = ["read"]
 

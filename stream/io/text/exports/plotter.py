@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from stream.io.channel_names import says_ecg
+from stream.io.channels.names import says_ecg
 from stream.io.text.cells import MONITOR_ARROW, is_ignored, is_lead_off, unstamped
 from stream.io.text.exports.parts import bare
 from stream.io.text.headings import stated_rate

@@ -6,11 +6,11 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from stream.io.channels.units import COUNTS, millivolts_per, seconds_per
 from stream.io.text.cells import iso_moment
 from stream.io.text.exports.parts import Body, bare, fields, find_line, first_numbers
 from stream.io.text.headings import Heading
 from stream.io.text.layout import Layout, TimeColumn, stamp_column
-from stream.io.units import COUNTS, millivolts_per, seconds_per
 
 __all__ = ["read"]
 

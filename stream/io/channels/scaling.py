@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from stream.errors import InputError
+from stream.io.channels.units import (
+    AMPLIFIED_VOLTS,
+    COUNTS,
+    DEFAULT_GAIN,
+    is_counts,
+    millivolts_per,
+)
 from stream.io.source import Channel, Source
-from stream.io.units import AMPLIFIED_VOLTS, COUNTS, DEFAULT_GAIN, is_counts, millivolts_per
 from stream.io.warning import warn
 
 __all__ = ["Scale", "scales_of"]

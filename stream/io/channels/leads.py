@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from stream.errors import InputError
-from stream.io.channel_names import Kind, is_lead_ii, is_lead_v1, kinds_of, words
+from stream.io.channels.names import Kind, is_lead_ii, is_lead_v1, kinds_of, words
+from stream.io.channels.units import millivolts_per
 from stream.io.source import Channel
-from stream.io.units import millivolts_per
 
 __all__ = ["Choice", "LeadRequest", "choose", "choose_leads"]
 

@@ -1,0 +1,1 @@
+"""Which channels hold the ECG, and in what units."""
