@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.firmware_loads import STRESSES, record_frames
+from bench.firmware.loads import STRESSES, record_frames
 from bench.publish import fill, table
 from stream import BeatStream
 from stream.core.arithmetic.fixed import RATE

@@ -5,7 +5,7 @@ from typing import Any
 
 import psutil
 
-from bench.firmware_loads import record_frames
+from bench.firmware.loads import record_frames
 from bench.publish import fill, table
 from stream import BeatStream
 from stream.core.arithmetic.fixed import RATE

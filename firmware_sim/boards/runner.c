@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Runs a file of frames through the port, timing every call. toolchain/runs.py is the other side.
+/* Runs a file of frames through the port, timing every call. emulation/runs.py is the other side.
  *
  *   frames.bin   in: header_t, then pairs of int32 counts
  *   events.bin   a row of int32 for each event and episode, as stream/host/pipeline.py gives them

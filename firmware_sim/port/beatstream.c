@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "core/engine.h"
-#include "core/filters.h"
-#include "core/front_end.h"
+#include "core/conditioning/filters.h"
+#include "core/conditioning/front_end.h"
 #include "core/machine.h"
 #include "generated/model.h"
 #include "methods/method.h"

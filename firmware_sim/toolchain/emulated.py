@@ -8,9 +8,9 @@ from typing import cast
 
 import numpy as np
 
-from firmware_sim.toolchain.boards import Board
-from firmware_sim.toolchain.choices import Choices
-from firmware_sim.toolchain.runs import Costs, Run, build_runner
+from firmware_sim.toolchain.emulation.boards import Board
+from firmware_sim.toolchain.emulation.runs import Costs, Run, build_runner
+from firmware_sim.toolchain.export.choices import Choices
 from stream.beatstream import BeatStream
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.front_end import FASTEST_INPUT, SLOWEST_INPUT

@@ -63,8 +63,8 @@ def run(
     raw: options.Raw = None,
 ) -> None:
     """Build the port, classify a recording with it under QEMU, and count what that took."""
-    from firmware_sim.toolchain.boards import get_board
     from firmware_sim.toolchain.emulated import emulated_stream
+    from firmware_sim.toolchain.emulation.boards import get_board
 
     settings = Settings(
         method=method, model=model, fs=fs, leads=leads, units=units, gain=gain, raw=raw

@@ -2,10 +2,10 @@ import functools
 
 import pytest
 
-from firmware_sim.toolchain.boards import BOARD_FILES, BOARDS, WARNINGS
-from firmware_sim.toolchain.choices import EVERYTHING
+from firmware_sim.toolchain.emulation.boards import BOARD_FILES, BOARDS, WARNINGS
+from firmware_sim.toolchain.emulation.runs import RUNNER, RUNNER_FLAGS, write_library
 from firmware_sim.toolchain.export import export
-from firmware_sim.toolchain.runs import RUNNER, RUNNER_FLAGS, write_library
+from firmware_sim.toolchain.export.choices import EVERYTHING
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR, run_tool
 from tests.needs import need_tool
 from tests.port.twins import Twins, model_of

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bench.firmware_loads import BUDGET, FLASH, RAM, STRESSES, WORST, record_for
-from firmware_sim.toolchain.boards import BOARDS, WARNINGS
-from firmware_sim.toolchain.choices import Choices
-from firmware_sim.toolchain.golden import golden_signal
-from firmware_sim.toolchain.runs import write_library
-from firmware_sim.toolchain.sources import PORTED
-from firmware_sim.toolchain.stages import Execution
+from bench.firmware.loads import BUDGET, FLASH, RAM, STRESSES, WORST, record_for
+from firmware_sim.toolchain.emulation.boards import BOARDS, WARNINGS
+from firmware_sim.toolchain.emulation.runs import write_library
+from firmware_sim.toolchain.emulation.stages import Execution
+from firmware_sim.toolchain.export.choices import Choices
+from firmware_sim.toolchain.export.self_test.golden import golden_signal
+from firmware_sim.toolchain.export.sources import PORTED
 from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.engine import FLUSH_FRAMES

@@ -6,8 +6,8 @@ import shutil
 import numpy as np
 import pytest
 
-from bench.firmware_loads import FIGURES
-from firmware_sim.toolchain.boards import BOARDS
+from bench.firmware.loads import FIGURES
+from firmware_sim.toolchain.emulation.boards import BOARDS
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR
 from stream.cli.app import main
 from stream.io.synthetic import synthetic_ecg

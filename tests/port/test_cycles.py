@@ -2,7 +2,7 @@
 
 import pytest
 
-from firmware_sim.toolchain.cycles import Instruction, block_timing
+from firmware_sim.toolchain.emulation.cycles import Instruction, block_timing
 
 
 def timing(board, code, jumps=False):

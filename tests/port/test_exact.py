@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bench.firmware_loads import record_frames
-from firmware_sim.toolchain.sources import PORTED
+from bench.firmware.loads import record_frames
+from firmware_sim.toolchain.export.sources import PORTED
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.conditioning.filters import MISSING
 from stream.core.detection.signal_watch import DAY

@@ -10,10 +10,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from firmware_sim.toolchain.boards import WARNINGS
-from firmware_sim.toolchain.export import export, library, write_files
-from firmware_sim.toolchain.golden import golden_signal
-from firmware_sim.toolchain.sources import PORT, PORTED, library_files
+from firmware_sim.toolchain.emulation.boards import WARNINGS
+from firmware_sim.toolchain.export.folder import export, library, write_files
+from firmware_sim.toolchain.export.self_test.golden import golden_signal
+from firmware_sim.toolchain.export.sources import PORT, PORTED, exported_sources, library_files
 from firmware_sim.toolchain.tools import run_tool
 from stream import BeatStream
 from stream.cli.app import main
@@ -46,7 +46,7 @@ def python_beats(frames):
 
 def test_every_file_of_the_port_is_used_and_has_its_python_twin():
     used = {name for method in PORTED for name in library_files(method)}
-    present = {path.relative_to(PORT).as_posix() for path in PORT.glob("[cm]*/*.[ch]")}
+    present = {name for name in exported_sources() if "/" in name}
     assert present <= used
     package = PORT.parent.parent / "stream"
     orphans = [

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from firmware_sim.toolchain.runs import write_library
+from firmware_sim.toolchain.emulation.runs import write_library
 from firmware_sim.toolchain.tools import run_tool
 from stream.core.arithmetic import fixed
 from stream.methods import DEFAULT

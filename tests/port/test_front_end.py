@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware_sim.toolchain.boards import BOARDS
-from firmware_sim.toolchain.choices import Choices
 from firmware_sim.toolchain.emulated import emulated_stream
+from firmware_sim.toolchain.emulation.boards import BOARDS
+from firmware_sim.toolchain.export.choices import Choices
 from stream import BeatStream
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.front_end import NO_COUNT

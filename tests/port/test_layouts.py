@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from firmware_sim.toolchain.boards import BOARDS
+from firmware_sim.toolchain.emulation.boards import BOARDS
 from firmware_sim.toolchain.export import export
-from firmware_sim.toolchain.layouts import ECOSYSTEMS
+from firmware_sim.toolchain.export.layouts import ECOSYSTEMS
 from firmware_sim.toolchain.tools import run_tool
 from stream.cli.app import main
 from stream.io.synthetic import synthetic_ecg

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from firmware_sim.toolchain.boards import WARNINGS
-from firmware_sim.toolchain.choices import Choices
-from firmware_sim.toolchain.runs import write_library
-from firmware_sim.toolchain.sources import PORT
+from firmware_sim.toolchain.emulation.boards import WARNINGS
+from firmware_sim.toolchain.emulation.runs import write_library
+from firmware_sim.toolchain.export.choices import Choices
+from firmware_sim.toolchain.export.sources import PORT
 from firmware_sim.toolchain.tools import run_tool
 from stream import BeatStream
 from stream.core.arithmetic.decision import CERTAIN

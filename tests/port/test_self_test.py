@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from firmware_sim.toolchain import script
-from firmware_sim.toolchain.boards import BOARDS, WARNINGS
-from firmware_sim.toolchain.choices import EVERYTHING, Choices
-from firmware_sim.toolchain.history import History
-from firmware_sim.toolchain.taps import Taps, rows_of
+from firmware_sim.toolchain.emulation.boards import BOARDS, WARNINGS
+from firmware_sim.toolchain.export.choices import EVERYTHING, Choices
+from firmware_sim.toolchain.export.self_test import script
+from firmware_sim.toolchain.export.self_test.history import History
+from firmware_sim.toolchain.export.self_test.taps import Taps, rows_of
 from firmware_sim.toolchain.tools import ARM, run_tool
 from stream import BeatStream
 from stream.core.conditioning.front_end import NO_COUNT

@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from firmware_sim.toolchain.choices import EVERYTHING, Choices
-from firmware_sim.toolchain.golden import integer_fields
-from firmware_sim.toolchain.runs import Run
+from firmware_sim.toolchain.emulation.runs import Run
+from firmware_sim.toolchain.export.choices import EVERYTHING, Choices
+from firmware_sim.toolchain.export.self_test.golden import integer_fields
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.conditioning.filters import MISSING
 from stream.core.conditioning.front_end import NO_COUNT, configure

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from firmware_sim.toolchain.boards import WARNINGS
+from firmware_sim.toolchain.emulation.boards import WARNINGS
 from firmware_sim.toolchain.tools import run_tool
 from stream import load_model
 from stream.cli.app import main

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: MIT */
 #include "engine.h"
 
-#include "atrial.h"
-#include "detector.h"
+#include "rhythm/atrial.h"
+#include "detection/detector.h"
 #include "events.h"
-#include "filters.h"
-#include "intervals.h"
-#include "peaks.h"
-#include "quality.h"
-#include "rr_tracker.h"
-#include "signal_watch.h"
-#include "ventricular.h"
+#include "conditioning/filters.h"
+#include "features/intervals.h"
+#include "detection/peaks.h"
+#include "conditioning/quality.h"
+#include "detection/rr_tracker.h"
+#include "detection/signal_watch.h"
+#include "rhythm/ventricular.h"
 
 static BS_SMALL void start(bs_core_t *core)
 {

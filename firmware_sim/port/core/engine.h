@@ -8,8 +8,8 @@
 #ifndef BS_ENGINE_H
 #define BS_ENGINE_H
 
-#include "episodes.h"
-#include "fixed.h"
+#include "rhythm/episodes.h"
+#include "arithmetic/fixed.h"
 
 /* Conditions one sample a lead, and on every third frame follows the envelope. */
 void bs_take_frame(bs_core_t *core, int32_t first, int32_t second);

@@ -3,7 +3,7 @@
 #ifndef BS_MACHINE_H
 #define BS_MACHINE_H
 
-#include "fixed.h"
+#include "arithmetic/fixed.h"
 
 typedef struct {
     bs_front_end_t front_end;

@@ -5,11 +5,11 @@
 
 #include <string.h>
 
-#include "../core/biquad.h"
-#include "../core/clean_history.h"
-#include "../core/levinson.h"
-#include "../core/neighbours.h"
-#include "../core/relative.h"
+#include "../core/conditioning/biquad.h"
+#include "../core/conditioning/clean_history.h"
+#include "../core/features/levinson.h"
+#include "../core/arithmetic/neighbours.h"
+#include "../core/features/relative.h"
 
 static const int32_t sections[][5] = BS_METHOD_SECTIONS;
 static const uint8_t centroid_labels[] = BS_METHOD_CENTROID_LABELS;

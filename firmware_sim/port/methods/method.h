@@ -7,7 +7,7 @@
 #ifndef BS_METHOD_H
 #define BS_METHOD_H
 
-#include "../core/fixed.h"
+#include "../core/arithmetic/fixed.h"
 
 /* Runs on every frame. `core->leads[i].held` is the input, gaps bridged. */
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model);

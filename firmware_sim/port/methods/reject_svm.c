@@ -5,13 +5,13 @@
 
 #include <string.h>
 
-#include "../core/decision.h"
-#include "../core/denoising.h"
-#include "../core/levinson.h"
-#include "../core/linear.h"
-#include "../core/relative.h"
-#include "../core/rr_tracker.h"
-#include "../core/spectrum.h"
+#include "../core/arithmetic/decision.h"
+#include "../core/conditioning/denoising.h"
+#include "../core/features/levinson.h"
+#include "../core/arithmetic/linear.h"
+#include "../core/features/relative.h"
+#include "../core/detection/rr_tracker.h"
+#include "../core/features/spectrum.h"
 
 #define WINDOW BS_METHOD_WINDOW
 #define CENTRE BS_METHOD_CENTRE

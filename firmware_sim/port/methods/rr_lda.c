@@ -4,13 +4,13 @@
 
 #include <string.h>
 
-#include "../core/clean_history.h"
-#include "../core/decision.h"
-#include "../core/levinson.h"
-#include "../core/linear.h"
-#include "../core/relative.h"
-#include "../core/rr_tracker.h"
-#include "../core/spline_wavelet.h"
+#include "../core/conditioning/clean_history.h"
+#include "../core/arithmetic/decision.h"
+#include "../core/features/levinson.h"
+#include "../core/arithmetic/linear.h"
+#include "../core/features/relative.h"
+#include "../core/detection/rr_tracker.h"
+#include "../core/features/spline_wavelet.h"
 
 /* In samples, over the mean in Q9, and as a log ratio. */
 static void describe_interval(int32_t interval, int32_t mean, int16_t *out)

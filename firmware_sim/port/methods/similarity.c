@@ -5,9 +5,9 @@
 
 #include <string.h>
 
-#include "../core/filters.h"
-#include "../core/neighbours.h"
-#include "../core/relative.h"
+#include "../core/conditioning/filters.h"
+#include "../core/arithmetic/neighbours.h"
+#include "../core/features/relative.h"
 
 #define POINTS BS_METHOD_POINTS
 

@@ -2,11 +2,11 @@
 /* The default method: each beat against the patient's own dominant beat and sinus rhythm. */
 #include "method.h"
 
-#include "../core/decision.h"
-#include "../core/layers.h"
-#include "../core/recall.h"
-#include "../core/shape.h"
-#include "../core/timing.h"
+#include "../core/arithmetic/decision.h"
+#include "../core/arithmetic/layers.h"
+#include "../core/features/recall.h"
+#include "../core/features/shape.h"
+#include "../core/features/timing.h"
 
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {

@@ -7,12 +7,12 @@
 
 #include <string.h>
 
-#include "../core/clean_history.h"
-#include "../core/decision.h"
-#include "../core/delineator.h"
-#include "../core/linear.h"
-#include "../core/relative.h"
-#include "../core/rr_tracker.h"
+#include "../core/conditioning/clean_history.h"
+#include "../core/arithmetic/decision.h"
+#include "../core/features/delineator.h"
+#include "../core/arithmetic/linear.h"
+#include "../core/features/relative.h"
+#include "../core/detection/rr_tracker.h"
 
 /* Writes evenly spaced amplitudes, in quarter counts. */
 static void sample_span(const int16_t *window, int first, int last, int points, int16_t *out)

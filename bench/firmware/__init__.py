@@ -1,0 +1,1 @@
+"""The C port's memory and instructions on emulated boards."""

@@ -1,0 +1,1 @@
+"""The signal that the port's self-test plays, and what it must find."""
