@@ -1,34 +1,24 @@
 """One recording, streamed through the classifier into `NAME.csv` and `NAME.bst`."""
 
-import hashlib
-import heapq
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from importlib.metadata import version
-from operator import itemgetter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from stream.batch.rhythm_log import RhythmLog
 from stream.batch.settings import Settings
 from stream.episodes import EndedEpisode, ended
 from stream.errors import InputError
 from stream.events import Beat
-from stream.io.annotations import AAMI_CLASS, has_note, write_annotations
 from stream.io.plausibility import check_findings, check_heart_rate
 from stream.io.recording import Recording
-from stream.io.results.atomic import atomic_path, refuse_overwrite
-from stream.io.results.beat_table import HEADING, format_beats, is_beat_table, read_marks
+from stream.io.results.pair import ResultPair
+from stream.io.results.stamp import ANNOTATOR, digest
 from stream.io.warning import warn
-from stream.scoring.ec57 import CLASSES
 
 if TYPE_CHECKING:
     from stream.beatstream import BeatStream
 
 __all__ = ["ANNOTATOR", "Results"]
 
-ANNOTATOR = "bst"
-_NOTE = "beatstream 1"  # with the version of the two files' format
 _INTERVALS_CHECKED = 1000
 
 
@@ -37,87 +27,63 @@ class Results:
 
     def __init__(self, recording: Recording, settings: Settings, out: Path, name: str) -> None:
         self._recording, self._settings = recording, settings
-        self.annotations, self.table = out / f"{name}.{ANNOTATOR}", out / f"{name}.csv"
         inputs = settings.files_of(recording) + ([Path(settings.model)] if settings.model else [])
-        for output in (self.table, self.annotations):
-            refuse_overwrite(output, inputs)
-        if self.table.is_file() and not is_beat_table(self.table):
+        self._pair = ResultPair(out, name, recording.files, inputs)
+        self.annotations, self.table = self._pair.annotations, self._pair.table
+        if self._pair.is_corrected():
             raise InputError(
-                f"{self.table} is not an earlier result and would be overwritten; "
+                f"{self.annotations} holds a person's corrections and would be overwritten; "
                 "move it or choose another --out"
             )
-        self._origin = f"{_NOTE} {_digest([file.resolve() for file in recording.files[:1]])}"
-        self._note = f"{self._origin} {_fingerprint(inputs, settings)}"
+        states = [(file.name, (now := file.stat()).st_size, now.st_mtime_ns) for file in inputs]
+        self._fingerprint = digest((states, settings.fingerprint))
+        self._frames = 0
+        self._intervals: list[float] = []
+        self._fault: InputError | None = None
 
-    def are_current(self) -> bool:
-        """Whether both exist and were made by this version and model, from the same input and
-        settings."""
-        there = self.table.is_file() and has_note(self.annotations, self._note)
-        return there and not self._recording.live
-
-    def count(self) -> dict[str, int]:
-        """The beats by class."""
-        counts = Counter(AAMI_CLASS.get(symbol) for _, symbol in read_marks(self.table))
-        return {label: counts[label] for label in CLASSES}
+    def count_if_current(self) -> dict[str, int] | None:
+        """The beats by class, if both files were made together by this version and model, from
+        the same input and settings."""
+        return None if self._recording.live else self._pair.count_if_current(self._fingerprint)
 
     def write(self, stream: "BeatStream | None" = None) -> dict[str, int]:
-        """Classify, by `stream` if given, and count. The .bst lands last, to vouch for both."""
+        """Classify, by `stream` if given, and count the beats by class."""
         recording = self._recording
-        if has_note(self.annotations, _NOTE) and not has_note(self.annotations, self._origin):
-            warn(f"replacing {self.annotations}, which was made from another file of this name")
-        rhythm = RhythmLog()
-        intervals: list[float] = []
-        length = 0
-        with atomic_path(self.table) as partial, partial.open("w", newline="") as table:
-            table.write(HEADING)
-            stream = stream or self._settings.stream(recording)
-            for frames, beats, episodes in _classify(recording, stream):
-                length += frames
-                table.write(format_beats(beats, recording.fs))
-                rhythm.extend(episodes)
-                intervals += [beat.rr for beat in beats[: _INTERVALS_CHECKED - len(intervals)]]
+        parts = self._streamed(stream or self._settings.stream(recording))
+        tally = self._pair.write(parts, recording.fs, fingerprint=self._fingerprint)
+        if self._fault:
+            self._fault.args = (f"{self._fault} (what came before it is in {self.table})",)
+            raise self._fault
         if recording.torn_lines or recording.stalls:
             warn(f"{recording.name}: torn lines {recording.torn_lines}, stalls {recording.stalls}")
         if recording.fs_given:
-            check_heart_rate(recording.name, recording.fs, intervals)
-        # A rhythm is known only after its beats. They wait in the table, not in memory.
-        rows = heapq.merge(rhythm.marks(), read_marks(self.table), key=itemgetter(0))
-        write_annotations(self.annotations, rows, recording.fs, self._note)
-        counts = self.count()
+            check_heart_rate(recording.name, recording.fs, self._intervals)
         check_findings(
             recording.name,
-            length / recording.fs,
-            sum(counts.values()),
-            unusable_s=rhythm.samples_in["unusable"] / recording.fs,
-            fibrillation_s=rhythm.samples_in["vf"] / recording.fs,
+            self._frames / recording.fs,
+            sum(tally.beats.values()),
+            unusable_s=tally.samples_in["unusable"] / recording.fs,
+            fibrillation_s=tally.samples_in["vf"] / recording.fs,
             fs_given=recording.fs_given,
         )
-        return counts
+        return tally.beats
 
+    def _streamed(self, stream: "BeatStream") -> Iterator[tuple[list[Beat], list[EndedEpisode]]]:
+        """Block by block: the final beats, and the episodes that have ended."""
+        try:
+            for block in self._recording.blocks():
+                self._frames += len(block)
+                yield self._final(stream.push(block)), ended(stream.episodes())
+                stream.notices()  # the episodes say the same; unread, they would pile up
+        except InputError as fault:
+            if not (self._recording.live and self._frames):
+                raise
+            self._fault = fault  # live input cannot be mended and read again
+        if not self._frames:
+            raise InputError("it holds no samples; record or export it again")
+        yield self._final(stream.flush()), ended(stream.episodes())
 
-def _classify(
-    recording: Recording, stream: "BeatStream"
-) -> Iterator[tuple[int, list[Beat], list[EndedEpisode]]]:
-    """Block by block: its frames, the final beats and the episodes that have ended."""
-    empty = True
-    for block in recording.blocks():
-        empty &= not len(block)
-        beats = [beat for beat in stream.push(block) if beat.final]
-        stream.notices()  # the episodes say the same; unread, they would pile up
-        yield len(block), beats, ended(stream.episodes())
-    if empty:
-        raise InputError("it holds no samples; record or export it again")
-    beats = [beat for beat in stream.flush() if beat.final]
-    yield 0, beats, ended(stream.episodes())
-
-
-def _fingerprint(inputs: Iterable[Path], settings: Settings) -> str:
-    states = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in inputs]
-    choices = {**vars(settings), "model": None}  # the model counts as a file, however it is named
-    model = settings.load_model()  # a shipped one can change with no file of the user's changing
-    weights = hashlib.sha256(model.parts.tobytes() + model.parameters.tobytes()).hexdigest()
-    return _digest((version("beatstream"), states, choices, weights))
-
-
-def _digest(facts: object) -> str:
-    return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
+    def _final(self, events: list[Beat]) -> list[Beat]:
+        beats = [beat for beat in events if beat.final]
+        self._intervals += [beat.rr for beat in beats[: _INTERVALS_CHECKED - len(self._intervals)]]
+        return beats

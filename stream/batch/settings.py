@@ -1,7 +1,9 @@
 """What a batch does to each of its records."""
 
+import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +11,7 @@ from stream.errors import InputError
 from stream.io.annotations import find_annotations
 from stream.io.channels.leads import LeadRequest
 from stream.io.recording import Recording
+from stream.io.results.stamp import digest
 from stream.io.sources import open_recording
 
 if TYPE_CHECKING:
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = ["Settings"]
 
 _TEACHABLE = "similarity"
+_OF_THE_INPUT = ("fs", "leads", "units", "gain", "raw", "baud")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,18 +38,33 @@ class Settings:
     units: str | None = None
     gain: float | None = None
     raw: int | None = None
+    baud: int = 115_200
 
     def open(self, record: str) -> Recording:
-        return open_recording(
-            record, fs=self.fs, leads=self.leads, units=self.units, gain=self.gain, raw=self.raw
-        )
+        options = {name: getattr(self, name) for name in _OF_THE_INPUT}
+        return open_recording(record, **options)
 
     def files_of(self, recording: Recording) -> list[Path]:
         """Those that are read to classify it."""
         labels = self.teach and recording.path and find_annotations(recording.path, self.teach)
         return [*recording.files, *([labels] if labels else [])]
 
+    @cached_property
+    def fingerprint(self) -> str:
+        """Differs whenever the same files could give another result."""
+        from importlib.metadata import version
+
+        choices = {each.name: getattr(self, each.name) for each in fields(self)}
+        del choices["model"]  # it counts by its weights, however it is named
+        model = self.load_model()
+        weights = hashlib.sha256(model.parts.tobytes() + model.parameters.tobytes()).hexdigest()
+        return digest((version("beatstream"), choices, weights))
+
     def load_model(self) -> "Model":
+        return self._model
+
+    @cached_property
+    def _model(self) -> "Model":
         from stream.models import choose_model
 
         teachable = _TEACHABLE if self.teach and self.model is None else None
@@ -54,11 +73,13 @@ class Settings:
             raise InputError(f"{model.method} cannot be taught; use --method {_TEACHABLE}")
         return model
 
-    def check(self) -> None:
-        """Refuse a bad method, model or cost once, and compile before any worker needs to."""
+    def prepared(self) -> "Settings":
+        """The same for a worker in any folder. Refuses a bad method, model or cost once, and
+        compiles before any worker needs to."""
         from stream.beatstream import BeatStream
 
         BeatStream(fs=360, model=self.load_model(), reject_cost=self.reject_cost)
+        return replace(self, model=self.model and Path(self.model).absolute())
 
     def stream(self, recording: Recording) -> "BeatStream":
         from stream.beatstream import BeatStream

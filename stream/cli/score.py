@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from stream.batch.naming import name_records
-from stream.batch.results import ANNOTATOR
 from stream.cli.common import options
 from stream.cli.common.cohort import end_with_failures, print_scores
 from stream.errors import InputError
+from stream.io.results.stamp import ANNOTATOR
 from stream.scoring.ec57 import START_S
 from stream.scoring.records import score_records
 

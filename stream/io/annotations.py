@@ -10,7 +10,7 @@ import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +23,10 @@ __all__ = [
     "AAMI_CLASS",
     "Annotation",
     "Annotations",
+    "dump_annotations",
     "find_annotations",
-    "has_note",
     "read_annotations",
+    "read_notes",
     "write_annotations",
 ]
 
@@ -45,6 +46,7 @@ _VALUE_BITS = 10
 _MAX_VALUE = (1 << _VALUE_BITS) - 1
 _MAX_SKIP = (1 << 31) - 1
 _MAX_AUX_BYTES = 255
+_NOTES_BYTES = 2048
 _UNREADABLE = 0x30  # the bits of a `~` annotation's subtype that say so of signals 0 and 1
 _RATE_NOTE = "## time resolution: "
 
@@ -113,10 +115,21 @@ def find_annotations(recording: Path, annotator: str) -> Path | None:
     return found or fetch_annotations(recording, annotator)
 
 
-def has_note(path: Path, note: str) -> bool:
-    """Whether `write_annotations` left a whole file at `path` with this `note`."""
-    data = path.read_bytes() if path.is_file() else b""
-    return note.encode() in data[: 2 * _MAX_AUX_BYTES] and data.endswith(_word(0, 0))
+def read_notes(path: Path) -> list[str]:
+    """The notes that open an annotation file; none if it is missing or cut short."""
+    if not path.is_file():
+        return []
+    with path.open("rb") as file:
+        head = file.read(_NOTES_BYTES)
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(0, size - 2))
+        if size % 2 or file.read() != _word(0, 0):
+            return []
+    notes, opening = [], _word(_CODES['"'], 0)
+    while len(head) >= 4 and head.startswith(opening) and head[3] >> 2 == _AUX:
+        notes.append(head[4 : 4 + head[2]].decode("latin-1"))
+        head = head[4 + head[2] + head[2] % 2 :]
+    return notes
 
 
 def read_annotations(path: str | os.PathLike[str]) -> Annotations:
@@ -148,14 +161,20 @@ def write_annotations(
 ) -> None:
     """Write `Annotations`, or rows in time order, atomically. `fs` and `note` head the file."""
     with atomic_path(path) as partial, partial.open("wb") as file:
-        for text in filter(None, [fs and f"{_RATE_NOTE}{fs:.12g}", note]):
-            file.write(_encode(Annotation(0, '"', aux=str(text)), 0))
-        previous = 0
-        for row in annotations:
-            mark = Annotation(*row)
-            file.write(_encode(mark, int(mark.sample) - previous))
-            previous = int(mark.sample)
-        file.write(_word(0, 0))
+        dump_annotations(file, annotations, fs, [note])
+
+
+def dump_annotations(
+    file: IO[bytes], annotations: Iterable[tuple], fs: float | None, notes: Iterable[str]
+) -> None:
+    for text in filter(None, [fs and f"{_RATE_NOTE}{fs:.12g}", *notes]):
+        file.write(_encode(Annotation(0, '"', aux=str(text)), 0))
+    previous = 0
+    for row in annotations:
+        mark = Annotation(*row)
+        file.write(_encode(mark, int(mark.sample) - previous))
+        previous = int(mark.sample)
+    file.write(_word(0, 0))
 
 
 def _decode(data: bytes) -> list[Annotation]:

@@ -77,7 +77,7 @@ def test_an_interrupt(run, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Settings, "check", interrupt)
+    monkeypatch.setattr(Settings, "prepared", interrupt)
     assert run("classify r --out o") == (130, "", ["error: interrupted"])
 
 

@@ -3,8 +3,8 @@ from unittest.mock import patch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stream.batch import rhythm_log
 from stream.episodes import EndedEpisode
+from stream.io.results import rhythm_log
 from stream.io.results.rhythm_marks import rhythm_marks
 from stream.report.wording import TITLES
 

@@ -1,13 +1,15 @@
-"""What `classify`, `score` and `evaluate` share: workers, progress, tables and failures."""
+"""What the commands that take many records share: workers, progress, tables and failures."""
 
 import json
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import TypeVar
 
-from stream.batch.cohort import run_cohort
+from stream.batch.cohort import classifying
+from stream.batch.jobs import Job, run_cohort
 from stream.batch.outcome import Outcome
 from stream.batch.settings import Settings
 from stream.cli.common.messages import printable, say
@@ -15,23 +17,37 @@ from stream.errors import InputError
 from stream.scoring.ec57 import Score
 from stream.scoring.tables import format_matrix, format_scores, scores_as_json
 
-__all__ = ["classify_with_progress", "end_with_failures", "print_scores"]
+__all__ = ["classify_with_progress", "end_with_failures", "print_scores", "run_with_progress"]
+
+T = TypeVar("T")
 
 
-def classify_with_progress(
-    named: Mapping[str, str], out: Path, settings: Settings, jobs: int, resume: bool = False
-) -> list[Outcome]:
-    with _workers(min(jobs, len(named))) as executor, _progress(len(named)) as advance:
-
-        def report(outcome: Outcome) -> None:
+def run_with_progress(
+    named: Mapping[str, str], out: Path, job: Job[T], jobs: int
+) -> list[tuple[Outcome, T | None]]:
+    """`run_cohort` on `jobs` processes, telling of each record. In the order of `named`."""
+    ended = {}
+    with (
+        _workers(min(jobs, len(named))) as executor,
+        _progress(len(named)) as advance,
+        closing(run_cohort(named, out, job, executor)) as ending,
+    ):
+        for outcome, result in ending:
+            ended[outcome.name] = outcome, result
             if outcome.status != "failed":
                 say(f"{advance()}{outcome.name}: {outcome.description}")
             elif len(named) > 1:
                 say(f"{advance()}{outcome.name}: failed")
             for warning in outcome.warnings:
                 say(f"warning: {warning}")
+    return [ended[name] for name in named if name in ended]
 
-        return run_cohort(named, out, settings, executor, resume, report)
+
+def classify_with_progress(
+    named: Mapping[str, str], out: Path, settings: Settings, jobs: int, resume: bool = False
+) -> list[Outcome]:
+    ended = run_with_progress(named, out, classifying(settings, resume), jobs)
+    return [outcome for outcome, _ in ended]
 
 
 def print_scores(

@@ -29,7 +29,7 @@ _swept: set[Path] = set()
 
 
 @contextmanager
-def partial_file(folder: Path) -> Iterator[Path]:
+def partial_file(folder: Path, mode: int) -> Iterator[Path]:
     """A new empty file in `folder`, which is deleted afterwards unless it has been renamed."""
     if folder.absolute() not in _swept:
         sweep_partials(folder)
@@ -37,7 +37,7 @@ def partial_file(folder: Path) -> Iterator[Path]:
         partial = folder / f"{_HOST}{secrets.token_hex(5)}.part"
         _own.add(partial)
         try:
-            with partial.open("xb") as held:
+            with open(partial, "xb", opener=lambda at, flags: os.open(at, flags, mode)) as held:
                 if sys.platform == "win32":
                     held.close()  # or it could not be renamed
                 else:
