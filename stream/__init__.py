@@ -8,6 +8,8 @@ from stream.errors import InputError, InputWarning
 from stream.events import Beat, Notice
 
 if TYPE_CHECKING:
+    from stream.analysis.analysis import Analysis
+    from stream.analysis.making import analyse
     from stream.batch.cohort import classify_records
     from stream.batch.outcome import Outcome
     from stream.beatstream import BeatStream
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     from stream.models import Model, load_model
 
 __all__ = [
+    "Analysis",
     "Beat",
     "BeatStream",
     "Episode",
@@ -25,6 +28,7 @@ __all__ = [
     "Notice",
     "Outcome",
     "Recording",
+    "analyse",
     "classify_records",
     "load_model",
     "open_recording",
@@ -32,10 +36,12 @@ __all__ = [
 
 # Imported on first use, so that commands which do not classify start without Numba.
 _HOMES = {
+    "Analysis": "stream.analysis.analysis",
     "BeatStream": "stream.beatstream",
     "Model": "stream.models",
     "Outcome": "stream.batch.outcome",
     "Recording": "stream.io.recording",
+    "analyse": "stream.analysis.making",
     "classify_records": "stream.batch.cohort",
     "load_model": "stream.models",
     "open_recording": "stream.io.sources",

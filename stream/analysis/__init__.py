@@ -1,0 +1,3 @@
+"""A whole recording: the second look, groups of like beats, a person's edits, and measures."""
+
+__all__: list[str] = []
