@@ -1,0 +1,1 @@
+"""PR, QRS and QT: fitting the networks that find the boundaries, and scoring them."""
