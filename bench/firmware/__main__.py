@@ -1,24 +1,32 @@
 """The C port on emulated boards: memory, instructions, and the costs that `replay --device` uses.
 
 The counts are exact, so they depend on the compiler but not on the host or its load.
-`python -m bench.firmware --budget` prints the budget alone, and writes nothing.
 """
 
+import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
 from bench.firmware import tables
-from bench.firmware.loads import BUDGET, RECORD, STRESSES, Case, record_for, record_frames
+from bench.firmware.builds import Builds
+from bench.firmware.functions import profile
+from bench.firmware.loads import (
+    BUDGET,
+    RECORD,
+    STRESSES,
+    WITH_RESAMPLER,
+    Case,
+    Limits,
+    record_for,
+    record_frames,
+)
 from bench.publish import ROOT, save
 from firmware_sim import cost_file
 from firmware_sim.toolchain.emulation.boards import BOARDS
-from firmware_sim.toolchain.emulation.runs import Costs, Run, build_runner
-from firmware_sim.toolchain.emulation.stages import Execution
+from firmware_sim.toolchain.emulation.runs import Costs
 from firmware_sim.toolchain.export import export
-from firmware_sim.toolchain.export.choices import Choices
 from firmware_sim.toolchain.tools import ARM, RISCV, run_tool
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
@@ -41,31 +49,6 @@ WARM_UP_S = 60
 RATES = (128, 250, RATE, 500, 1000, 2000)
 PROFILED_S = {"m4": 12, "m0": 4}
 """QEMU's log is slow, and on the M0 only its ratios are used."""
-
-
-class Builds:
-    """Each image is built once, in a folder of its own."""
-
-    def __init__(self, root: Path) -> None:
-        self._root = root
-
-    def folder(self, case: Case) -> Path:
-        folder = self._root / f"{case.method}-{case.board}-{case.leads}-{case.rhythms}"
-        if not folder.exists():
-            folder.mkdir()
-            model, choices = choose_model(case.method, None), Choices(case.leads, case.rhythms)
-            build_runner(model, BOARDS[case.board], folder, choices)
-        return folder
-
-    def measure(self, case: Case, frames: Array) -> Costs:
-        run = Run(self.folder(case), case.leads, rate=case.rate)
-        run.append(frames[:, : case.leads])
-        run.emulate(BOARDS[case.board])
-        return run.costs()
-
-    def execution(self, case: Case, frames: Array) -> Execution:
-        Run(self.folder(case), case.leads).append(frames)
-        return Execution(BOARDS[case.board], self.folder(case))
 
 
 def replayed_stretch(costs: Costs) -> dict[str, Any]:
@@ -111,8 +94,8 @@ def self_test_flash(folder: Path) -> dict[str, int]:
     return sizes
 
 
-def measure_budget(builds: Builds) -> dict[str, Any]:
-    cases = {name: case for name, (case, _) in BUDGET.items()}
+def measure_limited(builds: Builds, limits: Limits) -> dict[str, Any]:
+    cases = {name: case for name, (case, _) in limits.items()}
     return {name: builds.measure(case, record_for(case)).summary() for name, case in cases.items()}
 
 
@@ -128,7 +111,8 @@ def measure_rates(builds: Builds) -> dict[str, Any]:
 def measure_all(builds: Builds) -> tuple[dict[str, Any], dict[str, Any]]:
     """The results, and the entries of costs.json."""
     record, stresses = record_frames(), {name: make() for name, make in STRESSES.items()}
-    results: dict[str, Any] = {"budget": measure_budget(builds), "boards": {}, "osea": OSEA}
+    results: dict[str, Any] = {"boards": {}, "osea": OSEA}
+    results["budget"] = measure_limited(builds, BUDGET | WITH_RESAMPLER)
     entries: dict[str, Any] = {}
     for board in BOARDS:
         for method in NAMES:
@@ -152,21 +136,37 @@ def tool_versions() -> str:
     return f"{ARM.compiler} {arm}, {RISCV.compiler} {riscv} and QEMU {emulator}"
 
 
-def main() -> None:
-    ARM.require()
+def publish(builds: Builds, place: Path) -> None:
     RISCV.require()
-    with tempfile.TemporaryDirectory() as place:
-        builds = Builds(Path(place))
-        if "--budget" in sys.argv[1:]:
-            print(tables.budget({"budget": measure_budget(builds)}))
-            return
-        results, entries = measure_all(builds)
-        results["self_test"] = self_test_flash(Path(place) / "export")
+    results, entries = measure_all(builds)
+    results["self_test"] = self_test_flash(place / "export")
     results["tools"] = tool_versions()
     save("firmware", results)
     document = {"version": cost_file.VERSION, "boards": entries}
     COSTS_FILE.write_text(json.dumps(document, indent=1) + "\n")
     tables.fill_all(results)
+
+
+def main() -> None:
+    limits = BUDGET | WITH_RESAMPLER
+    parser = argparse.ArgumentParser("python -m bench.firmware", description=__doc__)
+    rows: dict[str, Any] = {"metavar": "ROW", "choices": limits}
+    parser.add_argument("--budget", nargs="*", help="only print the budget, or these rows", **rows)
+    parser.add_argument("--profile", help="only print a row's costs by function", **rows)
+    parser.add_argument("--model", type=Path, help="with either, a model of the default method")
+    asked = parser.parse_args()
+    if asked.model and asked.budget is None and not asked.profile:
+        parser.error("--model goes with --budget or --profile")
+    ARM.require()
+    with tempfile.TemporaryDirectory() as place:
+        builds = Builds(Path(place), asked.model)
+        if asked.profile:
+            print(profile(builds, limits[asked.profile][0]))
+        if asked.budget is not None:
+            chosen = {name: limits[name] for name in asked.budget or BUDGET}
+            print(tables.beside_limits(measure_limited(builds, chosen), chosen))
+        elif not asked.profile:
+            publish(builds, Path(place))
 
 
 if __name__ == "__main__":

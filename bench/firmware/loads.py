@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import resample_poly
 
+from firmware_sim.toolchain.export.choices import Choices
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.io.sources import open_recording
@@ -22,26 +22,46 @@ RAM, FLASH, LOAD, WORST = FIGURES = (
 
 
 class Case(NamedTuple):
-    """A build, and the rate at which it is given RECORD."""
+    """A build, and how it is given RECORD."""
 
     leads: int = 2
     rate: int = RATE
     rhythms: bool = True
     board: str = "m4"
     method: str = DEFAULT
+    resampler: bool = True
+    block: int = 1
+    """Frames a call."""
+
+    @property
+    def choices(self) -> Choices:
+        return Choices(self.leads, self.rhythms, self.resampler)
 
 
-BUDGET: dict[str, tuple[Case, dict[str, int]]] = {
-    "two leads": (Case(), {RAM: 7_500, FLASH: 28_000, LOAD: 150_000, WORST: 9_000}),
+Limits = dict[str, tuple[Case, dict[str, int]]]
+"""By name, a case and the most that it may take."""
+
+BLOCK = 36
+_TWO, _ONE = Case(resampler=False), Case(1, resampler=False)
+_LEAST = _ONE._replace(rhythms=False)
+BUDGET: Limits = {
+    "two leads": (_TWO, {RAM: 7_000, FLASH: 30_500, LOAD: 135_000, WORST: 7_000}),
+    "two leads, in blocks": (_TWO._replace(block=BLOCK), {LOAD: 125_000}),
+    "one lead": (_ONE, {RAM: 4_800, FLASH: 28_000, LOAD: 90_000, WORST: 6_500}),
+    "one lead, in blocks": (_ONE._replace(block=BLOCK), {LOAD: 80_000}),
+    "one lead, no rhythms": (_LEAST, {RAM: 4_400, FLASH: 20_000, LOAD: 70_000, WORST: 6_000}),
+    "one lead, no rhythms, in blocks": (_LEAST._replace(block=BLOCK), {LOAD: 62_000}),
+}
+WITH_RESAMPLER: Limits = {
+    "two leads at 360 Hz": (Case(), {RAM: 7_500, LOAD: 150_000, WORST: 9_000}),
     "two leads from 250 Hz": (Case(rate=250), {LOAD: 165_000, WORST: 16_000}),
-    "two leads, no rhythms": (Case(rhythms=False), {FLASH: 20_000}),
-    "one lead": (Case(1), {RAM: 5_000, FLASH: 28_000, LOAD: 100_000, WORST: 9_000}),
+    "two leads at 360 Hz, no rhythms": (Case(rhythms=False), {}),
+    "one lead at 360 Hz": (Case(1), {RAM: 5_000, LOAD: 100_000, WORST: 9_000}),
     "one lead from 250 Hz": (Case(1, 250), {LOAD: 115_000, WORST: 16_000}),
-    "one lead, no rhythms": (Case(1, rhythms=False), {FLASH: 20_000}),
+    "one lead at 360 Hz, no rhythms": (Case(1, rhythms=False), {}),
     "two leads, Cortex-M0": (Case(board="m0"), {WORST: 25_000}),
     "two leads, `rr-lda`": (Case(method="rr-lda"), {LOAD: 400_000}),
 }
-"""The most that each may take."""
 
 _FRAMES = 300 * RATE
 
@@ -55,6 +75,8 @@ def record_for(case: Case, seconds: int | None = None) -> Array:
     frames = record_frames()[: seconds and seconds * RATE, : case.leads]
     if case.rate == RATE:
         return frames
+    from scipy.signal import resample_poly
+
     return np.rint(resample_poly(frames.astype(float), case.rate, RATE)).astype(np.int16)
 
 

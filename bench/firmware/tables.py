@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.firmware.loads import BUDGET, FIGURES, LOAD, RECORD, WORST
+from bench.firmware.loads import BUDGET, FIGURES, LOAD, RECORD, WITH_RESAMPLER, WORST, Limits
 from bench.publish import fill, table
 from firmware_sim.toolchain.export.choices import Choices
 from stream.methods import DEFAULT, NAMES, get_method
@@ -34,15 +34,15 @@ def _rows_of_figures(rows: dict[str, dict[str, int]]) -> str:
     return table(("", *COLUMNS), ([name, *_figures(row)] for name, row in rows.items()))
 
 
-def budget(results: Results) -> str:
+def beside_limits(summaries: Results, limited: Limits) -> str:
     def cell(reached: int, limit: int | None) -> str:
         if limit is None:
             return f"{reached:,}"
         return f"{reached:,} ({limit:,})" if reached <= limit else f"**{reached:,}** ({limit:,})"
 
     rows = (
-        [name, *(cell(results["budget"][name][key], limits.get(key)) for key in FIGURES)]
-        for name, (_, limits) in BUDGET.items()
+        [name, *(cell(summaries[name][key], limits.get(key)) for key in FIGURES)]
+        for name, (_, limits) in limited.items()
     )
     return table(("", *COLUMNS), rows)
 
@@ -126,7 +126,9 @@ def memory(results: Results) -> str:
 
 def fill_all(results: Results) -> None:
     fill("costs", "firmware-tools", f"Measured on {RECORD}, with {results['tools']}.")
-    tables = {"budget": budget, "signals": signals, "osea": beside_osea, "methods": methods}
+    fill("costs", "firmware-budget", beside_limits(results["budget"], BUDGET))
+    fill("costs", "firmware-resampler", beside_limits(results["budget"], WITH_RESAMPLER))
+    tables = {"signals": signals, "osea": beside_osea, "methods": methods}
     for name, make in (tables | {"rates": rates, "stages": stages, "memory": memory}).items():
         fill("costs", f"firmware-{name}", make(results))
     small, full = results["self_test"].values()

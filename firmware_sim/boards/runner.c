@@ -5,14 +5,21 @@
  *   events.bin   a row of int32 for each event and episode, as stream/host/pipeline.py gives them
  *   ticks.bin    uint32: three calibration calls, then the start, each push and each flush
  *   memory.bin   board_memory_t, then the stream's last state
+ *
+ * A push is of one frame. With -DFRAMES_A_PUSH=N, it is bs_push_block of N.
  */
 #include "beatstream.h"
 #include "board.h"
 #include "core/machine.h"
 
+#ifndef FRAMES_A_PUSH
+#define FRAMES_A_PUSH 1
+#endif
+
 #define BLOCK 128
+#define FRAMES_A_READ ((BLOCK / 2 + FRAMES_A_PUSH - 1) / FRAMES_A_PUSH * FRAMES_A_PUSH)
 #define EPISODE_ROW 7
-#define MOST_REPORTS 16 /* in one call */
+#define MOST_REPORTS (16 + FRAMES_A_PUSH / 2) /* in one call */
 
 typedef void call_t(bs_stream_t *stream, int32_t first, int32_t second);
 
@@ -32,10 +39,12 @@ static bs_stream_t stream;
 static bs_settings_t settings;
 static bs_status_t status;
 static output_t events, ticks;
+static int32_t frames[FRAMES_A_READ][2];
 
 /* The handlers are timed with their call, so they only keep what they are given. */
 static struct {
     bool is_episode;
+    uint32_t taken; /* within a block, the frames pushed by then */
     union {
         bs_event_t event;
         bs_episode_report_t episode;
@@ -45,6 +54,8 @@ static struct {
 static void keep_event(void *context, const bs_event_t *event, uint32_t position)
 {
     (void)context, (void)position;
+    if (FRAMES_A_PUSH > 1)
+        next_report->taken = bs_frames_taken(bs_machine(&stream));
     next_report->is_episode = false;
     next_report++->is.event = *event;
 }
@@ -52,6 +63,8 @@ static void keep_event(void *context, const bs_event_t *event, uint32_t position
 static void keep_episode(void *context, const bs_episode_report_t *episode)
 {
     (void)context;
+    if (FRAMES_A_PUSH > 1)
+        next_report->taken = bs_frames_taken(bs_machine(&stream));
     next_report->is_episode = true;
     next_report++->is.episode = *episode;
 }
@@ -100,6 +113,25 @@ static void flush(bs_stream_t *self, int32_t first, int32_t second)
     bs_flush(self);
 }
 
+static void push_block(bs_stream_t *self, int32_t first_frame, int32_t count)
+{
+    bs_push_block(self, frames[first_frame], (size_t)count);
+}
+
+/* Returns how many it has pushed of the frames from `first` up to `end`. */
+static uint32_t push(int32_t first, int32_t end)
+{
+    if (FRAMES_A_PUSH == 1) {
+        timed(bs_push_counts, frames[first][0], frames[first][1]);
+        return 1;
+    }
+    int32_t count = bs_min(end - first, FRAMES_A_PUSH);
+    for (int32_t k = 0; settings.lead_count == 1 && k < count; k++) /* a block has no gaps */
+        frames[first + k / 2][k % 2] = frames[first + k][0];
+    timed(push_block, first, count);
+    return (uint32_t)count;
+}
+
 static void put_row(int32_t kind, uint32_t frame, const int32_t *rest)
 {
     put(&events, (uint32_t)kind);
@@ -110,8 +142,10 @@ static void put_row(int32_t kind, uint32_t frame, const int32_t *rest)
 
 static void put_reports(uint32_t taken, uint32_t clock)
 {
-    uint32_t frame = taken ? taken - 1 : 0, latest = clock + taken - 1;
     for (int k = 0; &reports[k] < next_report; k++) {
+        if (FRAMES_A_PUSH > 1)
+            taken = reports[k].taken - clock;
+        uint32_t frame = taken ? taken - 1 : 0, latest = clock + taken - 1;
         const bs_event_t *event = &reports[k].is.event;
         const bs_episode_report_t *episode = &reports[k].is.episode;
         if (reports[k].is_episode)
@@ -129,7 +163,6 @@ static void put_reports(uint32_t taken, uint32_t clock)
 
 int main(void)
 {
-    static int32_t frames[BLOCK / 2][2];
     header_t header;
     int input = board_open("frames.bin");
     events.file = board_create("events.bin");
@@ -155,9 +188,9 @@ int main(void)
     machine->core.now = machine->core.tick = machine->front_end.taken = header.clock;
     uint32_t taken = 0;
     for (size_t size; (size = board_read(input, frames, sizeof frames)) > 0;)
-        for (size_t k = 0; k < size / sizeof frames[0]; k++) {
-            timed(bs_push_counts, frames[k][0], frames[k][1]);
-            put_reports(++taken, header.clock);
+        for (int32_t k = 0, end = (int32_t)(size / sizeof frames[0]); k < end; k += FRAMES_A_PUSH) {
+            taken += push(k, end);
+            put_reports(taken, header.clock);
         }
     while (machine->core.ending < BS_FLUSH_FRAMES) { /* so that only timed calls run the port */
         timed(flush, 0, 0);

@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-#include "core/engine.h"
 #include "core/conditioning/filters.h"
 #include "core/conditioning/front_end.h"
+#include "core/engine.h"
 #include "core/machine.h"
 #include "generated/model.h"
 #include "methods/method.h"
@@ -23,7 +23,7 @@ static bs_status_t check(const bs_settings_t *settings)
     bool limited = settings->adc_min || settings->adc_max;
     if (settings->lead_count < 1 || settings->lead_count > BS_MAX_LEADS)
         return BS_BAD_LEAD_COUNT;
-    if (rate < BS_SLOWEST_INPUT || rate > BS_FASTEST_INPUT)
+    if (BS_RESAMPLER ? rate < BS_SLOWEST_INPUT || rate > BS_FASTEST_INPUT : rate != 1000 * BS_RATE)
         return BS_BAD_RATE;
     if (gain < BS_LEAST_GAIN || gain > BS_MOST_GAIN)
         return BS_BAD_GAIN;
@@ -80,34 +80,29 @@ static void do_job(bs_stream_t *stream)
     bs_finish_job(core, job);
 }
 
-/* The caller's frames so far. At the core's rate its clock counts them, which saves the work. */
-static uint32_t frames_taken(const bs_machine_t *machine)
+/* Of an age in the core's frames, in the caller's. */
+static BS_INLINE uint32_t callers_age(const bs_machine_t *machine, int32_t age)
 {
-    if (machine->front_end.rate != BS_SAMPLE_SPAN)
-        return machine->front_end.taken;
-    return bs_after(machine->core.now, -machine->core.ending);
-}
-
-static uint32_t position_of(const bs_machine_t *machine, int32_t age)
-{
-    return frames_taken(machine) - bs_samples_back(&machine->front_end, age - machine->core.ending);
+    age -= machine->core.ending;
+    return BS_RESAMPLER ? bs_samples_back(&machine->front_end, age) - 1 : (uint32_t)bs_max(age, 0);
 }
 
 static BS_SMALL void report(const bs_stream_t *stream)
 {
     const bs_machine_t *machine = bs_machine_of(stream);
+    uint32_t latest = bs_frames_taken(machine) - 1;
     for (int k = 0; stream->on_event && k < machine->core.event_count; k++) {
         bs_event_t event = machine->core.events[k];
-        uint32_t position = position_of(machine, event.age);
-        event.age = bs_elapsed(frames_taken(machine) - 1, position);
+        uint32_t position = latest - callers_age(machine, event.age);
+        event.age = bs_elapsed(latest, position);
         stream->on_event(stream->context, &event, position);
     }
 #if BS_RHYTHMS
     for (int k = 0; stream->on_episode && k < machine->core.episode_count; k++) {
         const bs_episode_t *episode = &machine->core.episodes[k];
         bool ended = episode->end_age != BS_LASTING;
-        bs_episode_report_t told = {position_of(machine, episode->start_age),
-                                    ended ? position_of(machine, episode->end_age) : 0,
+        bs_episode_report_t told = {latest - callers_age(machine, episode->start_age),
+                                    ended ? latest - callers_age(machine, episode->end_age) : 0,
                                     episode->beats, (int8_t)episode->kind, ended};
         stream->on_episode(stream->context, &told);
     }
@@ -123,7 +118,8 @@ static BS_SMALL void end_busy_frame(bs_stream_t *stream)
         report(stream);
 }
 
-BS_FAST void bs_push_levels(bs_core_t *core, int32_t first, int32_t second)
+/* A level may be missing only if the lead was last within BS_USUAL_LEVEL, or that has been noted. */
+static BS_FAST void push_levels(bs_core_t *core, int32_t first, int32_t second)
 {
     bs_stream_t *stream = bs_stream_of(core);
     bs_take_frame(core, first, second);
@@ -136,7 +132,7 @@ BS_FAST int bs_push(bs_stream_t *stream, int16_t first, int16_t second)
 {
     bs_core_t *core = &bs_machine(stream)->core;
     bs_note_missing(core, first, second);
-    bs_push_levels(core, first, second);
+    push_levels(core, first, second);
     return core->event_count;
 }
 
@@ -145,12 +141,40 @@ const bs_event_t *bs_events(const bs_stream_t *stream)
     return bs_machine_of(stream)->core.events;
 }
 
+static BS_INLINE void push_frame(bs_stream_t *stream, bs_frame_t frame)
+{
+    push_levels(&bs_machine(stream)->core, frame.first, frame.second);
+}
+
+static BS_FAST void take_faster(bs_stream_t *stream, int32_t first, int32_t second)
+{
+    bs_front_end_t *front = &bs_machine(stream)->front_end;
+    bs_take_faster(front, (bs_frame_t){first, second});
+    if (bs_frame_is_due(front))
+        push_frame(stream, bs_decimate(front));
+}
+
+static BS_INLINE void take_counts(bs_stream_t *stream, int32_t first, int32_t second)
+{
+    bs_front_end_t *front = &bs_machine(stream)->front_end;
+    bs_frame_t levels = bs_levels_of(front, first, second);
+    if (BS_RESAMPLER && front->rate < BS_SAMPLE_SPAN) {
+        bs_take_slower(front, levels);
+        while (bs_frame_is_due(front))
+            push_frame(stream, bs_interpolate(front));
+    } else if (bs_resamples(front)) {
+        take_faster(stream, levels.first, levels.second);
+    } else {
+        bs_push(stream, bs_i16(levels.first), bs_i16(levels.second));
+    }
+}
+
 BS_FAST void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
     if (bs_are_plain(&bs_machine(stream)->front_end, first, second))
-        bs_push_levels(&bs_machine(stream)->core, first, second);
+        push_levels(&bs_machine(stream)->core, first, second);
     else
-        bs_take_counts(stream, first, second);
+        take_counts(stream, first, second);
 }
 
 void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
@@ -174,7 +198,8 @@ BS_SMALL int bs_flush(bs_stream_t *stream)
     bs_machine_t *machine = bs_machine(stream);
     if (bs_ended(stream))
         return 0;
-    if (bs_time_left(&machine->front_end) > 0) { /* missing samples bring out the last frames */
+    if (BS_RESAMPLER && bs_time_left(&machine->front_end) > 0) {
+        /* Missing samples bring out the last frames. */
         machine->front_end.padded++;
         machine->front_end.taken--;
         bs_push_counts(stream, BS_NO_SAMPLE, BS_NO_SAMPLE);

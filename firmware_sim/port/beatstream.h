@@ -4,10 +4,11 @@
  *
  * The caller owns the state, and nothing else is written. Calls on one stream must not overlap.
  *
- * generated/choices.h has two compile-time choices, to be edited there or given by -D:
+ * generated/choices.h has three compile-time choices, to be edited there or given by -D:
  *
  *   BS_MAX_LEADS  2, or 1 to save the memory of the second lead
  *   BS_RHYTHMS    1, or 0 to leave out fibrillation, episodes and the heart rate
+ *   BS_RESAMPLER  1, or 0 to leave it out and take 360 Hz only, still at any gain and offset
  *
  * It also has BS_METHOD, the method's name, and BS_MEASURE_DELAY, the frames from an R peak until
  * the method measures the beat.
@@ -25,9 +26,9 @@
 extern "C" {
 #endif
 
-#define BS_VERSION 0x000200 /* 0xMMmmpp: major, minor and patch */
+#define BS_VERSION 0x000300 /* 0xMMmmpp: major, minor and patch */
 
-/* A caller and a library that were compiled with different choices do not link. */
+/* A caller and a library that were compiled for streams of different sizes do not link. */
 #if BS_MAX_LEADS == 1 && BS_RHYTHMS
 #define bs_start bs_start_one_lead
 #define bs_init bs_init_one_lead
@@ -116,7 +117,7 @@ typedef struct {
 typedef enum {
     BS_OK,
     BS_BAD_LEAD_COUNT,
-    BS_BAD_RATE,
+    BS_BAD_RATE, /* out of range; without BS_RESAMPLER, any but 360,000 */
     BS_BAD_GAIN,
     BS_BAD_LIMITS, /* no count lies between adc_min and adc_max */
     BS_BAD_MODEL /* none, or one for another method, version or choice of rhythms */

@@ -12,6 +12,7 @@ from firmware_sim.toolchain.emulation.boards import Board
 from firmware_sim.toolchain.emulation.runs import Costs, Run, build_runner
 from firmware_sim.toolchain.export.choices import Choices
 from stream.beatstream import BeatStream
+from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.front_end import FASTEST_INPUT, SLOWEST_INPUT
 from stream.host.machine import MAX_FRAMES
@@ -31,6 +32,7 @@ class _EmulatedPipeline:
     def __init__(self, resampler: Resampler, leads: int, board: Board, folder: Path) -> None:
         self._resampler, self._leads, self._board = resampler, leads, board
         self._as_they_are = SLOWEST_INPUT <= resampler.rate <= FASTEST_INPUT
+        self.resamples = self._as_they_are and resampler.rate != 1000 * RATE
         self._frames = np.zeros((MAX_FRAMES, 2), np.int16)
         self.max_block, self.taken = resampler.block_for(MAX_FRAMES), 0
         if self._as_they_are:
@@ -65,9 +67,9 @@ class EmulatedStream(BeatStream):
     """Gives the same beats, notices and episodes as `BeatStream`, but all of them at `flush`."""
 
     def __init__(self, fs: float, leads: int, model: Model, board: Board, folder: Path) -> None:
-        build_runner(model, board, folder, Choices(max_leads=leads))
         self._emulation = leads, board, folder
         super().__init__(fs, leads, model=model)
+        build_runner(model, board, folder, Choices(leads, resampler=self._emulated.resamples))
 
     def _new_pipeline(self) -> Pipeline:
         self._emulated = _EmulatedPipeline(self._resampler, *self._emulation)

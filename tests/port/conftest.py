@@ -3,7 +3,7 @@ import functools
 import pytest
 
 from firmware_sim.toolchain.emulation.boards import BOARD_FILES, BOARDS, WARNINGS
-from firmware_sim.toolchain.emulation.runs import RUNNER, RUNNER_FLAGS, write_library
+from firmware_sim.toolchain.emulation.runs import RUNNER, runner_flags, write_library
 from firmware_sim.toolchain.export import export
 from firmware_sim.toolchain.export.choices import EVERYTHING
 from firmware_sim.toolchain.tools import COMPILER, EMULATOR, run_tool
@@ -32,9 +32,9 @@ def twins(tmp_path_factory):
     """twins(method, target): each is built once, for a board or one of HOST_BUILDS."""
 
     @functools.cache
-    def build(method, target, eager=False, choices=EVERYTHING):
+    def build(method, target, eager=False, choices=EVERYTHING, block=1):
         model, folder = model_of(method, eager), tmp_path_factory.mktemp(target)
-        sources, flags = write_library(model, folder), [*RUNNER_FLAGS, *choices.flags, "-Werror"]
+        sources, flags = write_library(model, folder), [*runner_flags(choices, block), "-Werror"]
         if target in BOARDS:
             need_tool(BOARDS[target].tools.compiler)
             need_tool(BOARDS[target].tools.emulator)

@@ -1,4 +1,4 @@
-"""The port on the emulated boards: the same results, within the budget, truly counted."""
+"""The port on the emulated boards: the same results, bounded on any signal, truly counted."""
 
 import re
 from pathlib import Path
@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from bench.firmware.loads import BUDGET, FLASH, RAM, STRESSES, WORST, record_for
+from bench.firmware.loads import RAM, STRESSES, WITH_RESAMPLER, WORST
 from firmware_sim.toolchain.emulation.boards import BOARDS, WARNINGS
 from firmware_sim.toolchain.emulation.runs import write_library
 from firmware_sim.toolchain.emulation.stages import Execution
-from firmware_sim.toolchain.export.choices import Choices
 from firmware_sim.toolchain.export.self_test.golden import golden_signal
 from firmware_sim.toolchain.export.sources import PORTED
 from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
@@ -24,15 +23,7 @@ from tests.port.hostile import gauntlet, piece
 from tests.port.twins import BEFORE_WRAPS, model_of
 
 PROGRAMS = Path(__file__).parent / "programs"
-ON_ANY_SIGNAL = {key: BUDGET["two leads"][1][key] for key in (RAM, WORST)}
-
-FLASH_REACHED = {
-    "two leads": 35_060,
-    "two leads, no rhythms": 26_384,
-    "one lead": 32_600,
-    "one lead, no rhythms": 24_092,
-}
-"""Bytes, by the builds that miss their budget for flash."""
+ON_ANY_SIGNAL = {key: WITH_RESAMPLER["two leads at 360 Hz"][1][key] for key in (RAM, WORST)}
 
 
 def over_budget(run, limits):
@@ -46,23 +37,6 @@ def test_boards_equal_python_on_every_kind_of_fault(twins, method, board):
     run = twins(method, board, True).compare(gauntlet(), BEFORE_WRAPS[1])
     assert len(run.rows()) > 400
     assert run.costs().static_bytes == 0
-
-
-@pytest.mark.parametrize("name", BUDGET)
-def test_budget_on_a_whole_record(data, twins, name):
-    case, limits = BUDGET[name]
-    if name in FLASH_REACHED:
-        limits = {key: limit for key, limit in limits.items() if key != FLASH}
-    built = twins(case.method, case.board, choices=Choices(case.leads, case.rhythms))
-    assert over_budget(built.compare(record_for(case), rate=case.rate), limits) == {}
-
-
-@pytest.mark.parametrize("name", FLASH_REACHED)
-def test_flash_misses_its_budget_but_grows_no_further(twins, name):
-    case, limits = BUDGET[name]
-    built = twins(case.method, case.board, choices=Choices(case.leads, case.rhythms))
-    run = built.compare(piece("ecg", RATE, COUNTS_PER_MV)[:, : case.leads])
-    assert limits[FLASH] < run.costs().summary()[FLASH] <= 1.02 * FLASH_REACHED[name]
 
 
 @pytest.mark.parametrize("stress", STRESSES)

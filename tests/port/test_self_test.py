@@ -64,7 +64,9 @@ def test_it_passes_under_the_sanitisers(objects, tmp_path, method, judge):
     assert f"passed: every stage of {method}" in done.stdout
 
 
-@pytest.mark.parametrize("choices", [Choices(1), Choices(2, False), Choices(1, False)], ids=str)
+@pytest.mark.parametrize(
+    "choices", [Choices(1), Choices(2, False), Choices(1, False), Choices(resampler=False)], ids=str
+)
 def test_it_passes_under_every_choice(objects, tmp_path, choices):
     assert "passed" in link_and_run(objects(DEFAULT, *choices.flags), tmp_path).stdout
 

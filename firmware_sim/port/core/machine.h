@@ -3,7 +3,7 @@
 #ifndef BS_MACHINE_H
 #define BS_MACHINE_H
 
-#include "arithmetic/fixed.h"
+#include "conditioning/offsets.h"
 
 typedef struct {
     bs_front_end_t front_end;
@@ -29,7 +29,12 @@ static BS_INLINE bs_stream_t *bs_stream_of(bs_core_t *core)
     return (void *)((unsigned char *)core - offsetof(bs_machine_t, core));
 }
 
-/* bs_push on a stream's core, for int16 levels of which none is BS_MISSING. */
-void bs_push_levels(bs_core_t *core, int32_t first, int32_t second);
+/* The caller's frames so far. At the core's rate its clock counts them, which saves the work. */
+static inline uint32_t bs_frames_taken(const bs_machine_t *machine)
+{
+    if (bs_resamples(&machine->front_end))
+        return machine->front_end.taken;
+    return bs_after(machine->core.now, -machine->core.ending);
+}
 
 #endif

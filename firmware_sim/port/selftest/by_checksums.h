@@ -4,7 +4,7 @@
  * Each stage has a 32-bit sum. What a call reports goes into it after every step, and the rest of
  * the stage's state at each check. A check compares the sums' top bytes, and the last all 32 bits.
  * The scratch space belongs to a different stage from job to job, so each stage's first jobs are
- * glimpsed on their own.
+ * glimpsed on their own. The sums start afresh with the last act, which needs no resampler.
  */
 
 /* `count` integers of `size` bytes, which go into the sum of summed_stages[sum]. */
@@ -42,6 +42,8 @@ static uint32_t add(uint32_t sum, const unsigned char *place, int size, int coun
 
 static void take_glimpses(judge_t *judge, const unsigned char *state, int step)
 {
+    while (glimpses[judge->glimpses].step < step)
+        judge->glimpses++;
     for (; glimpses[judge->glimpses].step == step; judge->glimpses++) {
         const glimpse_t *glimpse = &glimpses[judge->glimpses];
         bool of_scores = glimpse->stage >= OF_SCORES;
@@ -60,6 +62,10 @@ static bool agrees(judge_t *judge, const unsigned char *state, int step, bool la
 {
     bool checking =
         last || (step + 1) % (step < CHECKS_CLOSE_STEPS ? CHECKS_CLOSE : CHECKS_APART) == 0;
+    if (step == SCRIPT_RESAMPLED_STEPS) {
+        memset(judge->sums, 0, sizeof judge->sums);
+        judge->checks = SCRIPT_RESAMPLED_STEPS / CHECKS_CLOSE;
+    }
     for (const run_t *run = runs; run < runs + (checking ? BS_LENGTH(runs) : FLEETING_RUNS); run++)
         judge->sums[run->sum] =
             add(judge->sums[run->sum], state + run->offset, run->size, run->count);

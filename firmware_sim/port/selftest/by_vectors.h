@@ -6,8 +6,8 @@
  * The second is twice its rise, or twice its fall less one; the integer wraps. A number takes seven
  * bits a byte, lowest first, with the top bit set on all its bytes but the last.
  */
-#if BS_MAX_LEADS != 2 || !BS_RHYTHMS
-#error "the full vectors are for BS_MAX_LEADS 2 and BS_RHYTHMS 1"
+#if BS_MAX_LEADS != 2 || !BS_RHYTHMS || !BS_RESAMPLER
+#error "the full vectors are for BS_MAX_LEADS 2, BS_RHYTHMS 1 and BS_RESAMPLER 1"
 #endif
 
 #define SCRATCH 254 /* and 255: in the place of a stage, for a field that all jobs share */

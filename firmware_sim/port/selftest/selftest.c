@@ -67,8 +67,9 @@ bool bs_self_test(bs_stream_t *stream, bs_difference_t *difference)
     const unsigned char *state = (const unsigned char *)bs_machine_of(stream);
     judge_t judge;
     memset(&judge, 0, sizeof judge);
-    int step = 0;
-    for (const act_t *act = acts; act < acts + BS_LENGTH(acts); act++) {
+    const act_t *end = acts + BS_LENGTH(acts);
+    int step = BS_RESAMPLER ? 0 : SCRIPT_RESAMPLED_STEPS;
+    for (const act_t *act = BS_RESAMPLER ? acts : end - 1; act < end; act++) {
         bs_settings_t settings = {.model = &bs_default_model,
                                   .lead_count = BS_MAX_LEADS,
                                   .rate_millihertz = act->rate_millihertz,

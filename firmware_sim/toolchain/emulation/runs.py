@@ -1,5 +1,6 @@
 """A run of the port over a file of frames. boards/runner.c is the other side."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +19,6 @@ from stream.models import Model
 
 RUNNER = BOARD_FILES / "runner.c"
 _CALIBRATION_ROUNDS = 25_000
-RUNNER_FLAGS = (f"-DCALIBRATION_ROUNDS={_CALIBRATION_ROUNDS}",)
 _EMPTY_CALL = 1
 """Instructions of a function that only returns."""
 _HEADER_BYTES, _FRAME_BYTES = 24, 8
@@ -38,13 +38,15 @@ class Costs:
     """The instructions of the start, then of each push, then of each flush."""
     frame_count: int
     rate: float
+    block: int = 1
+    """Frames a push."""
 
     @property
     def pushes(self) -> Array:
-        return self.calls[1 : 1 + self.frame_count]
+        return self.calls[1 : 1 + math.ceil(self.frame_count / self.block)]
 
     def summary(self) -> dict[str, int]:
-        seconds = max(len(self.pushes), 1) / self.rate
+        seconds = max(self.frame_count, 1) / self.rate
         return {
             "ram_bytes": self.state_bytes + self.static_bytes + self.stack_bytes,
             "flash_bytes": self.code_bytes + self.constant_bytes,
@@ -93,7 +95,8 @@ class Run:
     def state(self) -> bytes:
         return (self.folder / "memory.bin").read_bytes()[4 * _MEMORY_WORDS :]
 
-    def costs(self) -> Costs:
+    def costs(self, block: int = 1) -> Costs:
+        """`block` is as the runner was built."""
         ticks = np.fromfile(self.folder / "ticks.bin", "<u4")
         idle, short, long = ticks[:3].tolist()
         ticks_an_instruction = (long - short) / (2 * _CALIBRATION_ROUNDS)
@@ -103,7 +106,7 @@ class Run:
             self.folder / "memory.bin", "<u4", _MEMORY_WORDS
         ).tolist()
         sizes = code, constants, variables, stack, len(self.state())
-        return Costs(*sizes, calls, self.frame_count(), self._rate)
+        return Costs(*sizes, calls, self.frame_count(), self._rate, block)
 
 
 def write_library(model: Model, folder: Path) -> list[str]:
@@ -113,5 +116,13 @@ def write_library(model: Model, folder: Path) -> list[str]:
     return [name for name in files if name.endswith(".c")]
 
 
-def build_runner(model: Model, board: Board, folder: Path, choices: Choices = EVERYTHING) -> None:
-    board.build(folder, write_library(model, folder), [RUNNER], [*RUNNER_FLAGS, *choices.flags])
+def runner_flags(choices: Choices, block: int) -> list[str]:
+    """For a runner that pushes `block` frames at a time."""
+    own = f"-DCALIBRATION_ROUNDS={_CALIBRATION_ROUNDS}", f"-DFRAMES_A_PUSH={block}"
+    return [*own, *choices.flags]
+
+
+def build_runner(
+    model: Model, board: Board, folder: Path, choices: Choices = EVERYTHING, block: int = 1
+) -> None:
+    board.build(folder, write_library(model, folder), [RUNNER], runner_flags(choices, block))

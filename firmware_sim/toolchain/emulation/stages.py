@@ -6,19 +6,29 @@ import subprocess
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from firmware_sim.toolchain.emulation.boards import IMAGE, Board
 from firmware_sim.toolchain.emulation.cycles import Instruction, Timing, block_timing
 from firmware_sim.toolchain.tools import run_tool
 
-_HELPERS = ("fixed",)
-"""Their work counts towards the stage that calls them, as does libgcc's and libc's."""
-_RUNNER = "runner"
-_LOCATION = re.compile(r"(?:^|/)((?:core|methods|boards)/\w+|beatstream)\.[ch]:")
+_RUNNER, _ELSEWHERE = "runner", "elsewhere"
+_HELPERS = ("fixed", _ELSEWHERE)
+"""Their work counts towards the stage that calls them. Elsewhere are libgcc, libc and headers."""
+_LOCATION = re.compile(
+    r"(?:^|/)((?:core|methods)/\w+(?=\.c:)|beatstream(?=\.c:)|boards/\w+(?=\.[ch]:))"
+)
 _LISTED = re.compile(r"^ *([0-9a-f]+):\t([0-9a-f ]+)\t([\w.]+)\t?([^;@\n]*)", re.MULTILINE)
 
 Block = tuple[int, ...]
 """The addresses of instructions that run in a row."""
+
+
+class Function(NamedTuple):
+    """As the source has it, inlined or not. What a header defines counts towards its caller."""
+
+    file: str
+    name: str
 
 
 class Execution:
@@ -27,7 +37,8 @@ class Execution:
     def __init__(self, board: Board, folder: Path) -> None:
         self._board = board
         self._code = _disassemble(board, folder)
-        self._stage_at = _stages_by_address(board, folder, self._code)
+        self._function_at = _functions_by_address(board, folder, self._code)
+        self._stage_at = _stages_by_address(self._function_at)
         self._runs: Counter[tuple[str, Block, int]] = Counter()
         """By the stage that was running before, the block, and where the next block starts."""
         last_stage: dict[Block, str | None] = {}
@@ -46,6 +57,22 @@ class Execution:
                 counts[stage] += times
         del counts[_RUNNER]
         return counts
+
+    def instructions_by_function(self) -> Counter[Function]:
+        counts: Counter[Function] = Counter()
+        for (caller, block, _), times in self._runs.items():
+            for address, stage in zip(block, self._stages(caller, block), strict=True):
+                if stage != _RUNNER:
+                    counts[self._function_at[address][0]] += times
+        return counts
+
+    def bytes_by_function(self) -> Counter[Function]:
+        """Of the code in the image, whether it ran or not."""
+        sizes: Counter[Function] = Counter()
+        for address, instruction in self._code.items():
+            if self._stage_at.get(address) != _RUNNER:
+                sizes[self._function_at[address][0]] += instruction.size
+        return sizes
 
     def timing(self) -> Timing:
         """The model's totals for the same instructions, on a Cortex-M."""
@@ -101,17 +128,28 @@ def _disassemble(board: Board, folder: Path) -> dict[int, Instruction]:
     }
 
 
-def _stages_by_address(board: Board, folder: Path, addresses: Iterable[int]) -> dict[int, str]:
-    locate = [f"{board.tools.prefix}addr2line", "-a", "-i", "-e", IMAGE]
-    lines = run_tool([*locate, *map(hex, addresses)], folder)
+def _functions_by_address(
+    board: Board, folder: Path, addresses: Iterable[int]
+) -> dict[int, list[Function]]:
+    """The function that each is from, then those into which that was inlined."""
+    locate = [f"{board.tools.prefix}addr2line", "-a", "-f", "-i", "-e", IMAGE]
+    functions = {}
+    for entry in f"\n{run_tool([*locate, *map(hex, addresses)], folder)}".split("\n0x")[1:]:
+        address, *lines = entry.splitlines()
+        places = zip(lines[::2], map(_LOCATION.search, lines[1::2]), strict=True)
+        ours = [Function(_file_name(found[1]), name) for name, found in places if found]
+        functions[int(address, 16)] = ours or [Function(_ELSEWHERE, lines[-2])]
+    return functions
+
+
+def _file_name(path: str) -> str:
+    return _RUNNER if path.startswith("boards/") else PurePath(path).name
+
+
+def _stages_by_address(functions: dict[int, list[Function]]) -> dict[int, str]:
     stages: dict[int, str] = {}
-    for line in lines.splitlines():  # an address, then its place and those it was inlined into
-        if line.startswith("0x"):
-            address = int(line, 16)
-        elif found := _LOCATION.search(line):
-            path = PurePath(found[1])
-            if path.parent.name == "boards":
-                stages.setdefault(address, _RUNNER)
-            elif path.name not in _HELPERS and ".h:" not in found[0]:
-                stages.setdefault(address, path.name)
+    for address, callers in functions.items():
+        for function in callers:
+            if function.file not in _HELPERS:
+                stages.setdefault(address, function.file)
     return stages

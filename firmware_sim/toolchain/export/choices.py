@@ -1,6 +1,6 @@
 """The port's compile-time choices, and what each leaves out of the state and the model."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -32,10 +32,16 @@ def is_for_rhythms(layout: np.dtype[Any], field: str) -> bool:
 class Choices:
     max_leads: int = 2
     rhythms: bool = True
+    resampler: bool = True
+    """Without it the code is smaller, and the state is the same."""
+
+    @property
+    def macros(self) -> dict[str, int]:
+        return {f"BS_{name.upper()}": int(value) for name, value in asdict(self).items()}
 
     @property
     def flags(self) -> list[str]:
-        return [f"-DBS_MAX_LEADS={self.max_leads}", f"-DBS_RHYTHMS={self.rhythms:d}"]
+        return [f"-D{name}={value}" for name, value in self.macros.items()]
 
     def layout(self, full: np.dtype[Any]) -> np.dtype[Any]:
         """A struct as C lays it out under these choices."""

@@ -40,7 +40,7 @@ def generated_headers(model: Model, files: Mapping[str, str], source: str) -> di
 
 def _choices_header(method: Method) -> str:
     lines = []
-    for name, default in (("BS_MAX_LEADS", 2), ("BS_RHYTHMS", 1)):
+    for name, default in Choices().macros.items():
         lines += [f"#ifndef {name}", f"#define {name} {default}", "#endif"]
     lines += ["", f'#define BS_METHOD "{method.name}"']
     lines += [f"#define BS_MEASURE_DELAY {method.measure_delay}", ""]
@@ -52,7 +52,7 @@ def _choices_header(method: Method) -> str:
         lines += [f"#define BS_STATE_BYTES {size}"]
     lines += ["#else", '#error "BS_MAX_LEADS must be 1 or 2, and BS_RHYTHMS 0 or 1"', "#endif"]
     summary = "The choices that beatstream.h describes, and what follows from them."
-    return c_text.header("choices", summary, lines, "edit only the first two values")
+    return c_text.header("choices", summary, lines, "edit only the first three values")
 
 
 def _constants_header(

@@ -1,14 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #include "front_end.h"
 
-#include "../machine.h"
-
 #define HALF_TAP (BS_WHOLE_TAP / 2)
 #define LAST_LEAD (BS_MAX_LEADS - 1)
-
-typedef struct {
-    int32_t first, second;
-} levels_t;
 
 static const union {
     int16_t taps[BS_PLACES + 1][4];
@@ -34,6 +28,8 @@ BS_SMALL void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, in
         doublings++;
     front->scale = scale_of(BS_CORE_GAIN, gain << doublings) << doublings;
     uint32_t level = BS_WINDOW_LEVEL, far = 3 * BS_WINDOW_LEVEL;
+    if (!BS_RESAMPLER)
+        rate = BS_SAMPLE_SPAN;
     if (rate < BS_SAMPLE_SPAN) {
         front->ready = 2 * BS_SAMPLE_SPAN + 1;
     } else if (rate > BS_SAMPLE_SPAN) {
@@ -76,39 +72,39 @@ static BS_INLINE void shift_in(int16_t *history, int32_t level)
 }
 
 /* A level for any sample. At another rate than the core's, a missing one holds the last. */
-static BS_SMALL int32_t level_or_held(bs_front_end_t *front, int lead, int32_t counts)
+static int32_t level_or_held(bs_front_end_t *front, int lead, int32_t counts)
 {
     bs_channel_t *channel = &front->channels[lead];
     int32_t level = bs_level_of(front, channel, counts);
-    if (level != BS_MISSING || front->rate == BS_SAMPLE_SPAN)
+    if (level != BS_MISSING || !bs_resamples(front))
         return level;
     front->lost |= (channel->primed ? 1 : 0x55) << lead;
     return channel->history[3];
 }
 
-static BS_INLINE levels_t levels_of(bs_front_end_t *front, int32_t first, int32_t second)
+bs_frame_t bs_levels_of(bs_front_end_t *front, int32_t first, int32_t second)
 {
     const bs_channel_t *one = &front->channels[0], *other = &front->channels[LAST_LEAD];
-    levels_t levels = {0, 0};
+    bs_frame_t levels = {0, 0};
     if (bs_in_window(one, first) && (!LAST_LEAD || bs_in_window(other, second))) {
         levels.first = bs_scaled(front, one, first);
         levels.second = LAST_LEAD ? bs_scaled(front, other, second) : 0;
         return levels;
     }
-    front->lost = front->rate < BS_SAMPLE_SPAN ? front->lost << 2 & 255 : front->lost & 252;
+    if (BS_RESAMPLER)
+        front->lost = front->rate < BS_SAMPLE_SPAN ? front->lost << 2 & 255 : front->lost & 252;
     levels.first = level_or_held(front, 0, first);
     if (BS_LEADS(front) == 2)
         levels.second = level_or_held(front, LAST_LEAD, second);
-    if (front->lost)
+    if (BS_RESAMPLER && front->lost)
         front->channels[0].span = 0; /* so that the next sample comes this way too */
     return levels;
 }
 
 /* `lost` has a bit for each lead whose level is missing. */
-static BS_SMALL void push_with_gaps(bs_stream_t *stream, int32_t first, int32_t second,
-                                    int32_t lost)
+static BS_INLINE bs_frame_t with_gaps(bs_frame_t frame, int32_t lost)
 {
-    bs_push(stream, bs_i16(lost & 1 ? BS_MISSING : first), bs_i16(lost & 2 ? BS_MISSING : second));
+    return (bs_frame_t){lost & 1 ? BS_MISSING : frame.first, lost & 2 ? BS_MISSING : frame.second};
 }
 
 /* Both are aligned to four bytes. */
@@ -124,26 +120,37 @@ static BS_INLINE int32_t weighed(const int16_t *x, const int16_t *taps)
     return BS_SATURATE_WIDE(total >> BS_TAP_BITS, BS_USUAL_LEVEL);
 }
 
-static BS_INLINE void interpolate(bs_stream_t *stream, bs_front_end_t *front, int32_t lag)
+void bs_take_slower(bs_front_end_t *front, bs_frame_t levels)
 {
-    uint32_t place = ((uint32_t)lag * BS_PLACE_SCALE + (1u << 23) - (2u * BS_PLACES << 24)) >> 24;
-    const int16_t *taps = interpolating.taps[place];
-    int32_t first = weighed(front->channels[0].history, taps);
-    int32_t second = LAST_LEAD ? weighed(front->channels[LAST_LEAD].history, taps) : 0;
-    if (front->lost)
-        push_with_gaps(stream, first, second, front->lost >> (place > BS_PLACES / 2 ? 4 : 2));
-    else
-        bs_push_levels(&bs_machine(stream)->core, first, second);
+    front->lag += BS_SAMPLE_SPAN;
+    front->taken++;
+    shift_in(front->channels[0].history, levels.first);
+    if (LAST_LEAD)
+        shift_in(front->channels[LAST_LEAD].history, levels.second);
 }
 
-/* Takes a step into the next three frames. */
-static BS_INLINE void spread(bs_front_end_t *front, int32_t first, int32_t second)
+bs_frame_t bs_interpolate(bs_front_end_t *front)
 {
+    int32_t lag = front->lag;
+    front->lag = lag - front->rate;
+    uint32_t place = ((uint32_t)lag * BS_PLACE_SCALE + (1u << 23) - (2u * BS_PLACES << 24)) >> 24;
+    const int16_t *taps = interpolating.taps[place];
+    bs_frame_t frame = {weighed(front->channels[0].history, taps),
+                        LAST_LEAD ? weighed(front->channels[LAST_LEAD].history, taps) : 0};
+    return front->lost ? with_gaps(frame, front->lost >> (place > BS_PLACES / 2 ? 4 : 2)) : frame;
+}
+
+/* Spreads each lead's step over the next three frames. */
+void bs_take_faster(bs_front_end_t *front, bs_frame_t levels)
+{
+    int32_t first = levels.first;
+    front->taken++;
+    front->lag += BS_SAMPLE_SPAN;
     int32_t time = bs_max(front->lag - front->ready + front->rate - BS_SAMPLE_SPAN, 0);
     int32_t late = (int32_t)((uint32_t)time * (uint32_t)front->inverse >> (32 - BS_TAP_BITS));
     int32_t nearest = BS_WHOLE_TAP - sixth_of_cube(BS_WHOLE_TAP - late);
     int32_t farthest = sixth_of_cube(late), middle = BS_WHOLE_TAP + late - nearest - farthest;
-    for (int lead = 0; lead < BS_LEADS(front); lead++, first = second) {
+    for (int lead = 0; lead < BS_LEADS(front); lead++, first = levels.second) {
         bs_channel_t *channel = &front->channels[lead];
         int32_t step = first - channel->history[3];
         channel->history[3] = bs_i16(first);
@@ -167,44 +174,16 @@ static BS_FAST int32_t sharpened(bs_channel_t *channel, int32_t curve)
     return BS_SATURATE_WIDE(level, BS_USUAL_LEVEL);
 }
 
-static BS_FAST void decimate(bs_stream_t *stream, int32_t first, int32_t second)
+bs_frame_t bs_decimate(bs_front_end_t *front)
 {
-    bs_front_end_t *front = &bs_machine(stream)->front_end;
-    front->taken++;
-    front->lag += BS_SAMPLE_SPAN;
-    spread(front, first, second);
-    if (front->lag < front->ready)
-        return;
-    int32_t lost = front->lost;
-    front->lost = (lost << 2 | (lost & 3)) & 255;
     front->lag -= front->rate;
-    first = sharpened(&front->channels[0], front->curve);
-    second = LAST_LEAD ? sharpened(&front->channels[LAST_LEAD], front->curve) : 0;
-    if (lost >> 4)
-        push_with_gaps(stream, first, second, lost >> 4);
-    else
-        bs_push_levels(&bs_machine(stream)->core, first, second);
-}
-
-void bs_take_counts(bs_stream_t *stream, int32_t first, int32_t second)
-{
-    bs_front_end_t *front = &bs_machine(stream)->front_end;
-    levels_t levels = levels_of(front, first, second);
-    if (front->rate < BS_SAMPLE_SPAN) {
-        int32_t lag = front->lag += BS_SAMPLE_SPAN;
-        front->taken++;
-        shift_in(front->channels[0].history, levels.first);
-        if (LAST_LEAD)
-            shift_in(front->channels[LAST_LEAD].history, levels.second);
-        for (; lag >= front->ready; lag = front->lag) {
-            front->lag = lag - front->rate;
-            interpolate(stream, front, lag);
-        }
-    } else if (front->rate > BS_SAMPLE_SPAN) {
-        decimate(stream, levels.first, levels.second);
-    } else {
-        bs_push(stream, bs_i16(levels.first), bs_i16(levels.second));
-    }
+    bs_frame_t frame = {sharpened(&front->channels[0], front->curve),
+                        LAST_LEAD ? sharpened(&front->channels[LAST_LEAD], front->curve) : 0};
+    int32_t lost = front->lost;
+    if (!lost)
+        return frame;
+    front->lost = (lost << 2 | (lost & 3)) & 255;
+    return with_gaps(frame, lost >> 4);
 }
 
 /* The product of `age` and the rate is taken in parts that fit 32 bits. */

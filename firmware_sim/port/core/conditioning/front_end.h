@@ -14,6 +14,11 @@
 
 #include "offsets.h"
 
+/* An int16 level for each lead, or BS_MISSING. */
+typedef struct {
+    int32_t first, second;
+} bs_frame_t;
+
 /* Sets all that follows from a rate in mHz, counts a volt, and the ADC's limits. The lead
  * count is set before. */
 void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, int32_t adc_min,
@@ -22,7 +27,7 @@ void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, int32_t adc
 /* Whether the counts are a frame as they stand. */
 static BS_INLINE bool bs_are_plain(const bs_front_end_t *front, int32_t first, int32_t second)
 {
-    if (!front->plain_span)
+    if (BS_RESAMPLER && !front->plain_span)
         return false;
     uint32_t bits = (uint32_t)first + BS_USUAL_LEVEL;
     if (BS_MAX_LEADS == 2)
@@ -30,8 +35,21 @@ static BS_INLINE bool bs_are_plain(const bs_front_end_t *front, int32_t first, i
     return bits < (uint32_t)front->plain_span; /* a power of two */
 }
 
-/* Takes a sample a lead, and hands each frame that is then due to bs_push. */
-void bs_take_counts(bs_stream_t *stream, int32_t first, int32_t second);
+/* Of a sample a lead. At the core's rate they are a frame; at another, none is missing. */
+bs_frame_t bs_levels_of(bs_front_end_t *front, int32_t first, int32_t second);
+
+static BS_INLINE bool bs_frame_is_due(const bs_front_end_t *front)
+{
+    return front->lag >= front->ready;
+}
+
+/* From a slower rate: take such levels, and then interpolate while a frame is due. */
+void bs_take_slower(bs_front_end_t *front, bs_frame_t levels);
+bs_frame_t bs_interpolate(bs_front_end_t *front);
+
+/* From a faster one: take them, and then decimate if a frame is due. */
+void bs_take_faster(bs_front_end_t *front, bs_frame_t levels);
+bs_frame_t bs_decimate(bs_front_end_t *front);
 
 /* From the next frame to the end of the input. */
 static BS_INLINE int32_t bs_time_left(const bs_front_end_t *front)

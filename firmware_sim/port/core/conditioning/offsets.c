@@ -8,9 +8,14 @@ static void anchor(const bs_front_end_t *front, bs_channel_t *channel, int32_t c
     channel->bias = rounded - (uint32_t)counts * (uint32_t)front->scale;
 }
 
+static int32_t longest_gap(const bs_front_end_t *front)
+{
+    return BS_JUMP_FRAMES * (BS_RESAMPLER ? front->rate : BS_SAMPLE_SPAN);
+}
+
 static int32_t lose(const bs_front_end_t *front, bs_channel_t *channel)
 {
-    channel->gap = bs_min(channel->gap + BS_SAMPLE_SPAN, BS_JUMP_FRAMES * front->rate);
+    channel->gap = bs_min(channel->gap + BS_SAMPLE_SPAN, longest_gap(front));
     return BS_MISSING;
 }
 
@@ -44,7 +49,7 @@ static void open_window(bs_front_end_t *front, bs_channel_t *channel, int32_t co
     channel->span = below + between(counts, front->adc_max, front->reach - away) + 1;
     channel->gap = 0;
     channel->primed = 1;
-    bool plain = front->rate == BS_SAMPLE_SPAN && front->scale == 1 << BS_LEVEL_BITS;
+    bool plain = !bs_resamples(front) && front->scale == 1 << BS_LEVEL_BITS;
     plain = plain && front->adc_min < -BS_USUAL_LEVEL && front->adc_max >= BS_USUAL_LEVEL;
     for (int lead = 0; lead < BS_LEADS(front); lead++)
         plain = plain && front->channels[lead].span && !front->channels[lead].centre;
@@ -60,12 +65,12 @@ BS_SMALL int32_t bs_level_of(bs_front_end_t *front, bs_channel_t *channel, int32
         return lose(front, channel);
     int32_t away = bs_elapsed((uint32_t)counts, (uint32_t)channel->centre);
     bool far = !bs_within(away, -front->far, 2 * front->far + 1);
-    bool long_gap = channel->gap >= BS_JUMP_FRAMES * front->rate;
+    bool long_gap = channel->gap >= longest_gap(front);
     if (far && channel->primed && (!long_gap || counts == channel->parked)) {
         channel->parked = counts; /* an amplifier that stays on one count is at its rail */
         return lose(front, channel);
     }
-    if (front->rate == BS_SAMPLE_SPAN) {
+    if (!bs_resamples(front)) {
         if (far || bs_abs(away) > front->reach) {
             if (channel->primed && !far && away < 0 &&
                 (uint32_t)-away * (uint32_t)front->scale <= 1u << 31)

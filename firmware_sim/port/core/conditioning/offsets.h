@@ -10,6 +10,11 @@
 
 #include "../arithmetic/fixed.h"
 
+static BS_INLINE bool bs_resamples(const bs_front_end_t *front)
+{
+    return BS_RESAMPLER && front->rate != BS_SAMPLE_SPAN;
+}
+
 static BS_INLINE bool bs_within(int32_t counts, int32_t low, int32_t span)
 {
     return (uint32_t)counts - (uint32_t)low < (uint32_t)span;

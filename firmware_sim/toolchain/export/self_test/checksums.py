@@ -8,6 +8,7 @@ import numpy as np
 
 from firmware_sim.toolchain.export import c_text
 from firmware_sim.toolchain.export.self_test.history import Field, History
+from firmware_sim.toolchain.export.self_test.script import RESAMPLED_STEPS
 from firmware_sim.toolchain.export.self_test.taps import FLEETING, SCRATCH
 from stream.core.arithmetic.structs import Array
 
@@ -90,7 +91,8 @@ def _stage_sums(
     each_step, at_checks = words(fleeting, np.arange(history.steps)), words(lasting, ends - 1)
     sums = [0]
     for start, end, last in zip([0, *ends], ends, at_checks, strict=False):
-        sums.append(_fold(_fold(sums[-1], each_step[start:end].ravel()), last))
+        before = 0 if start == RESAMPLED_STEPS else sums[-1]
+        sums.append(_fold(_fold(before, each_step[start:end].ravel()), last))
     return sums[1:]
 
 

@@ -59,12 +59,14 @@ class Act(NamedTuple):
 
 
 ACTS = (
-    Act(128_000, 120),
-    Act(512_000, 120),
-    Act(2_000_000, 120),
+    Act(128_000, 128),
+    Act(512_000, 128),
+    Act(2_000_000, 128),
     Act(1000 * RATE, sum(ms(cue.milliseconds) for cue in SCRIPT)),
 )
 """The last is flushed. Each of its frames is one of the core's, which keeps the jobs apart."""
+RESAMPLED_STEPS = sum(act.frames for act in ACTS[:-1])
+"""A build without the resampler starts after these."""
 
 
 def _waves() -> Array:
@@ -100,6 +102,7 @@ def play(frames: int) -> tuple[Array, Array]:
 def script_header() -> str:
     constants = {"GAIN": GAIN, "RAIL": RAIL, "OFFSET": _OFFSET, "UNIT": _UNIT}
     constants |= {"SECOND_LOST": SECOND_LOST, "FIRST_OFF": FIRST_OFF, "AT_RAIL": AT_RAIL}
+    constants["RESAMPLED_STEPS"] = RESAMPLED_STEPS
     cues = np.array([(cue.wave, cue.fault, ms(cue.milliseconds)) for cue in SCRIPT])
     lines = [f"#define SCRIPT_{name} {value}" for name, value in constants.items()]
     lines += [
