@@ -72,3 +72,29 @@ def test_with_the_compiler_switched_off_a_command_refuses_in_one_line():
     done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True)
     (line,) = done.stderr.decode().splitlines()
     assert done.returncode == 2 and "unset NUMBA_DISABLE_JIT" in line
+
+
+AN_ENTRY_AND_THEN_A_KERNEL = """
+import numba, numpy as np
+from stream.core.detection.matching import fit_dominant, fit_nearest
+from stream.core.state import CORE
+from stream.host.compiling import compile_entry
+
+def match(cores):
+    fit_dominant(cores[0], cores[0].detector.queue[0])
+    fit_nearest(cores[0], cores[0].detector.queue[0])
+
+cores = np.zeros(2, CORE)
+cores["lead_count"], cores["qualities"]["weight"] = 1, 256
+cores["leads"]["trace"] = 900 * np.sin(np.arange(512) / 9)
+cores["bank"]["templates"]["shape"] = 1100 * np.sin(np.arange(24) / 3)
+compile_entry(match, (numba.from_dtype(CORE)[::1],))(cores)
+match(cores[1:].view(np.recarray))
+assert cores[0] == cores[1] and cores[0]["detector"]["queue"][0]["dominant"]["overall"] > 2000
+"""
+
+
+def test_a_kernel_runs_after_an_entry_point_that_links_it_was_compiled(cache, tmp_path):
+    (tmp_path / "both.py").write_text(AN_ENTRY_AND_THEN_A_KERNEL)
+    done = subprocess.run([sys.executable, tmp_path / "both.py"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
