@@ -7,7 +7,7 @@ import os
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE
 from stream.core.arithmetic.structs import Array
@@ -17,10 +17,10 @@ from stream.episodes import Episode
 from stream.errors import InputError
 from stream.events import Beat, Notice
 from stream.host import snapshot
-from stream.host.machine import EPISODE_ROW, KIND, Machine
+from stream.host.machine import COLUMNS, EPISODE_ROW, KIND, Machine
 from stream.host.pipeline import Pipeline
 from stream.host.resampling import HIGHEST_RATE, LOWEST_RATE, Resampler
-from stream.host.rows import EPISODE_NAMES, as_beats, as_episode, as_notice
+from stream.host.rows import EPISODE_NAMES, as_beat_array, as_beats, as_episode, as_notice
 from stream.io.plausibility import StreamUnitsCheck
 from stream.io.warning import warn
 from stream.models import Model, choose_model
@@ -28,6 +28,7 @@ from stream.models import Model, choose_model
 __all__ = ["BeatStream"]
 
 _KEPT_REPORTS = 1 << 16
+_NO_ROWS = np.empty((0, COLUMNS), np.int64)
 _FLUSHED = "this stream has been flushed: make a new BeatStream"
 
 
@@ -111,6 +112,13 @@ class BeatStream:
 
         NaN and masked values are missing samples. A block that is refused changes nothing.
         """
+        return as_beats(self._push(block), self._least_confidence)
+
+    def push_array(self, block: ArrayLike) -> NDArray[np.void]:
+        """As `push`, but the events are one structured array, with the fields of `Beat`."""
+        return as_beat_array(self._push(block), self._least_confidence)
+
+    def _push(self, block: ArrayLike) -> Array:
         if type(block) is not np.ndarray:
             block = _as_array(block)
         kind = block.dtype.kind
@@ -133,16 +141,24 @@ class BeatStream:
             raise InputError(f"cannot skip {count!r} frames: give a whole number from 0")
         if self._flushed:
             raise InputError(_FLUSHED)
-        return self._feed(np.broadcast_to(np.nan, (count, self._leads or 1)), 1.0)
+        rows = self._feed(np.broadcast_to(np.nan, (count, self._leads or 1)), 1.0)
+        return as_beats(rows, self._least_confidence)
 
     def flush(self) -> list[Beat]:
         """End the stream, and return the events of the beats still waiting."""
+        return as_beats(self._flush(), self._least_confidence)
+
+    def flush_array(self) -> NDArray[np.void]:
+        """As `flush`, but the events are an array like that of `push_array`."""
+        return as_beat_array(self._flush(), self._least_confidence)
+
+    def _flush(self) -> Array:
         if self._flushed:
-            return []
+            return _NO_ROWS
         self._flushed = True
-        beats = self._collect(self._pipeline.flush())
+        rows = self._beat_rows(self._pipeline.flush())
         self._units.finish()
-        return beats
+        return rows
 
     def notices(self) -> list[Notice]:
         """The pauses and changes of usability since the last call (at most the last 65,536)."""
@@ -212,18 +228,19 @@ class BeatStream:
             )
         return block
 
-    def _feed(self, frames: Array, factor: float) -> list[Beat]:
+    def _feed(self, frames: Array, factor: float) -> Array:
         pipeline = self._pipeline
         if len(frames) <= pipeline.max_block:
             rows = pipeline.push(frames, factor)
-            return [] if rows is None else self._collect(rows)
+            return _NO_ROWS if rows is None else self._beat_rows(rows)
         found = []
         for start in range(0, len(frames), pipeline.max_block):
             rows = pipeline.push(frames[start : start + pipeline.max_block], factor)
             found += [] if rows is None else [rows.copy()]
-        return self._collect(np.concatenate(found)) if found else []
+        return self._beat_rows(np.concatenate(found)) if found else _NO_ROWS
 
-    def _collect(self, rows: Array) -> list[Beat]:
+    def _beat_rows(self, rows: Array) -> Array:
+        """The other rows are kept as notices and episodes."""
         other = rows[:, KIND] > EVENT_FINAL
         if np.count_nonzero(other):
             for row in rows[other].tolist():
@@ -232,7 +249,7 @@ class BeatStream:
                 else:
                     self._notices.append(as_notice(row))
             rows = rows[~other]
-        return as_beats(rows, self._least_confidence)
+        return rows
 
 
 def _as_array(block: ArrayLike) -> Any:

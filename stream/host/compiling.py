@@ -96,7 +96,6 @@ def _load(file: Path, context: Any) -> Any:
     checksum, body = content[:_SUM_BYTES], content[_SUM_BYTES:]
     if hashlib.sha256(body).digest() != checksum:
         return None
-    context.refresh()
     return CompileResult._rebuild(context, *pickle.loads(body))
 
 

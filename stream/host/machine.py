@@ -40,6 +40,7 @@ MAX_FRAMES = 1 << 14
 """In one call of `Machine.run`."""
 
 
+@functools.cache
 def _layout(method: Method) -> np.dtype[np.void]:
     return struct(
         ("frames_taken", "i8"),

@@ -143,3 +143,12 @@ def test_an_episode_is_told_twice_and_survives_saving(fs):
     assert (began.start, began.end) == (ended.start, None)
     assert (ended.start / fs, ended.end / fs) == pytest.approx((20, 30), abs=0.2)
     assert began.emitted_at < ended.end <= ended.emitted_at and second.episodes() == []
+
+
+@pytest.mark.parametrize("settings", [{}, {"reject_cost": 0.001}, {"method": "similarity"}])
+def test_an_array_holds_the_same_events_as_the_objects(settings):
+    stream = BeatStream(FS, **settings)
+    blocks = [stream.push_array(block) for block in (SIGNAL[:5], SIGNAL[5:])]
+    beats = np.concatenate([*blocks, stream.flush_array(), stream.flush_array()])
+    expected = run(SIGNAL, **settings).events
+    assert beats.dtype.names == expected[0]._fields and beats.tolist() == expected
