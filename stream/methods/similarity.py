@@ -38,6 +38,8 @@ SAME_CLUSTER = round(2 * UNIT**2 * (1 - 0.95))
 BEAT_WEIGHT = 1 << 20
 FORGETTING = 8  # each beat takes 2**-8 off every count
 ON_TIME = 243  # Q8: at most 5% early
+USUAL_SHARE = 9
+"""Sixteenths. Over a half, which is what the V beats of a late trigeminy reach."""
 
 FEATURE = Names(*(f"shape_{k}" for k in range(POINTS)), "previous_rr", "usual_rr", "next_rr")
 
@@ -116,11 +118,11 @@ def join_cluster(state: State, shape: Array, on_time: bool) -> int:
 
 @kernel
 def is_usual(state: State, cluster: Cluster) -> bool:
-    """Whether it has at least half as many on-time beats as any other cluster."""
-    most = 1
+    """Whether it has about as many on-time beats as any other cluster."""
+    most = 16
     for k in range(CLUSTERS):
         most = max(most, state.clusters[k].on_time)
-    return 2 * cluster.on_time >= most
+    return cluster.on_time >= (most >> 4) * USUAL_SHARE
 
 
 @kernel

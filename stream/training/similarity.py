@@ -130,8 +130,9 @@ class Similarity(NamedTuple):
             tallies[:, cluster] += 1, timely[beat]
             if distances[beat] < distances[speakers[cluster]]:
                 speakers[cluster] = beat
+            usual_count = on_time.max() * method.USUAL_SHARE / 16
             types[beat] = own_types[speakers[cluster]]
-            if types[beat] == TYPE_V and 2 * on_time[cluster] >= on_time.max() > 0:
+            if types[beat] == TYPE_V and on_time[cluster] >= usual_count > 0:
                 types[beat] = method.TYPE_N
         return types
 

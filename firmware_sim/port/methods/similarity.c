@@ -67,10 +67,10 @@ static bs_cluster_t *join_cluster(bs_state_t *state, const int16_t *shape, bool 
 /* Whether it has at least half as many on-time beats as any other cluster. */
 static bool is_usual(const bs_state_t *state, const bs_cluster_t *cluster)
 {
-    int32_t most = 1;
+    int32_t most = 16;
     for (int k = 0; k < BS_METHOD_CLUSTERS; k++)
         most = bs_max(most, state->clusters[k].on_time);
-    return 2 * cluster->on_time >= most;
+    return cluster->on_time >= (most >> 4) * BS_METHOD_USUAL_SHARE;
 }
 
 static bool is_premature(const bs_parameters_t *model, int32_t previous, int32_t following,
