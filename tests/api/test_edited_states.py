@@ -10,7 +10,7 @@ import pytest
 from stream import BeatStream, InputError
 from stream.methods import NAMES
 from tests.api.states import closed, opened
-from tests.release.fixtures import saved_states
+from tests.release.fixtures import recorded
 
 
 @pytest.mark.parametrize("method", NAMES)
@@ -39,7 +39,9 @@ def test_extreme_values_are_refused_or_run_cleanly(method):
 def test_an_impossible_value_is_named(field, value, cause, version):
     document = opened(BeatStream(250, 2).save())
     if version == 1:
-        document = json.loads(saved_states()["template-lda, 250 Hz x 2, new"]["document"])
+        document = json.loads(
+            recorded("0.1.0", "states")["template-lda, 250 Hz x 2, new"]["document"]
+        )
     document["memories"]["core"][0][field] = value
     with pytest.raises(InputError, match=cause):
         BeatStream.restore(closed(document, version))

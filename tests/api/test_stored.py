@@ -13,7 +13,7 @@ from stream.io.synthetic import synthetic_ecg
 from stream.methods import DEFAULT, NAMES
 from stream.models import shipped_model
 from tests.port.hostile import signals
-from tests.release.fixtures import RELEASE
+from tests.release.fixtures import model_file
 from tests.streaming import FS, run
 
 STORED = Path(__file__).with_name("stored")
@@ -49,6 +49,8 @@ def test_a_version_1_state_and_its_model_still_open(method):
     assert sorted(beat.sample for beat in events) == pytest.approx(
         sorted(int(event[:-1]) for event in expected), abs=0.02 * FS
     )
+    finals = {int(event[:-1]): event[-1] for event in expected}  # a beat's last event is its final
+    assert [beat.label for beat in events if beat.final] == list(finals.values())
 
 
 def test_a_damaged_or_newer_state_is_refused():
@@ -86,7 +88,7 @@ def test_a_model_survives_its_file(tmp_path):
     ],
 )
 def test_a_damaged_or_newer_model_gets_one_line(tmp_path, old, path, value, cause):
-    released = (RELEASE / "models" / f"{DEFAULT}.json").read_text()
+    released = model_file("0.1.0", DEFAULT).read_text()
     document = place = json.loads(released if old else shipped_model(DEFAULT).to_json())
     for key in path[:-1]:
         place = place[key]

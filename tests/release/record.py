@@ -18,11 +18,14 @@ from stream.io.synthetic import synthetic_recording
 from stream.methods import DEFAULT, NAMES
 
 AWKWARD = {
-    "peak held": lambda core: core["picker"]["due"] > 0,
+    "peak held": lambda core: core["picker"]["ready"] > 0,
     "candidate waiting": lambda core: core["detector"]["waiting"] > 0,
     "to be measured": lambda core: core["accepted"] != core["measured"],
     "to be announced": lambda core: core["measured"] != core["announced"] == core["finished"],
     "two beats open": lambda core: core["measured"] != core["announced"] != core["finished"],
+    "being reviewed": lambda core: core["review"] > 0,
+    "waves being judged": lambda core: core["ventricular"]["jobs"] > 0,
+    "in an episode": lambda core: core["rhythm"]["ongoing"] > 0,
     "in a gap": lambda core: core["watch"]["unusable"] > 0,
 }
 RATES = ((100, 1), (128, 2), (250, 1), (257.3, 2), (500, 2), (1000, 1), (2000, 2))
@@ -50,6 +53,7 @@ def saved_state(method, fs, leads, moment):
         "before": [[beat.sample, beat.label, beat.final] for beat in before],
         "after": [[beat.sample, beat.label, beat.final] for beat in after],
         "notices": running.notices(),
+        "episodes": running.episodes(),
     }
 
 
@@ -67,6 +71,7 @@ def saved_states():
 def main(folder):
     checkout = Path(stream.__file__).parents[1]
     shutil.copytree(checkout / "firmware_sim/port/example", folder / "example", dirs_exist_ok=True)
+    shutil.copy(checkout / "firmware_sim/port/beatstream.h", folder)
     (folder / "models").mkdir(exist_ok=True)
     models = {
         m: shutil.copy(checkout / f"stream/models/{m}.json", folder / "models") for m in NAMES

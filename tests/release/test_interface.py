@@ -10,9 +10,9 @@ from stream.io.annotations import read_annotations
 from stream.io.synthetic import synthetic_recording
 from tests.needs import need_tool
 from tests.release import surface
-from tests.release.fixtures import RELEASE, recorded
+from tests.release.fixtures import FOLDER, RELEASES, each_recorded, recorded
 
-NAMES, COMMANDS = recorded("names"), recorded("commands")
+every_release = pytest.mark.parametrize("release", RELEASES)
 
 
 def assert_takes_the_same_calls(now, then, where):
@@ -26,29 +26,31 @@ def assert_takes_the_same_calls(now, then, where):
     assert all(default or kind.startswith("VAR") for kind, *default in rest.values()), where
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_python_name_takes_the_same_calls(name):
+@pytest.mark.parametrize(("release", "name"), each_recorded("names"))
+def test_a_python_name_takes_the_same_calls(release, name):
     assert name in surface.DOCUMENTED or name.removeprefix("stream.") in stream.__all__
     members = surface.describe(surface.find(name))
-    for member, parameters in NAMES[name].items():
+    for member, parameters in recorded(release, "names")[name].items():
         assert (members[member] is None) == (parameters is None), member
         assert_takes_the_same_calls(members[member] or [], parameters or [], member)
 
 
-@pytest.mark.parametrize("event", [stream.Beat, stream.Notice])
+@pytest.mark.parametrize("event", [stream.Beat, stream.Notice, stream.Episode])
 def test_an_event_unpacks_into_as_many_values(event):
-    assert list(event._fields) == [each[0] for each in NAMES[f"stream.{event.__name__}"]["()"]]
+    then = recorded(RELEASES[-1], "names")[f"stream.{event.__name__}"]["()"]
+    assert list(event._fields) == [each[0] for each in then]
 
 
-def test_a_recording_keeps_its_attributes():
+@every_release
+def test_a_recording_keeps_its_attributes(release):
     recording = synthetic_recording(1)
-    assert [name for name in recorded("recording") if not hasattr(recording, name)] == []
+    assert [name for name in recorded(release, "recording") if not hasattr(recording, name)] == []
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_a_command_keeps_its_flags_and_needs_no_new_ones(command):
+@pytest.mark.parametrize(("release", "command"), each_recorded("commands"))
+def test_a_command_keeps_its_flags_and_needs_no_new_ones(release, command):
     flags = surface.commands()[command]
-    for flag, (valued, required, default) in COMMANDS[command].items():
+    for flag, (valued, required, default) in recorded(release, "commands")[command].items():
         valued_now, required_now, default_now = flags.pop(flag)
         assert valued_now == valued and (required or (not required_now and default_now == default))
     assert not any(required for _, required, _ in flags.values())
@@ -59,16 +61,15 @@ def test_json_keeps_its_fields_and_their_types(output, tmp_path):
     if output == "firmware run":
         need_tool(COMPILER)
         need_tool(EMULATOR)
-    lost = set(recorded("json")[output]) - surface.json_fields(output, tmp_path)
-    if output == "replay --device":  # its overruns make the pause unusable; plain replay counts it
-        lost = {field for field in lost if not field.startswith("summary.rhythm_events.pause")}
-    assert lost == set()
+    then = {field for release in RELEASES for field in recorded(release, "json")[output]}
+    assert then - surface.json_fields(output, tmp_path) == set()
 
 
-def test_old_results_are_scored_and_count_as_earlier_results(tmp_path):
+@every_release
+def test_old_results_are_scored_and_count_as_earlier_results(release, tmp_path):
     record, out = [surface.write_eventful_ecg(tmp_path), "--fs", 360, "--json"], tmp_path / "out"
     out.mkdir()
-    for file in RELEASE.glob("ecg.*"):
+    for file in (FOLDER / release).glob("ecg.*"):
         shutil.copy(file, out)
     heading, *rows = (out / "ecg.csv").read_text().splitlines()
     old = read_annotations(out / "ecg.bst")

@@ -1,19 +1,17 @@
-"""The release's saved states restore and go on, and no beat that waited in one is lost."""
+"""Released saved states restore and go on, and no beat that waited in one is lost."""
 
 import numpy as np
 import pytest
 
 from stream import BeatStream
 from tests.api.states import closed
-from tests.release.fixtures import saved_states
+from tests.release.fixtures import each_recorded, recorded
 from tests.release.surface import state_signal
 
-STATES = saved_states()
 
-
-@pytest.mark.parametrize("name", STATES)
-def test_an_old_state_goes_on_and_loses_no_beat(name):
-    state = STATES[name]
+@pytest.mark.parametrize(("release", "name"), each_recorded("states"))
+def test_an_old_state_goes_on_and_loses_no_beat(release, name):
+    state = recorded(release, "states")[name]
     method, fs, leads = state["settings"]
     stream = BeatStream.restore(closed(state["document"], state["version"]))
     assert (stream.method, stream.fs, stream.leads) == (method, fs, leads)
@@ -34,3 +32,6 @@ def test_an_old_state_goes_on_and_loses_no_beat(name):
     assert [notice.kind for notice in notices] == [kind for _, kind, _ in state["notices"]]
     waiting = [notice for notice in state["notices"] if notice[2] < state["cut"]]
     assert [list(notice) for notice in notices[: len(waiting)]] == waiting
+    if "episodes" in state:
+        ended = [episode.kind for episode in stream.episodes() if episode.end is not None]
+        assert sorted(ended) == sorted(kind for kind, _, end, *_ in state["episodes"] if end)
