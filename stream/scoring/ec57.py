@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.scoring.ratios import Ratio, add_ratios
 from stream.scoring.rhythms import compare_rhythms
+from stream.scoring.spans import vf_brackets
 
 __all__ = [
     "CLASSES",
@@ -165,8 +166,10 @@ class _Track:
         self.flutter: list[tuple[int, int]] = []
         self._unreadable: list[tuple[int, int]] = []
         readable_at, lost_at = 0, None
-        marks = iter(annotations)
-        for each in marks:
+        closing, skip_to = dict(vf_brackets(annotations)), -1
+        for index, each in enumerate(annotations):
+            if index <= skip_to:
+                continue
             sample, symbol, lost = each.sample, each.symbol, each.unreadable
             if lost_at is not None:
                 # A mark that no `~` closes stands for the whole interval between its neighbours.
@@ -178,8 +181,10 @@ class _Track:
                 self.times.append(sample)
                 self.labels.append(AAMI_CLASS[symbol])
                 readable_at = sample
-            elif symbol == "[":
-                readable_at = next((mark.sample for mark in marks if mark.symbol == "]"), _NEVER)
+            elif index in closing:
+                skip_to = closing[index]
+                unclosed = skip_to == len(annotations)
+                readable_at = _NEVER if unclosed else int(annotations.sample[skip_to])
                 self.flutter.append((sample, readable_at))
         if lost_at is not None:
             self._unreadable.append((lost_at, _NEVER))

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-__all__ = ["Ratio", "add_ratios"]
+__all__ = ["SIDES", "Ratio", "add_ratios"]
+
+SIDES = ("sensitivity", "positive predictivity")
 
 
 class Ratio(NamedTuple):

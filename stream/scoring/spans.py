@@ -1,6 +1,6 @@
 """Stretches of a recording, as arrays of (start, end) rows that are in order and do not overlap."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from stream.io.annotations import Annotations
 __all__ = [
     "Spans",
     "af_spans",
+    "bracketed_spans",
     "clip",
     "covered",
     "duration",
@@ -18,6 +19,7 @@ __all__ = [
     "merge",
     "rhythm_spans",
     "subtract",
+    "vf_brackets",
     "vf_spans",
 ]
 
@@ -77,11 +79,30 @@ def af_spans(annotations: Annotations, end: int) -> Spans:
     return rhythm_spans(annotations, "(AFIB", end)
 
 
+def vf_brackets(annotations: Annotations) -> Iterator[tuple[int, int]]:
+    """The index of each `[` that begins VF, and of the `]` that ends it, or one past the last.
+
+    A bracket that changes nothing is ignored.
+    """
+    opening = None
+    for index, symbol in enumerate(annotations.symbol):
+        if symbol == "[" and opening is None:
+            opening = index
+        elif symbol == "]" and opening is not None:
+            yield opening, index
+            opening = None
+    if opening is not None:
+        yield opening, len(annotations)
+
+
+def bracketed_spans(annotations: Annotations, end: int) -> Spans:
+    """Between `[` and `]`, or `end`: where a reference labels no beats, and none is scored."""
+    samples = np.append(annotations.sample, end)
+    return merge(samples[list(pair)] for pair in vf_brackets(annotations))
+
+
 def vf_spans(annotations: Annotations, end: int) -> Spans:
-    """Between `[` and `]`; in a file with no `[`, the rhythms `(VF`, `(VFIB` and `(VFL`."""
-    if "[" not in annotations.symbol:
-        return rhythm_spans(annotations, "(VF", end)
-    brackets = [(mark.sample, mark.symbol) for mark in annotations if mark.symbol in ("[", "]")]
-    ends = [sample for sample, _ in brackets[1:]] + [end]
-    pairs = zip(brackets, ends, strict=True)
-    return merge((start, stop) for (start, symbol), stop in pairs if symbol == "[")
+    """Those in brackets; in a file with none, the rhythms `(VF`, `(VFIB` and `(VFL`."""
+    if "[" in annotations.symbol:
+        return bracketed_spans(annotations, end)
+    return rhythm_spans(annotations, "(VF", end)

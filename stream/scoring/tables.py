@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from stream.scoring.ec57 import CLASSES, COLUMNS, Ratio, Score
-from stream.scoring.rhythms import EPISODE_RHYTHMS, RUNS
+from stream.scoring.rhythms import EPISODE_RHYTHMS
+from stream.scoring.runs import RUNS
 
 __all__ = ["format_matrix", "format_percent", "format_scores", "scores_as_json"]
 

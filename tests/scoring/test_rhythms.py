@@ -83,6 +83,22 @@ def test_fibrillation_counts_as_a_long_run():
     assert (both(result, "S long run")[0], both(result, "S short run")[1]) == ((0, 1), (1, 1))
 
 
+def test_fibrillation_straight_after_a_short_run_does_not_make_it_long():
+    marks = [*beats("NVV"), (1700, "["), (3600, "]"), (4000, "N")]
+    result = score(marks, [(3000, "V"), (3300, "V")])
+    assert both(result, "V couplet")[0] == (1, 1)
+    assert both(result, "V long run")[0] == (0, 0)
+
+
+def test_vf_that_is_never_closed_lasts_to_the_end():
+    result = score([(500, "N"), (900, "[")], [(500, "N"), (9000, "["), (12_000, "]")])
+    assert both(result, "V long run") == ((1, 1), (1, 1))
+
+
+def test_a_run_at_the_first_sample_needs_a_match_like_any_other():
+    assert both(score([(10, "V"), (400, "V")], beats("NN")), "V couplet")[0] == (0, 1)
+
+
 def test_a_reference_of_rhythms_alone_shows_no_beat_or_run_to_be_false():
     result = score(rhythms(0, "(N", 5000, "(VF"), beats("NVVN"))
     assert (result.predictivity("QRS"), both(result, "V couplet")[1]) == ((0, 0), (0, 0))
