@@ -89,7 +89,7 @@ class Player:
             "interrupted": interrupted,
             "frames": loop.position,
             "beats": session.counts,
-            "rhythm_events": {kind: count for kind, count in session.events.items() if count},
+            "rhythm_events": dict(session.events),
             **{f"{kind}_s": round(seconds, 1) for kind, seconds in session.seconds_in.items()},
             "early_latency_ms": statistics.early_latency.summary(recording.fs / 1000),
             "final_latency_ms": statistics.final_latency.summary(recording.fs / 1000),

@@ -27,7 +27,8 @@ def _signal(summary: Entry) -> _Rows:
     events = []
     for kind, count in summary["rhythm_events"].items():
         total = summary.get(f"{kind}_s")
-        events.append(f"{TITLES[kind]} {count}" + (f" ({duration(total)})" if total else ""))
+        if count:
+            events.append(f"{TITLES[kind]} {count}" + (f" ({duration(total)})" if total else ""))
     lines = [events.pop(0) if events else "none"]
     for event in events:
         if len(lines[-1]) + len(event) + 2 > _TEXT_WIDTH:
