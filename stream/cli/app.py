@@ -13,14 +13,15 @@ import typer
 from stream.cli import classify, evaluate, firmware, replay, report, score, train
 from stream.cli.common.help import tidy_help
 from stream.cli.common.messages import say
-from stream.cli.common.termination import Terminated, unwinding_on_sigterm
+from stream.cli.common.termination import Terminated, deferred_stop, unwinding_on_signals
 from stream.errors import InputError, InputWarning
 from stream.io.failures import describe_os_error
 from stream.io.plausibility import recordings_judge_units
 
 __all__ = ["app", "main"]
 
-_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED, _TERMINATED = 1, 2, 130, 141, 143
+_FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
+_SIGNALLED = 128  # plus the signal's number
 
 app = typer.Typer(add_completion=False)
 app.command("replay")(replay.command)
@@ -54,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A failure that is not a bug takes one line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an accent need not fit the terminal
-    with warnings.catch_warnings(), recordings_judge_units(), unwinding_on_sigterm():
+    with warnings.catch_warnings(), recordings_judge_units(), unwinding_on_signals():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
@@ -73,8 +74,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _fail("out of memory; lower --jobs, or close other programs", _FAILED)
         except (KeyboardInterrupt, typer.Abort):
             return _fail("interrupted", _INTERRUPTED)
-        except Terminated:
-            return _fail("terminated", _TERMINATED)
+        except Terminated as stop:
+            return _fail("terminated", _SIGNALLED + stop.args[0])
 
 
 def _run(arguments: list[str]) -> int:
@@ -88,7 +89,7 @@ def _run(arguments: list[str]) -> int:
     except typer.Exit as leaving:
         status = leaving.exit_code
     sys.stdout.flush()
-    return status
+    return _SIGNALLED + number if (number := deferred_stop()) else status
 
 
 def _fail(message: object, status: int) -> int:

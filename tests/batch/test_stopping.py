@@ -36,7 +36,7 @@ def busy():
         # Run in the background, the tests would hand down an ignored SIGINT.
         options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         started.append(process := subprocess.Popen([*COMMAND, *line.split()], **options))
-        while len(partials()) < jobs:
+        while len(partials()) < 2 * jobs:  # a table and its annotations
             assert process.poll() is None, process.stderr.read()
             time.sleep(0.02)
         return process
@@ -61,7 +61,7 @@ def test_workers_end_with_the_command_and_leave_nothing(busy, name, status):
 def test_the_next_run_clears_up_after_a_killed_one_but_not_a_living_one(busy, run):
     process = busy(jobs=1)
     sweep_partials(Path("out"))
-    assert len(partials()) == 1
+    assert len(partials()) == 2
     process.kill()
     process.wait()
     np.save("flat.npy", np.zeros(3600))

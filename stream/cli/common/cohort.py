@@ -13,6 +13,7 @@ from stream.batch.jobs import Job, run_cohort
 from stream.batch.outcome import Outcome
 from stream.batch.settings import Settings
 from stream.cli.common.messages import printable, say
+from stream.cli.common.termination import deferred_stop
 from stream.errors import InputError
 from stream.scoring.ec57 import Score
 from stream.scoring.tables import format_matrix, format_scores, scores_as_json
@@ -40,6 +41,8 @@ def run_with_progress(
                 say(f"{advance()}{outcome.name}: failed")
             for warning in outcome.warnings:
                 say(f"warning: {warning}")
+            if deferred_stop():
+                break
     return [ended[name] for name in named if name in ended]
 
 

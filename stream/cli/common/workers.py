@@ -4,13 +4,17 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
+from stream.io.live.ports import end_live_input, is_reading_live
 from stream.io.results.partials import discard_own_partials
 
 __all__ = ["worker_pool"]
+
+_POLL_S = 0.02
 
 
 @contextmanager
@@ -38,7 +42,16 @@ def worker_pool(jobs: int) -> Iterator[Executor]:
 
 
 def _follow_parent() -> None:
-    def leave(*_: object) -> None:
+    def stop(*_: object) -> None:
+        if is_reading_live():  # the main thread has yet to save it
+            threading.Thread(target=leave, daemon=True).start()
+        else:
+            leave()
+
+    def leave() -> None:
+        end_live_input()
+        while is_reading_live():
+            time.sleep(_POLL_S)
         discard_own_partials()
         os._exit(1)
 
@@ -48,5 +61,5 @@ def _follow_parent() -> None:
             leave()
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, leave)
+    signal.signal(signal.SIGTERM, stop)
     threading.Thread(target=leave_with_parent, daemon=True).start()

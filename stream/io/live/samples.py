@@ -93,7 +93,7 @@ class LiveRaw(_Live):
             samples = np.frombuffer(pending[:whole], dtype="<i2").reshape(-1, width)
             pending = pending[whole:]
             yield samples[:, picks].astype(np.float32)
-        self.torn_lines += bool(pending)
+        self.torn_lines += bool(pending) and not self._port.cut_short
 
 
 class LiveText(_Live):
@@ -161,7 +161,7 @@ class LiveText(_Live):
                 lines, pending = [*lines, pending], "#"
             yield [line[: MAX_LINE_CHARS + 1] for line in lines if line]
             data = self._receive()
-        yield [pending] if pending else []
+        yield [pending] if pending and not self._port.cut_short else []
 
 
 def _tells(line: str) -> bool:
