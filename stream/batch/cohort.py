@@ -30,7 +30,7 @@ def classify_records(
 
     A bad record does not stop the others: its `Outcome` has the error. With `resume`, results made
     from the same input and settings are kept. `settings` are `method`, `model`, `reject_cost`,
-    `teach`, `fs`, `leads`, `units`, `gain`, `raw` and `baud`, as on the command line.
+    `teach`, `hindsight`, `fs`, `leads`, `units`, `gain`, `raw` and `baud`, as on the command line.
     """
     named = name_records([records] if isinstance(records, str | os.PathLike) else records)
     job = classifying(Settings(**settings), resume)

@@ -1,4 +1,4 @@
-"""One recording, streamed through the classifier into `NAME.csv` and `NAME.bst`."""
+"""One recording, classified into `NAME.csv` and `NAME.bst`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -48,6 +48,8 @@ class Results:
 
     def write(self, stream: "BeatStream | None" = None) -> dict[str, int]:
         """Classify, by `stream` if given, and count the beats by class."""
+        if self._settings.hindsight:
+            return self._write_with_hindsight()
         recording = self._recording
         parts = self._streamed(stream or self._settings.stream(recording))
         tally = self._pair.write(parts, recording.fs, fingerprint=self._fingerprint)
@@ -66,6 +68,12 @@ class Results:
             fibrillation_s=tally.samples_in["vf"] / recording.fs,
             fs_given=recording.fs_given,
         )
+        return tally.beats
+
+    def _write_with_hindsight(self) -> dict[str, int]:
+        analysis = self._settings.analyse(self._recording)
+        parts = [(analysis.beats, analysis.episodes)]
+        tally = self._pair.write(parts, analysis.fs, fingerprint=self._fingerprint, hindsight=True)
         return tally.beats
 
     def _streamed(self, stream: "BeatStream") -> Iterator[tuple[list[Beat], list[EndedEpisode]]]:

@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from stream.errors import InputError
-from stream.io.annotations import find_annotations
+from stream.io.annotations import expected_annotations, find_annotations
 from stream.io.channels.leads import LeadRequest
 from stream.io.recording import Recording
 from stream.io.results.stamp import digest
 from stream.io.sources import open_recording
 
 if TYPE_CHECKING:
+    from stream.analysis.analysis import Analysis
     from stream.beatstream import BeatStream
     from stream.models import Model
 
@@ -33,6 +34,8 @@ class Settings:
     reject_cost: float | None = None
     teach: str | None = None
     """An annotator whose first five minutes of each record grow the `similarity` library."""
+    hindsight: bool = False
+    """Take a second look at each whole record, as `analyse` does."""
     fs: float | None = None
     leads: LeadRequest = None
     units: str | None = None
@@ -79,7 +82,10 @@ class Settings:
         from stream.beatstream import BeatStream
 
         BeatStream(fs=360, model=self.load_model(), reject_cost=self.reject_cost)
-        return replace(self, model=self.model and Path(self.model).absolute())
+        teach = self.teach
+        if teach and (Path(teach).is_dir() or Path(teach).name != teach):
+            teach = str(Path(teach).absolute())
+        return replace(self, model=self.model and Path(self.model).absolute(), teach=teach)
 
     def stream(self, recording: Recording) -> "BeatStream":
         from stream.beatstream import BeatStream
@@ -87,6 +93,14 @@ class Settings:
         model = self.taught(self.load_model(), recording)
         leads = len(recording.lead_names)
         return BeatStream(recording.fs, leads, model=model, reject_cost=self.reject_cost)
+
+    def analyse(self, recording: Recording) -> "Analysis":
+        from stream.analysis.making import analyse
+
+        model = self.taught(self.load_model(), recording)
+        return analyse(
+            recording, hindsight=self.hindsight, model=model, reject_cost=self.reject_cost
+        )
 
     def taught(self, model: "Model", recording: Recording) -> "Model":
         """`model`, grown by the recording's labels if `teach` asks for that."""
@@ -97,7 +111,7 @@ class Settings:
         labels = recording.reference(self.teach)
         if labels is None:
             raise InputError(
-                f"no {recording.name}.{self.teach} to learn from; "
-                "put it beside the recording, or leave out --teach"
+                f"no {expected_annotations(recording.name, self.teach)} to learn from; "
+                "put it beside the recording, or give --teach its folder"
             )
         return teach(model, recording, labels)

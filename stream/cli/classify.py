@@ -32,6 +32,7 @@ def command(
     method: options.Method = None,
     model: options.ModelFile = None,
     reject_cost: options.RejectCost = None,
+    hindsight: options.Hindsight = False,
     teach: options.Teach = None,
     save_library: Annotated[
         Path | None,
@@ -47,6 +48,7 @@ def command(
     units: options.Units = None,
     gain: options.Gain = None,
     raw: options.Raw = None,
+    baud: options.Baud = 115_200,
 ) -> None:
     """Label every beat of some recordings, into WFDB annotations and CSV."""
     settings = Settings(
@@ -54,14 +56,16 @@ def command(
         model=model,
         reject_cost=reject_cost,
         teach=teach,
+        hindsight=hindsight,
         fs=fs,
         leads=leads,
         units=units,
         gain=gain,
         raw=raw,
+        baud=baud,
     )
     if save_library and not teach:
-        raise InputError("--save-library has nothing to save; add --teach ANNOTATOR")
+        raise InputError("--save-library has nothing to save; add --teach atr")
     outcomes = classify_with_progress(name_records(records), out, settings, jobs, resume)
     finished = [outcome for outcome in outcomes if outcome.status != "failed"]
     if save_library and finished:

@@ -34,6 +34,7 @@ def command(
     method: options.Method = None,
     model: options.ModelFile = None,
     reject_cost: options.RejectCost = None,
+    hindsight: options.Hindsight = False,
     teach: options.Teach = None,
     fs: options.Fs = None,
     leads: options.Leads = None,
@@ -46,6 +47,7 @@ def command(
         model=model,
         reject_cost=reject_cost,
         teach=teach,
+        hindsight=hindsight,
         fs=fs,
         leads=leads,
         units=units,
@@ -61,6 +63,8 @@ def command(
     used = settings.load_model().method
     if scores and not as_json:
         taught = ", taught each patient's own labels for the first five minutes" if teach else ""
-        print(f"{used}{taught}; EC57 from second {start:g}, in percent\n")
-    print_scores(scores, errors, as_json, start_s=start, method=used, taught=teach is not None)
+        looked = ", with hindsight" if hindsight else ""
+        print(f"{used}{looked}{taught}; EC57 from second {start:g}, in percent\n")
+    how = {"method": used, "taught": teach is not None, "hindsight": hindsight}
+    print_scores(scores, errors, as_json, start_s=start, **how)
     end_with_failures(errors.values(), len(named))

@@ -4,10 +4,13 @@ Read and written here because wfdb's writer refuses an empty list and needs ever
 The tests hold both directions equal to wfdb's.
 """
 
+import glob
 import os
 import re
 import struct
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -18,13 +21,17 @@ from numpy.typing import NDArray
 from stream.errors import InputError
 from stream.io.physionet import fetch_annotations
 from stream.io.results.atomic import atomic_path
+from stream.io.results.stamp import ANNOTATOR, Stamp, origin_of
+from stream.io.warning import warn
 
 __all__ = [
     "AAMI_CLASS",
     "Annotation",
     "Annotations",
     "dump_annotations",
+    "expected_annotations",
     "find_annotations",
+    "preferring_annotations",
     "read_annotations",
     "read_notes",
     "write_annotations",
@@ -49,6 +56,9 @@ _MAX_AUX_BYTES = 255
 _NOTES_BYTES = 2048
 _UNREADABLE = 0x30  # the bits of a `~` annotation's subtype that say so of signals 0 and 1
 _RATE_NOTE = "## time resolution: "
+_COMPRESSED = (".gz", ".bz2", ".xz")
+
+_preferred: ContextVar[str | None] = ContextVar("preferred", default=None)
 
 
 class Annotation(NamedTuple):
@@ -109,10 +119,65 @@ class Annotations:
 
 
 def find_annotations(recording: Path, annotator: str) -> Path | None:
-    """`NAME.annotator` beside a recording; NAME may keep the recording's extension."""
-    files = (recording.parent / f"{name}.{annotator}" for name in (recording.stem, recording.name))
-    found = next((file for file in files if file.is_file()), None)
-    return found or fetch_annotations(recording, annotator)
+    """`NAME.annotator` beside a recording; NAME may keep the recording's extension.
+
+    `FOLDER/EXT` looks in that folder instead, and a folder alone stands for `FOLDER/bst`.
+    """
+    if annotator == "atr" and (preferred := _preferred.get()):
+        with preferring_annotations(None):
+            return find_annotations(recording, preferred) or find_annotations(recording, annotator)
+    place = Path(annotator)
+    if place.name == annotator:
+        found = _in_folder(recording.parent, recording, annotator)
+        if found := found or fetch_annotations(recording, annotator):
+            return found
+    if place.is_dir():
+        return _among_results(place, recording, ANNOTATOR)
+    return None if place.name == annotator else _among_results(place.parent, recording, place.name)
+
+
+@contextmanager
+def preferring_annotations(annotator: str | None) -> Iterator[None]:
+    """Within it, this annotator's file stands in for `atr` wherever a recording has one."""
+    token = _preferred.set(annotator)
+    try:
+        yield
+    finally:
+        _preferred.reset(token)
+
+
+def expected_annotations(name: str, annotator: str) -> Path:
+    """The file that `find_annotations` lacked, for a message."""
+    place = Path(annotator)
+    return (
+        place / f"{name}.{ANNOTATOR}" if place.is_dir() else place.parent / f"{name}.{place.name}"
+    )
+
+
+def _in_folder(folder: Path, recording: Path, extension: str) -> Path | None:
+    names = [recording.stem, recording.name]
+    if recording.suffix.lower() in _COMPRESSED:
+        names.append(Path(recording.stem).stem)
+    files = (folder / f"{name}.{extension}" for name in names)
+    return next((file for file in files if file.is_file()), None)
+
+
+def _among_results(folder: Path, recording: Path, extension: str) -> Path | None:
+    """A cohort's results may hold namesakes, under longer names. Their stamps tell them apart."""
+
+    def is_another_files(file: Path) -> bool | None:
+        stamp = Stamp.among(read_notes(file))
+        return stamp and stamp.origin != origin_of([recording])
+
+    plain = _in_folder(folder, recording, extension)
+    if plain and not is_another_files(plain):
+        return plain
+    longer = folder.glob(f"*{glob.escape(recording.stem)}*.{glob.escape(extension)}")
+    if own := next((file for file in sorted(longer) if is_another_files(file) is False), None):
+        return own
+    if plain:
+        warn(f"{plain} was made from another file of this name, unless {recording} has been moved")
+    return plain
 
 
 def read_notes(path: Path) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from stream.errors import InputError
-from stream.io.annotations import find_annotations, read_annotations
+from stream.io.annotations import expected_annotations, find_annotations, read_annotations
 from stream.io.failures import blaming, describe_os_error
 from stream.io.formats.wfdb_header import read_header
 from stream.io.sources import locate, open_recording
@@ -41,8 +41,8 @@ def _score(record: str, test: Path, reference: str, start_s: float, fs: float | 
     truth = find_annotations(path, reference)
     if truth is None:
         raise InputError(
-            f"no reference annotations in {path.stem}.{reference}; "
-            "put them beside the recording, or name their extension with --reference"
+            f"no reference annotations in {expected_annotations(path.stem, reference)}; "
+            "put them beside the recording, or name their extension or folder with --reference"
         )
     files = read_annotations(truth), read_annotations(test)
     if path.suffix == ".hea":  # enough by itself, as it is for bxb

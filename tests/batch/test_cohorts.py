@@ -18,7 +18,7 @@ def cohort(record):
     record("a/100", seed=1)
     record("b/100", seed=2)
     record("a/cut")
-    os.truncate("a/cut.dat", 1000)
+    os.truncate("a/cut.dat", 0)
     return ["a", "b"]
 
 

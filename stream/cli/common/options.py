@@ -9,6 +9,7 @@ __all__ = [
     "Baud",
     "Fs",
     "Gain",
+    "Hindsight",
     "Jobs",
     "Json",
     "Leads",
@@ -51,7 +52,12 @@ Jobs = Annotated[
     int, typer.Option("--jobs", "-j", min=1, metavar="N", help="Records to work on at once.")
 ]
 Reference = Annotated[
-    str, typer.Option("--reference", metavar="EXT", help="Extension of the reference annotations.")
+    str,
+    typer.Option(
+        "--reference",
+        metavar="EXT|DIR",
+        help="Extension of the reference annotations, or a folder of corrected NAME.bst.",
+    ),
 ]
 Start = Annotated[
     int, typer.Option("--start", min=0, metavar="SECONDS", help="Score from this time on.")
@@ -100,11 +106,19 @@ RejectCost = Annotated[
         "Label a beat Q when its chance of being wrong is above this, between 0 and 1.",
     ),
 ]
+Hindsight = Annotated[
+    bool,
+    typer.Option(
+        "--hindsight",
+        help="Take a second look at each whole record, which a device cannot.",
+        rich_help_panel="Classifier",
+    ),
+]
 Teach = Annotated[
     str | None,
     _classifier(
         "--teach",
-        "ANNOTATOR",
+        "EXT|DIR",
         "With --method similarity: learn from each record's first five minutes of these labels.",
     ),
 ]

@@ -25,7 +25,9 @@ __all__ = ["Corrections", "ResultPair", "Tally"]
 _CORRECTED = "corrected by a person: "
 _HINDSIGHT = "labelled with hindsight"
 _MARK = struct.Struct("<qc")  # a beat's sample and symbol
-_MARKS_IN_MEMORY = 1 << 17
+_BATCH = 1 << 15  # beats in memory at once
+
+Parts = Iterable[tuple[Sequence[Beat], Iterable[EndedEpisode]]]
 
 
 class Corrections(NamedTuple):
@@ -84,7 +86,7 @@ class ResultPair:
 
     def write(
         self,
-        parts: Iterable[tuple[Sequence[Beat], Iterable[EndedEpisode]]],
+        parts: Parts,
         fs: float,
         *,
         fingerprint: str = digest(None),
@@ -103,18 +105,17 @@ class ResultPair:
             atomic_path(self.annotations) as new_annotations,
             atomic_path(self.table) as new_table,
             # A rhythm is known only after its beats, so they wait here.
-            SpooledTemporaryFile(_MARK.size * _MARKS_IN_MEMORY) as marks,
+            SpooledTemporaryFile(_MARK.size * _BATCH) as marks,
         ):
             with new_table.open("wb") as table:
                 table.write(text := heading(corrections is not None).encode())
                 checksum = hashlib.sha256(text)
-                for beats, episodes in parts:
+                for beats in _batches(parts, rhythm):
                     text = format_beats(beats, fs, corrections and corrections.samples).encode()
                     table.write(text)
                     checksum.update(text)
                     marks.write(b"".join(_MARK.pack(b.sample, b.symbol.encode()) for b in beats))
                     symbols.update(beat.symbol for beat in beats)
-                    rhythm.extend(episodes)
             notes = [Stamp(self._origin, fingerprint, checksum.hexdigest()[:DIGITS]).note]
             notes += [_HINDSIGHT] if hindsight else []
             notes += [_CORRECTED + corrections.summary] if corrections else []
@@ -124,9 +125,16 @@ class ResultPair:
         return Tally(_by_class(symbols), rhythm.samples_in)
 
 
+def _batches(parts: Parts, rhythm: RhythmLog) -> Iterator[Sequence[Beat]]:
+    """A week's beats may come as one lazy sequence."""
+    for beats, episodes in parts:
+        rhythm.extend(episodes)
+        yield from (beats[at : at + _BATCH] for at in range(0, len(beats), _BATCH))
+
+
 def _unpacked(marks: IO[bytes]) -> Iterator[tuple[int, str]]:
     marks.seek(0)
-    while packed := marks.read(_MARK.size * _MARKS_IN_MEMORY):
+    while packed := marks.read(_MARK.size * _BATCH):
         yield from ((sample, symbol.decode()) for sample, symbol in _MARK.iter_unpack(packed))
 
 
