@@ -1,11 +1,11 @@
 """One recording's beats, episodes and groups, as they stand after a person's edits."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, repeat
 from pathlib import Path
-from typing import Any, overload
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ from stream.analysis.episodes import find_episodes
 from stream.analysis.findings import SAME_BEAT_S, BeatRows, Findings, inside, nearest, union
 from stream.analysis.grouping import Grouping
 from stream.analysis.groups import Group, list_groups
+from stream.analysis.measures import BeatSeries, Measurer, Measures
 from stream.analysis.signal import find_peak, read_windows
 from stream.core.arithmetic.decision import LABELS
 from stream.episodes import EndedEpisode
@@ -99,6 +100,7 @@ class Analysis:
         """Counts the changes of state, undoing included."""
         self._grouping, self._draft = grouping, Draft(found)
         self._file = EditsFile(self.name, self.fs, self.length, list(fingerprint))
+        self._measurer = Measurer(recording.read, self.lead_names)
         self._done: list[Edit] = []
         self._undone: list[Edit] = []
         self._refresh()
@@ -230,9 +232,22 @@ class Analysis:
         """Durably. A file with edits that this analysis has not read or written is refused."""
         self._file.write(Path(path), self._done, self._undone)
 
-    def measures(self, window: float = 300) -> Any:
-        """Heart rate, variability and wave intervals, of the whole and by `window` seconds."""
-        raise NotImplementedError
+    @property
+    def beat_series(self) -> BeatSeries:
+        """The beats as the measures take them."""
+        columns = self.sample, self.label, self.confidence, self.rr
+        confirmed = self.edited | bool(self.annotator)
+        spans = self.spans_of("afib"), self.spans_of("vf"), self.spans_of("unusable")
+        return BeatSeries(self.fs, self.length, *columns, confirmed, *spans)
+
+    def measures(
+        self, window: float = 300, advance: Callable[[float], None] = lambda share: None
+    ) -> Measures:
+        """Heart rate, variability and wave intervals, of the whole and by `window` seconds.
+
+        `advance` is told the share that is done. After an edit, only what it changed is redone.
+        """
+        return self._measurer.measure(self.beat_series, window, advance)
 
     def write(self, folder: _Path) -> list[Path]:
         """Write NAME.csv and NAME.bst as `classify` does, and NAME.edits.json; return them."""

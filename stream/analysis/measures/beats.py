@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from stream.scoring.spans import Spans
 
-__all__ = ["Beats", "Mask", "Series"]
+__all__ = ["BeatSeries", "Mask", "Series"]
 
 Mask = NDArray[np.bool_]
 Series = NDArray[np.float64]
@@ -18,7 +18,7 @@ def _nowhere() -> Spans:
 
 
 @dataclass(frozen=True, eq=False)
-class Beats:
+class BeatSeries:
     """The columns have a row for each beat, in the order of time."""
 
     fs: float

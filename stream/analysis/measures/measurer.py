@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.analysis.measures.beats import Beats, Mask, Series
+from stream.analysis.measures.beats import BeatSeries, Mask, Series
 from stream.analysis.measures.boundaries import Networks, shipped_networks
 from stream.analysis.measures.normal import IntervalKinds, sort_intervals
 from stream.analysis.measures.rows import DelineatedBeat, Evidence, Measures, Row
@@ -54,7 +54,7 @@ class Measurer:
 
     def measure(
         self,
-        beats: Beats,
+        beats: BeatSeries,
         window: float = SEGMENT_S,
         advance: Callable[[float], None] = lambda share: None,
     ) -> Measures:
@@ -72,7 +72,9 @@ class Measurer:
         rows, others = [row for row, _ in windows], [each for _, each in windows]
         return Measures(whole, rows, nn_ms, kinds, self._lead_names, evidence, others)
 
-    def _timed(self, beats: Beats, advance: Callable[[float], None]) -> tuple[Beats, Mask]:
+    def _timed(
+        self, beats: BeatSeries, advance: Callable[[float], None]
+    ) -> tuple[BeatSeries, Mask]:
         """Each interval's two ends are aligned with the same mean, that of its segment."""
         rr, unlike = beats.rr.copy(), np.zeros(len(beats.rr), bool)
         for segment in _segments((0, beats.length / beats.fs)) if self._read else ():
@@ -87,7 +89,7 @@ class Measurer:
         return replace(beats, rr=rr), unlike
 
     def _row(
-        self, beats: Beats, kinds: IntervalKinds, nn_ms: Series, stretch: _Stretch
+        self, beats: BeatSeries, kinds: IntervalKinds, nn_ms: Series, stretch: _Stretch
     ) -> tuple[Row, Evidence]:
         spectra, averaged, intervals = [], [], []
         for segment in _segments(stretch):
@@ -108,7 +110,7 @@ class Measurer:
         return Row.of(figures), Evidence(power, beat)
 
     def _averaged(
-        self, beats: Beats, kinds: IntervalKinds, segment: _Stretch
+        self, beats: BeatSeries, kinds: IntervalKinds, segment: _Stretch
     ) -> DelineatedBeat | None:
         if not self._read:
             return None
@@ -145,16 +147,16 @@ def _segments(stretch: _Stretch) -> list[_Stretch]:
     return pieces
 
 
-def _edges(beats: Beats, stretch: _Stretch) -> NDArray[np.int64]:
+def _edges(beats: BeatSeries, stretch: _Stretch) -> NDArray[np.int64]:
     return np.ceil(np.multiply(stretch, beats.fs) - 1e-6).astype(np.int64)
 
 
-def _rows(beats: Beats, stretch: _Stretch) -> slice:
+def _rows(beats: BeatSeries, stretch: _Stretch) -> slice:
     """An interval belongs where the beat that ends it lies."""
     return slice(*np.searchsorted(beats.sample, _edges(beats, stretch)).tolist())
 
 
-def _counts(beats: Beats, kinds: IntervalKinds, stretch: _Stretch) -> dict[str, float]:
+def _counts(beats: BeatSeries, kinds: IntervalKinds, stretch: _Stretch) -> dict[str, float]:
     rows, edges = _rows(beats, stretch), _edges(beats, stretch)
     rr, label, normal = beats.rr[rows], beats.label[rows], kinds.normal[rows]
     frames = max(int(edges[1] - edges[0]), 1)

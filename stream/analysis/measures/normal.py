@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.analysis.measures.beats import Beats, Mask, Series
+from stream.analysis.measures.beats import BeatSeries, Mask, Series
 from stream.scoring.spans import covered, merge
 
 __all__ = ["IntervalKinds", "sort_intervals"]
@@ -35,7 +35,7 @@ class IntervalKinds(NamedTuple):
     """Both its ends are N or a weak S, it is no pause, and none of the above holds."""
 
 
-def sort_intervals(beats: Beats, unlike: Mask | None = None) -> IntervalKinds:
+def sort_intervals(beats: BeatSeries, unlike: Mask | None = None) -> IntervalKinds:
     ends = np.column_stack([np.roll(beats.sample, 1), beats.sample])
     known = ~np.isnan(beats.rr)
     in_vf, in_af = (known & (covered(ends, spans) > 0) for spans in (beats.vf, beats.af))
