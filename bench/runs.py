@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 
 from bench.publish import fill, save, table
 from stream import classify_records
-from stream.batch.results import ANNOTATOR
 from stream.io.datasets import DS1, DS2
+from stream.io.results.stamp import ANNOTATOR
 from stream.scoring.ec57 import START_S, Score
 from stream.scoring.records import score_records
 from stream.scoring.rhythms import RUNS

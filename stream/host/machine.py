@@ -113,6 +113,12 @@ def _compiled_loop(method: Method) -> Callable[..., Any]:
     return compile_entry(loop, signature, announce=f"the {method.name} kernels")
 
 
+def _copy(source: Array, target: Array) -> None:
+    """As bytes, which is many times quicker than field by field."""
+    as_bytes = np.dtype((np.void, target.dtype.itemsize))
+    target.view(as_bytes)[...] = np.asarray(source, target.dtype).view(as_bytes)
+
+
 class Machine:
     """Takes frames of two int16 at 360 Hz from `frames`; leaves their events in `rows`."""
 
@@ -120,8 +126,9 @@ class Machine:
         method = get_method(model.method)
         self._loop = _compiled_loop(method)
         self.memory = np.zeros(1, _layout(method))
-        self.memory["parts"] = model.parts
-        self.memory["parameters"] = model.parameters
+        for name in PARTS.names or ():
+            _copy(model.part(name), self.memory["parts"][name])
+        _copy(model.parameters, self.memory["parameters"])
         self.core: Core = self.memory["core"][0]
         self.core["lead_count"] = lead_count
         self.core["tracing"] = tracing

@@ -14,7 +14,13 @@ def to_plain(value: Array) -> Any:
     if value.ndim:
         return [to_plain(item) for item in value]
     plain = {name: to_plain(value[name]) for name in value.dtype.names}
-    return {"inputs": list(inputs), **plain} if (inputs := input_names(value)) else plain
+    if inputs := input_names(value):
+        units, outputs = len(np.trim_zeros(plain["hinges"]["scale"], "b")), plain["outputs"]
+        plain["hinges"] = {name: rows[:units] for name, rows in plain["hinges"].items()}
+        width = padded(padded(len(inputs)) + units)
+        outputs["weights"] = [row[:width] for row in outputs["weights"]]
+        return {"inputs": list(inputs), **plain}
+    return plain
 
 
 def input_names(value: Array) -> tuple[str, ...]:
@@ -27,7 +33,7 @@ def fill(target: Array, plain: Any, where: str) -> None:
     names = target.dtype.names
     if names is None:
         values = np.array(plain, dtype=object)
-        if values.shape != target.shape:
+        if values.shape != target.shape and (target.size or plain != []):
             raise ValueError(f"{where} should have shape {target.shape}")
         limits = np.finfo(target.dtype) if target.dtype.kind == "f" else np.iinfo(target.dtype)
         number = float if target.dtype.kind == "f" else int
@@ -36,7 +42,7 @@ def fill(target: Array, plain: Any, where: str) -> None:
         low, high = (target.dtype.metadata or {}).get("range", (limits.min, limits.max))
         if not all(low <= value <= high for value in values.flat):
             raise ValueError(f"{where} should be from {low} to {high}")
-        target[...] = values
+        target[...] = values.reshape(target.shape)
     elif target.ndim:
         if not isinstance(plain, list) or len(plain) != len(target):
             raise ValueError(f"{where} should be a list of {len(target)}")

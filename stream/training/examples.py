@@ -15,6 +15,7 @@ from stream.host.resampling import to_core_frames
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.recording import Recording
 from stream.io.sources import open_recording, record_name
+from stream.scoring.spans import bracketed_spans
 
 from .corpus import Corpus, database
 
@@ -85,12 +86,7 @@ def load_example(spec: str) -> Example:
     samples = np.rint(reference.sample * RATE / recording.fs).astype(np.int64)
     is_beat = np.array([symbol in AAMI_CLASS for symbol in reference.symbol], bool)
     labels = [LABELS.index(AAMI_CLASS[s]) for s in reference.symbol if s in AAMI_CLASS]
-    edges: list[int] = []
-    for sample, symbol in zip(samples, reference.symbol, strict=True):
-        if symbol == "[]"[len(edges) % 2]:
-            edges.append(sample)
-    edges += [len(frames)] * (len(edges) % 2)
-    spans = np.array(edges, np.int64).reshape(-1, 2)
+    spans = bracketed_spans(reference.at_rate(RATE, recording.fs), len(frames))
     return Example(recording.name, frames, samples[is_beat], np.array(labels, np.int64), spans)
 
 
