@@ -79,6 +79,20 @@ def test_corrections_in_another_folder_teach_as_they_would_beside_the_recording(
     assert "absent/r.bst to learn from" in run("classify in --out o --teach absent/bst")[2][-1]
 
 
+def test_corrections_in_another_folder_train_as_they_would_beside_the_recording(run, record):
+    def parameters(more=""):
+        assert run(f"train in --method similarity --out m.json {more}")[0] == 0
+        return json.loads(Path("m.json").read_text())["parameters"]
+
+    record("in/r")
+    correct("in/r", "reviewed", every=2)
+    original, corrected = parameters(), parameters("--reference reviewed")
+    shutil.copy("reviewed/r.bst", "in/r.atr")
+    assert corrected == parameters() != original
+    assert "no record has annotations" in run("train in --out m.json --reference out")[2][-1]
+    assert "overwritten" in run("train in --out reviewed/r.bst --reference reviewed")[2][-1]
+
+
 def test_namesakes_find_their_own_results_and_a_strangers_is_doubted(run, record):
     for seed, name in enumerate(("a/r", "b/r", "c/r")):
         record(name, seed)
