@@ -24,6 +24,8 @@ them and the recording's description in the outcome. An InputError or OSError fa
 alone. Workers need it and its result to pickle, and may have another working directory."""
 
 _ENDS_THE_BATCH = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)  # every later record would fail too
+# Handing a task to a worker costs as much as a short record, so a large cohort goes in shares.
+_FEWEST_TASKS, _MOST_A_TASK = 128, 16
 
 
 def run_cohort(
@@ -37,20 +39,20 @@ def run_cohort(
         return
     if STDIN in named.values():
         raise InputError("workers cannot read standard input; leave out --jobs")
-    futures = {}
+    names, futures = list(named), {}
+    size = max(1, min(len(names) // _FEWEST_TASKS, _MOST_A_TASK))
     try:
-        for name, record in named.items():
-            futures[executor.submit(_attempt, job, name, _anchored(record), out.absolute())] = name
+        for share in (names[at : at + size] for at in range(0, len(names), size)):
+            places = {name: _anchored(named[name]) for name in share}
+            futures[executor.submit(_attempt_each, job, places, out.absolute())] = share
         for future in as_completed(futures):
-            name = futures[future]
             try:
-                outcome, result = future.result()
-                outcome.record = named[name]
+                ended = future.result()
             except BrokenExecutor:
-                error = f"{named[name]}: a worker died; run it again with fewer --jobs"
-                outcome = Outcome(name=name, record=named[name], status="failed", error=error)
-                result = None
-            yield outcome, result
+                ended = [(_lost(name, named[name]), None) for name in futures[future]]
+            for outcome, result in ended:
+                outcome.record = named[outcome.name]
+                yield outcome, result
     finally:
         for future in futures:
             future.cancel()
@@ -61,6 +63,17 @@ def _anchored(record: str) -> str:
     is_file = os.path.isfile(record)  # noqa: PTH113, as Path's raises on a name that is too long
     path = Path(record) if is_file else find_on_disk(record)
     return str(path.absolute()) if path else record
+
+
+def _lost(name: str, record: str) -> Outcome:
+    error = f"{record}: a worker died; run it again with fewer --jobs"
+    return Outcome(name=name, record=record, status="failed", error=error)
+
+
+def _attempt_each(
+    job: Job[T], named: Mapping[str, str], out: Path
+) -> list[tuple[Outcome, T | None]]:
+    return [_attempt(job, name, record, out) for name, record in named.items()]
 
 
 def _attempt(job: Job[T], name: str, record: str, out: Path) -> tuple[Outcome, T | None]:

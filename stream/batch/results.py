@@ -36,7 +36,7 @@ class Results:
                 "move it or choose another --out"
             )
         states = [(file.name, (now := file.stat()).st_size, now.st_mtime_ns) for file in inputs]
-        self._fingerprint = digest((states, settings.fingerprint))
+        self._fingerprint = None if recording.live else digest((states, settings.fingerprint))
         self._frames = 0
         self._intervals: list[float] = []
         self._fault: InputError | None = None
@@ -44,7 +44,7 @@ class Results:
     def count_if_current(self) -> dict[str, int] | None:
         """The beats by class, if both files were made together by this version and model, from
         the same input and settings."""
-        return None if self._recording.live else self._pair.count_if_current(self._fingerprint)
+        return self._pair.count_if_current(self._fingerprint) if self._fingerprint else None
 
     def write(self, stream: "BeatStream | None" = None) -> dict[str, int]:
         """Classify, by `stream` if given, and count the beats by class."""

@@ -1,5 +1,9 @@
 """The `beatstream` command: its subcommands, and how each kind of failure is told."""
 
+import atexit
+import functools
+import gc
+import importlib
 import io
 import os
 import sys
@@ -10,7 +14,6 @@ from typing import Annotated
 
 import typer
 
-from stream.cli import classify, evaluate, firmware, replay, report, score, train
 from stream.cli.common.help import tidy_help
 from stream.cli.common.messages import say
 from stream.cli.common.termination import Terminated, deferred_stop, unwinding_on_signals
@@ -20,17 +23,31 @@ from stream.io.plausibility import recordings_judge_units
 
 __all__ = ["app", "main"]
 
+_COMMANDS = ("replay", "classify", "score", "evaluate", "train", "report", "firmware")
+_OBJECTS_A_COLLECTION = 200_000
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 _SIGNALLED = 128  # plus the signal's number
 
-app = typer.Typer(add_completion=False)
-app.command("replay")(replay.command)
-app.command("classify")(classify.command)
-app.command("score")(score.command)
-app.command("evaluate")(evaluate.command)
-app.command("train")(train.command)
-app.command("report")(report.command)
-app.add_typer(firmware.app, name="firmware")
+app: typer.Typer
+"""With every command. It is made on first use, since running one command imports no other."""
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _app_of(_COMMANDS)
+
+
+@functools.cache
+def _app_of(names: tuple[str, ...]) -> typer.Typer:
+    made = typer.Typer(add_completion=False, callback=_root)
+    for name in names:
+        module = importlib.import_module(f"stream.cli.{name}")
+        if hasattr(module, "app"):
+            made.add_typer(module.app, name=name)
+        else:
+            made.command(name)(module.command)
+    return made
 
 
 def _show_version(asked: bool) -> None:
@@ -41,7 +58,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[
         bool,
@@ -53,6 +69,10 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. A failure that is not a bug takes one line."""
+    if arguments is None:  # the process is ours
+        # Searching the imported modules for garbage, then and at exit, took a fifth of a short run.
+        gc.set_threshold(_OBJECTS_A_COLLECTION)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an accent need not fit the terminal
     with warnings.catch_warnings(), recordings_judge_units(), unwinding_on_signals():
@@ -80,7 +100,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: list[str]) -> int:
     # Not app(): it would answer a closed pipe and Ctrl-C itself, in silence.
-    command = typer.main.get_command(app)
+    asked = tuple(name for name in arguments[:1] if name in _COMMANDS)
+    command = typer.main.get_command(_app_of(asked or _COMMANDS))
     tidy_help(command)
     status = 0
     try:

@@ -236,9 +236,12 @@ def dump_annotations(
         file.write(_encode(Annotation(0, '"', aux=str(text)), 0))
     previous = 0
     for row in annotations:
-        mark = Annotation(*row)
-        file.write(_encode(mark, int(mark.sample) - previous))
-        previous = int(mark.sample)
+        interval = int(row[0]) - previous
+        if len(row) == 2 and 0 <= interval <= _MAX_VALUE:  # nearly every beat
+            file.write(_word(_CODES[row[1]], interval))
+        else:
+            file.write(_encode(Annotation(*row), interval))
+        previous += interval
     file.write(_word(0, 0))
 
 

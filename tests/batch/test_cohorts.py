@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from stream import InputError
 from stream.batch.cohort import classify_records
+from stream.batch.jobs import run_cohort
 from stream.batch.naming import name_records
 from stream.io.annotations import read_annotations
 from tests.io.files import ecg
@@ -47,6 +49,19 @@ def test_a_bad_record_is_listed_and_the_rest_are_done_alike_with_jobs(run, cohor
     assert sorted(contents("one")) == ["a-100.bst", "a-100.csv", "b-100.bst", "b-100.csv"]
     assert contents("one") == contents("two")
     assert contents("one")["a-100.csv"] != contents("one")["b-100.csv"]
+
+
+def test_a_large_cohort_goes_to_workers_in_shares_and_each_record_ends_once():
+    def job(outcome, out):
+        if outcome.name == "7":
+            raise InputError("bad")
+        return outcome.record
+
+    named = {str(number): f"r{number}" for number in range(401)}
+    with ThreadPoolExecutor(2) as pool:
+        ended = list(run_cohort(named, Path("out"), job, pool))
+    assert len(ended) == 401
+    assert {each.name: each.error or got for each, got in ended} == named | {"7": "r7: bad"}
 
 
 def test_a_later_run_tells_when_it_replaces_a_namesake(cohort):

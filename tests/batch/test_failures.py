@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from stream import BeatStream
 from stream.batch.settings import Settings
 
 COMMAND = [sys.executable, "-c", "import sys; from stream.cli.app import main; sys.exit(main())"]
@@ -50,6 +51,17 @@ def test_no_arguments_show_the_commands(run):
     status, out, _ = run("")
     assert status == 0
     assert "classify" in out
+
+
+def test_classifying_a_wfdb_record_imports_no_heavy_library_and_no_other_command(record):
+    record("r")
+    program = "import sys; from stream.cli.app import main; main(); print(*sys.modules)"
+    line = [sys.executable, "-c", program, "classify", "r", "--out", "out"]
+    BeatStream(360)  # compiling would import more
+    loaded = set(subprocess.run(line, check=True, capture_output=True, text=True).stdout.split())
+    heavy = {"scipy.linalg", "scipy.signal", "wfdb", "pandas", "rich", "requests", "matplotlib"}
+    others = {"stream.cli.replay", "stream.analysis", "stream.training", "firmware_sim", "flask"}
+    assert "stream.beatstream" in loaded and not loaded & (heavy | others)
 
 
 def test_a_files_text_cannot_drive_the_terminal(run, record):

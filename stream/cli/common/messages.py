@@ -7,7 +7,10 @@ __all__ = ["printable", "say"]
 
 def printable(text: object) -> str:
     """`text` as one line that cannot drive a terminal: control characters are spelt out."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+    line = str(text)
+    if line.isprintable():
+        return line
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
 
 
 def say(text: object) -> None:

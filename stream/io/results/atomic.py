@@ -17,33 +17,39 @@ _OWNER_ONLY = 0o600
 
 
 @contextmanager
-def atomic_path(path: str | os.PathLike[str], durable: bool = False) -> Iterator[Path]:
+def atomic_path(
+    path: str | os.PathLike[str], durable: bool = False, expendable: bool = False
+) -> Iterator[Path]:
     """Yield a temporary path, and rename it to `path` if the block succeeds.
 
     Missing folders are made. A symbolic link stays, and the file that it names is replaced. A file
     that is replaced keeps its permissions. A device or a pipe is written directly. `durable` also
-    waits until the new name is on disk, so that a power cut cannot bring the old file back.
+    waits until the new name is on disk, so that a power cut cannot bring the old file back. A
+    file that is `expendable`, as it can be checked and made again, is waited for only if it
+    replaces another.
     """
     named = Path(path)
     try:
-        old = _status(named)
+        taken = os.path.lexists(named)
+        old = _status(named) if taken else None
         if old and stat.S_ISDIR(old.st_mode):
             raise InputError(f"{named} is a folder; name a file to write")
         if old and is_stream(named):
             yield named
             return
-        final = named.resolve() if named.is_symlink() else named
-        if not final.parent.is_dir():
-            final.parent.mkdir(parents=True, exist_ok=True)
-        with partial_file(final.parent, _OWNER_ONLY if old else 0o666) as partial:
+        final = named.resolve() if taken and named.is_symlink() else named
+        if not (folder := final.parent).is_dir():
+            folder.mkdir(parents=True, exist_ok=True)
+        with partial_file(folder, _OWNER_ONLY if old else 0o666) as partial:
             yield partial
-            with partial.open("rb+") as written:
-                os.fsync(written.fileno())  # some file systems report a full disk only now
+            if old or not expendable:
+                with partial.open("rb+") as written:
+                    os.fsync(written.fileno())  # some file systems report a full disk only now
             if old:
                 _copy_permissions(final, old, partial)
             partial.replace(final)
         if durable:
-            _sync_folder(final.parent)
+            _sync_folder(folder)
     except OSError as error:
         if error.errno and (error.filename is None or str(error.filename).endswith(".part")):
             error.filename = str(named)

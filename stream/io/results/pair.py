@@ -17,7 +17,7 @@ from stream.io.annotations import AAMI_CLASS, dump_annotations, read_notes
 from stream.io.results.atomic import atomic_path, refuse_overwrite
 from stream.io.results.beat_table import format_beats, heading, is_beat_table, symbols_in
 from stream.io.results.rhythm_log import RhythmLog
-from stream.io.results.stamp import ANNOTATOR, DIGITS, Stamp, digest, origin_of
+from stream.io.results.stamp import ANNOTATOR, DIGITS, Stamp, origin_of
 from stream.io.warning import warn
 
 __all__ = ["Corrections", "ResultPair", "Tally"]
@@ -66,15 +66,16 @@ class ResultPair:
                 "move it or choose another --out"
             )
         self._origin = origin_of(files)
+        self._notes = read_notes(self.annotations)
 
     def is_corrected(self) -> bool:
-        """Whether what is there now holds a person's corrections."""
-        return any(note.startswith(_CORRECTED) for note in read_notes(self.annotations))
+        """Whether what was there holds a person's corrections."""
+        return any(note.startswith(_CORRECTED) for note in self._notes)
 
     def count_if_current(self, fingerprint: str) -> dict[str, int] | None:
         """The beats by class, if both files are there as one `write` with this fingerprint left
         them."""
-        stamp = Stamp.among(read_notes(self.annotations))
+        stamp = Stamp.among(self._notes)
         if not stamp or stamp[:2] != (self._origin, fingerprint) or not self.table.is_file():
             return None
         with self.table.open("rb") as table:
@@ -89,21 +90,23 @@ class ResultPair:
         parts: Parts,
         fs: float,
         *,
-        fingerprint: str = digest(None),
+        fingerprint: str | None = None,
         hindsight: bool = False,
         corrections: Corrections | None = None,
     ) -> Tally:
         """Write final beats, in order, and episodes, which come in any number of parts.
 
-        Neither file is replaced until both are complete.
+        Neither file is replaced until both are complete. A `fingerprint` names all that the result
+        was made from, if it can be made again.
         """
-        earlier = Stamp.among(read_notes(self.annotations))
+        earlier = Stamp.among(self._notes)
         if earlier and earlier.origin != self._origin:
             warn(f"replacing {self.annotations}, which was made from another file of this name")
         rhythm, symbols = RhythmLog(), Counter[str]()
+        care = {"durable": not fingerprint, "expendable": bool(fingerprint)}
         with (
-            atomic_path(self.annotations) as new_annotations,
-            atomic_path(self.table) as new_table,
+            atomic_path(self.annotations, **care) as new_annotations,
+            atomic_path(self.table, **care) as new_table,
             # A rhythm is known only after its beats, so they wait here.
             SpooledTemporaryFile(_MARK.size * _BATCH) as marks,
         ):
@@ -116,7 +119,8 @@ class ResultPair:
                     checksum.update(text)
                     marks.write(b"".join(_MARK.pack(b.sample, b.symbol.encode()) for b in beats))
                     symbols.update(beat.symbol for beat in beats)
-            notes = [Stamp(self._origin, fingerprint, checksum.hexdigest()[:DIGITS]).note]
+            sums = self._origin, fingerprint or "0" * DIGITS, checksum.hexdigest()[:DIGITS]
+            notes = [Stamp(*sums).note]
             notes += [_HINDSIGHT] if hindsight else []
             notes += [_CORRECTED + corrections.summary] if corrections else []
             rows = heapq.merge(rhythm.marks(), _unpacked(marks), key=itemgetter(0))

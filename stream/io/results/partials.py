@@ -7,7 +7,6 @@ none: it does not delete a file that is open.
 import os
 import platform
 import re
-import secrets
 import sys
 import time
 import zlib
@@ -34,21 +33,25 @@ def partial_file(folder: Path, mode: int) -> Iterator[Path]:
     if folder.absolute() not in _swept:
         sweep_partials(folder)
     while True:
-        partial = folder / f"{_HOST}{secrets.token_hex(5)}.part"
+        partial = folder / f"{_HOST}{os.urandom(5).hex()}.part"
         _own.add(partial)
+        held = None
         try:
-            with open(partial, "xb", opener=lambda at, flags: os.open(at, flags, mode)) as held:
-                if sys.platform == "win32":
-                    held.close()  # or it could not be renamed
-                else:
-                    with suppress(OSError):  # a file system without locks is not swept either
-                        fcntl.flock(held, fcntl.LOCK_EX)
-                if partial.exists():  # a sweep may have come just before the lock
-                    yield partial
-                    return
+            held = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+            if sys.platform == "win32":
+                os.close(held)  # or it could not be renamed
+                held = None
+            else:
+                with suppress(OSError):  # a file system without locks is not swept either
+                    fcntl.flock(held, fcntl.LOCK_EX)
+            if partial.exists():  # a sweep may have come just before the lock
+                yield partial
+                return
         finally:
             with suppress(OSError):
                 partial.unlink()
+            if held is not None:
+                os.close(held)
             _own.discard(partial)
 
 

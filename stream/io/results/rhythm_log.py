@@ -26,10 +26,13 @@ class RhythmLog:
         for event in events:
             self.samples_in[event.kind] += event.end - event.start
             rows.append((list(self.samples_in).index(event.kind), *event[1:]))
-        self._packed += np.array(rows, dtype=_EVENT).tobytes()  # a rate of None becomes NaN
+        if rows:
+            self._packed += np.array(rows, dtype=_EVENT).tobytes()  # a rate of None becomes NaN
 
     def marks(self) -> Iterator[tuple]:
         """What `rhythm_marks` gives for all the events."""
+        if not self._packed:
+            return
         events, kinds = np.frombuffer(self._packed, dtype=_EVENT), list(self.samples_in)
         for first in range(0, int(events["end"].max(initial=0)) + 2, _WINDOW):
             # Whether the rhythm changes at `first` depends on the sample before it too.
