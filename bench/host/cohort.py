@@ -63,7 +63,7 @@ def join(records: list[str], path: Path) -> Path:
 
 
 def measure_start(scratch: Path, record: str) -> dict[str, Cost]:
-    commands = {
+    commands: dict[str, list[Any]] = {
         '`python -c "import numba"`': [sys.executable, "-c", "import numba"],
         "`classify`, ten seconds of two leads": [*CLASSIFY, record, "--out", scratch / "out"],
     }

@@ -39,7 +39,7 @@ class Results:
         self._fingerprint = None if recording.live else digest((states, settings.fingerprint))
         self._frames = 0
         self._intervals: list[float] = []
-        self._fault: InputError | None = None
+        self._fault: InputError | KeyboardInterrupt | None = None
 
     def count_if_current(self) -> dict[str, int] | None:
         """The beats by class, if both files were made together by this version and model, from
@@ -53,8 +53,9 @@ class Results:
         recording = self._recording
         parts = self._streamed(stream or self._settings.stream(recording))
         tally = self._pair.write(parts, recording.fs, fingerprint=self._fingerprint)
-        if self._fault:
+        if isinstance(self._fault, InputError):
             self._fault.args = (f"{self._fault} (what came before it is in {self.table})",)
+        if self._fault:
             raise self._fault
         if recording.torn_lines or recording.stalls:
             warn(f"{recording.name}: torn lines {recording.torn_lines}, stalls {recording.stalls}")
@@ -83,10 +84,10 @@ class Results:
                 self._frames += len(block)
                 yield self._final(stream.push(block)), ended(stream.episodes())
                 stream.notices()  # the episodes say the same; unread, they would pile up
-        except InputError as fault:
+        except (InputError, KeyboardInterrupt) as fault:
             if not (self._recording.live and self._frames):
                 raise
-            self._fault = fault  # live input cannot be mended and read again
+            self._fault = fault  # live input cannot be read again, so save it first
         if not self._frames:
             raise InputError("it holds no samples; record or export it again")
         yield self._final(stream.flush()), ended(stream.episodes())

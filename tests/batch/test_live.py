@@ -101,16 +101,33 @@ def test_ctrl_c_saves_serial_ports(start, serial_port, jobs):
     assert tables == [table_of_file(content, fs=360, raw=2)] * jobs
 
 
-def test_a_fault_in_live_input_keeps_what_came_before(run, monkeypatch):
-    def failing(recording):
-        yield ecg(60)
-        raise InputError("it went wrong")
+@pytest.fixture
+def live_until(monkeypatch):
+    """Standard input gives a minute of ECG, and then raises."""
 
-    monkeypatch.setattr(Recording, "blocks", failing)
+    def arrange(failure):
+        def blocks(recording):
+            yield ecg(60)
+            raise failure
+
+        monkeypatch.setattr(Recording, "blocks", blocks)
+
     with Path(os.devnull).open() as piped:
         monkeypatch.setattr("sys.stdin", piped)
-        status, _, err = run("classify - --raw 2 --fs 360 --out out")
+        yield arrange
+
+
+def test_a_fault_in_live_input_keeps_what_came_before(run, live_until):
+    live_until(InputError("it went wrong"))
+    status, _, err = run("classify - --raw 2 --fs 360 --out out")
     assert status == 2 and "what came before it is in out/stdin.csv" in err[-1]
+    assert len(read_annotations("out/stdin.bst").beats()) > 40
+
+
+def test_a_program_that_is_interrupted_keeps_its_live_input_too(live_until):
+    live_until(KeyboardInterrupt())
+    with pytest.raises(KeyboardInterrupt):
+        classify_records("-", "out", raw=2, fs=360)
     assert len(read_annotations("out/stdin.bst").beats()) > 40
 
 

@@ -6,13 +6,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from stream.io.live.ports import end_live_input, is_reading_live
 
 __all__ = ["Terminated", "deferred_stop", "unwinding_on_signals"]
 
 _ECHO_S = 1  # `timeout` and some wrappers deliver one signal twice
-_USUAL = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 if hasattr(signal, "SIGHUP"):  # the terminal was closed
     _USUAL[signal.SIGHUP] = signal.SIG_DFL
 
