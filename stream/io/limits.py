@@ -10,6 +10,7 @@ __all__ = [
     "MAX_HEADER_BYTES",
     "MAX_LINE_CHARS",
     "MAX_MATLAB_VALUES",
+    "MAX_PACKING_RATIO",
     "MAX_RATE",
     "MIN_RATE",
     "SECONDS_A_DAY",
@@ -23,6 +24,7 @@ MAX_LINE_CHARS = 65_536
 MAX_HEADER_BYTES = 16 << 20
 MAX_FRAME_BYTES = 64 << 20  # a WFDB frame or an EDF data record: the least that can be read
 MAX_MATLAB_VALUES = 1 << 28
+MAX_PACKING_RATIO = 200  # ECG as text packs about 3 to 10 times
 MAX_DAYS = 400
 MAX_GAP_DAYS = 7
 

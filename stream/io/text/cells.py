@@ -18,6 +18,8 @@ __all__ = [
     "iso_moment",
     "iso_seconds",
     "number",
+    "number_or_nan",
+    "signed",
     "split",
     "unstamped",
 ]
@@ -43,6 +45,8 @@ _PLAIN = str.maketrans(
     {"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-"} | dict.fromkeys("'\N{RIGHT SINGLE QUOTATION MARK}")
 )
 _SPACED = re.compile(r"[+-]?\d{1,3}( \d{3})+([.,]\d*)?")
+_DIGITS = r"[.,]?\d[\d., ]*?(?:[eE][+-]?\d+)?"
+_ACCOUNTED = re.compile(rf"\( ?({_DIGITS}) ?\)|({_DIGITS}) ?-")
 _PADDING = " \t'\"\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}\x1a"
 _DATE = r"\w{1,9}[-/. ]\w{1,9}[-/., ]{1,2}\d{1,4}"
 _CLOCK = re.compile(
@@ -94,12 +98,25 @@ def number(cell: str, decimal: str = ".") -> float:
             pass
     if is_missing(cell):
         return math.nan
-    text = cell.translate(_PLAIN)
+    text = signed(cell.translate(_PLAIN))
     if _SPACED.fullmatch(text):
         text = text.replace(" ", "")
     if GROUPED[other].fullmatch(text.partition(decimal)[0]):
         text = text.replace(other, "")
     return float(text.replace(",", ".").replace("_", "?"))  # float() would take 1_000
+
+
+def number_or_nan(cell: str, decimal: str = ".") -> float:
+    try:
+        return number(cell, decimal)
+    except ValueError:
+        return math.nan
+
+
+def signed(text: str) -> str:
+    """With its minus in front, where a spreadsheet shows it as brackets or behind."""
+    negative = _ACCOUNTED.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def is_number(cell: str) -> bool:
