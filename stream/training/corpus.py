@@ -12,9 +12,13 @@ SHIPPED_SETS = (
     *("ds1", "svdb", "mitdb/102", "mitdb/107", "nsrdb", "ludb", "cudb", "vfdb"),
     *("challenge-2015", "challenge-2017", "aftdb"),
     *(f"labels-only/{name}" for name in ("ltafdb", "nsr2db", "chf2db", "incartdb")),
+    *("chapman", "ptb-xl"),
 )
 """What the shipped model is trained on."""
-_WITHOUT_BEAT_CLASSES = ("ludb", "cudb", "vfdb", "challenge-2015", "challenge-2017", "aftdb")
+_WITHOUT_BEAT_CLASSES = (
+    *("ludb", "cudb", "vfdb", "challenge-2015", "challenge-2017", "aftdb"),
+    *("chapman", "ptb-xl"),
+)
 
 
 def database(spec: str) -> str:
@@ -25,15 +29,25 @@ def database(spec: str) -> str:
 
 
 @functools.cache
-def _verdicts(file: Path) -> dict[str, str]:
-    lines = file.read_text().split() if file.is_file() else []
-    return {line.split(",")[0]: line[-1] for line in lines}
+def _rows(listing: Path) -> dict[str, list[str]]:
+    lines = listing.read_text().splitlines() if listing.is_file() else []
+    return {row[0]: row[1:] for line in lines if len(row := line.strip().split(",")) > 1}
+
+
+def _row_of(spec: str, listing: str) -> list[str]:
+    path = locate(spec)
+    return _rows(path.with_name(listing)).get(path.stem, [])
 
 
 def verdict_on(spec: str, listing: str) -> str | None:
     """The last column of a record's line in a challenge's list, which lies beside it."""
-    path = locate(spec)
-    return _verdicts(path.with_name(listing)).get(path.stem)
+    row = _row_of(spec, listing)
+    return row[-1] if row else None
+
+
+def diagnoses_of(spec: str) -> frozenset[str]:
+    """A resting ECG's class words, such as `af` and `rbbb`, from the LABELS file beside it."""
+    return frozenset(word for labels in _row_of(spec, "LABELS")[:1] for word in labels.split())
 
 
 @dataclass(frozen=True)
