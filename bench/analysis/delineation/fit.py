@@ -21,7 +21,8 @@ from stream.analysis.measures.boundaries import (
     Network,
     Networks,
     View,
-    p_view,
+    p_onset_view,
+    p_wave_view,
     qrs_centre,
     qrs_view,
     t_view,
@@ -48,7 +49,7 @@ class Example(NamedTuple):
 
 class Rows(NamedTuple):
     inputs: NDArray[np.float32]
-    passed: NDArray[np.bool_]
+    answers: NDArray[np.bool_]
     patient: NDArray[np.int64]
 
 
@@ -58,13 +59,11 @@ def training_rows() -> dict[str, Rows]:
     for lead in leads():
         if real := averaged(lead):
             for example in (real, *(_recorded(_rebuilt(real, rng), rng) for _ in range(_VARIANTS))):
-                for name, view, boundary in _views(example, rng):
-                    near = np.exp(-np.abs(view.times_ms - boundary) * 10 / np.ptp(view.times_ms))
-                    rows = np.argsort(rng.exponential(size=len(near)) / (near + 0.12))[:_INSTANTS]
+                for name, view, answers in _views(example, rng):
+                    rows = _instants(answers, rng)
                     inputs = view.inputs(rng.choice((-1, 1)))[rows]
-                    passed = view.times_ms[rows] > boundary
                     patient = np.full(len(rows), lead.patient)
-                    gathered.setdefault(name, []).append((inputs, passed, patient))
+                    gathered.setdefault(name, []).append((inputs, answers[rows], patient))
     return {
         name: Rows(*map(np.concatenate, zip(*parts, strict=True)))
         for name, parts in gathered.items()
@@ -125,11 +124,13 @@ def _rebuilt(real: Example, rng: np.random.Generator) -> Example:
         [onset - 8, onset, real.offset, real.t_offset, real.t_offset + tail],
     )
     p_onset = p_offset = np.nan
-    if has_p and rng.random() > 0.12:
+    if has_p and rng.random() > 0.15:
         width = (real.p_offset - real.p_onset) * np.exp(rng.normal(-0.03, 0.1))
         segment = max(onset - 8 - real.p_offset, 2) * (rr / real.rr) ** 0.5 * rng.lognormal(0, 0.3)
-        if rng.random() < 0.15:  # first-degree block
-            segment += rng.uniform(0, max(0, min(190, onset + rr - t_offset - width - segment)))
+        if rng.random() < 0.25:  # first-degree block
+            segment += rng.uniform(
+                0, max(0, min(230, onset + rr - t_offset - width - segment + 20))
+            )
         p_offset = onset - 8 - segment
         p_onset = p_offset - width
         rebuilt += rng.lognormal(0, 0.3) * repeated(
@@ -154,16 +155,29 @@ def _recorded(example: Example, rng: np.random.Generator) -> Example:
     return example._replace(beat=beat)
 
 
-def _views(example: Example, rng: np.random.Generator) -> Iterator[tuple[str, View, float]]:
-    """Each is placed by the boundaries before it in the chain, with the errors that those have."""
+def _views(example: Example, rng: np.random.Generator) -> Iterator[tuple[str, View, NDArray]]:
+    """With the right answers. Each is placed by the boundaries before it, and their errors."""
     beat, rr = example.beat, example.rr
     centre = qrs_centre(beat) + rng.normal(0, 2)
     onset, offset, t_offset = np.array(example[4:]) + rng.normal(0, (4, 6, 15))
-    yield "qrs_onset", qrs_view(beat, centre, -1), example.onset
-    yield "qrs_offset", qrs_view(beat, centre, 1), example.offset
-    yield "t_offset", t_view(beat, onset, offset, rr), example.t_offset
-    p_onset = onset + 1 if np.isnan(example.p_onset) else example.p_onset
-    yield "p_onset", p_view(beat, onset, t_offset - rr), p_onset
+    views = {
+        "qrs_onset": (qrs_view(beat, centre, -1), example.onset),
+        "qrs_offset": (qrs_view(beat, centre, 1), example.offset),
+        "t_offset": (t_view(beat, onset, offset, rr), example.t_offset),
+    }
+    if np.isfinite(middle := (example.p_onset + example.p_offset) / 2 + rng.normal(0, 9)):
+        views["p_onset"] = p_onset_view(beat, middle, onset), example.p_onset
+    for name, (view, boundary) in views.items():
+        yield name, view, view.times_ms > boundary
+    view = p_wave_view(beat, onset, t_offset - rr)
+    yield "p_wave", view, (view.times_ms > example.p_onset) & (view.times_ms < example.p_offset)
+
+
+def _instants(answers: NDArray[np.bool_], rng: np.random.Generator) -> NDArray[np.intp]:
+    """Some at random; most near the change of answer, if there is just one."""
+    places, changes = np.arange(len(answers)), np.flatnonzero(np.diff(answers)) + 0.5
+    near = np.exp(-10 * np.abs(places - changes[0]) / len(places)) if len(changes) == 1 else 0
+    return np.argsort(rng.exponential(size=len(places)) / (near + 0.12))[:_INSTANTS]
 
 
 def _fit_one(rows: Rows, taken: NDArray[np.bool_]) -> Network:
@@ -174,7 +188,7 @@ def _fit_one(rows: Rows, taken: NDArray[np.bool_]) -> Network:
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         for epochs, rate in ((_EPOCHS - 3, 4e-3), (3, 5e-4)):
             model.set_params(max_iter=epochs, learning_rate_init=rate)
-            model.fit(rows.inputs[taken], rows.passed[taken])
+            model.fit(rows.inputs[taken], rows.answers[taken])
     return list(zip(model.coefs_, model.intercepts_, strict=True))
 
 

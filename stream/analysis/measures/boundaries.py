@@ -1,7 +1,8 @@
 """The four boundaries of one lead's averaged beat, each found by a small network.
 
 A network looks at the slopes around an instant, at two or three scales, and gives the chance that
-the boundary has been passed. Slopes are in units of the wave's own, so gain does not matter.
+the boundary has been passed; one more gives the chance that the instant is within a P wave. Slopes
+are in units of the wave's own, so gain does not matter.
 """
 
 import functools
@@ -22,8 +23,10 @@ __all__ = [
     "Network",
     "Networks",
     "View",
+    "likeliest",
     "locate",
-    "p_view",
+    "p_onset_view",
+    "p_wave_view",
     "qrs_centre",
     "qrs_view",
     "shipped_networks",
@@ -71,16 +74,29 @@ def shipped_networks() -> Networks:
 
 
 def locate(network: Network, view: View) -> Estimate:
-    """The median of the boundary's distribution, by both polarities of the lead."""
-    values = np.stack([view.inputs(1), view.inputs(-1)])
-    for weights, biases in network[:-1]:
-        values = np.maximum(values @ weights + biases, 0)
-    odds = (values @ network[-1][0] + network[-1][1]).mean(axis=0)[:, 0]
+    """The median of the boundary's distribution."""
+    odds = _log_odds(network, view)
     step = view.times_ms[1] - view.times_ms[0]
     # A sharpened count of the instants before it, which a stray answer far away moves by one step.
     before = (1 - np.tanh(1.5 * odds)).sum() / 2
     doubt = (1 - np.tanh(np.abs(odds) / 2)).sum() / 2
     return Estimate(float(view.times_ms[0] + step * (before - 0.5)), float(step * doubt))
+
+
+def likeliest(network: Network, view: View) -> tuple[float, float]:
+    """The middle of the stretch that is likeliest to be a P wave, and its mean chance."""
+    chances = (1 + np.tanh(_log_odds(network, view) / 2)) / 2
+    bell = np.hanning(13)
+    means = np.convolve(chances, bell / bell.sum(), "same")
+    return float(view.times_ms[means.argmax()]), float(means.max())
+
+
+def _log_odds(network: Network, view: View) -> NDArray:
+    """The mean over both polarities of the lead."""
+    values = np.stack([view.inputs(1), view.inputs(-1)])
+    for weights, biases in network[:-1]:
+        values = np.maximum(values @ weights + biases, 0)
+    return (values @ network[-1][0] + network[-1][1]).mean(axis=0)[:, 0]
 
 
 def qrs_centre(beat: Series) -> float:
@@ -100,13 +116,28 @@ def qrs_view(beat: Series, centre_ms: float, side: int) -> View:
     return _view(beat, times, span, _QRS_TAPS, 0.03, [(times - centre_ms) / 50])
 
 
-def p_view(beat: Series, qrs_onset_ms: float, last_t_ms: float) -> View:
-    """`last_t_ms` is where the T wave of the beat before ends. With no P, nothing is passed."""
+def p_wave_view(beat: Series, qrs_onset_ms: float, last_t_ms: float) -> View:
+    """For whether an instant is in a P wave. The T wave of the beat before ends at `last_t_ms`."""
     times = qrs_onset_ms + np.arange(-_LONGEST_PR_MS, 1.0, 2 * STEP_MS)
     start = float(np.clip(last_t_ms - 120, TIMES_MS[0], qrs_onset_ms - 200))
-    span = float(np.clip(last_t_ms, qrs_onset_ms - 360, qrs_onset_ms - 140)), qrs_onset_ms
-    clocks = [(times - qrs_onset_ms + 160) / 100, np.tanh((times - last_t_ms) / 100)]
-    return _view(_held(beat, start, qrs_onset_ms - STEP_MS), times, span, _P_TAPS, 0.3, clocks)
+    span = float(np.clip(last_t_ms, times[0], qrs_onset_ms - 140)), qrs_onset_ms
+    held = _held(beat, start, qrs_onset_ms - STEP_MS)
+    size = np.ptp(np.interp(np.arange(*span, STEP_MS), TIMES_MS, held)) / (np.ptp(beat) + 1e-9)
+    clues = [
+        (times - qrs_onset_ms + 160) / 150,
+        np.tanh((times - last_t_ms) / 100),
+        np.full(len(times), np.log(size + 0.005) + 2.3),
+    ]
+    return _view(held, times, span, _P_TAPS, 0.3, clues)
+
+
+def p_onset_view(beat: Series, middle_ms: float, qrs_onset_ms: float) -> View:
+    """`middle_ms` is the middle of the P wave."""
+    times = middle_ms + np.arange(-120.0, 0, STEP_MS)
+    span = middle_ms - 60, middle_ms + 60
+    clues = [(times - middle_ms + 50) / 30, np.tanh((times - qrs_onset_ms + 160) / 60)]
+    held = _held(beat, TIMES_MS[0], qrs_onset_ms - STEP_MS)
+    return _view(held, times, span, _P_TAPS, 0.3, clues)
 
 
 def t_view(beat: Series, qrs_onset_ms: float, qrs_offset_ms: float, rr_ms: float) -> View:
@@ -116,12 +147,12 @@ def t_view(beat: Series, qrs_onset_ms: float, qrs_offset_ms: float, rr_ms: float
     since = times - qrs_onset_ms
     usual_qt = 400 * (min(rr_ms, 1500) / 1000) ** 0.4
     span = start, max(min(stop - 100, qrs_onset_ms + 1.4 * usual_qt), start + 60)
-    clocks = [
+    clues = [
         4 * (since / usual_qt - 1),
         (times - qrs_offset_ms - 300) / 150,
         np.tanh((rr_ms - since - 160) / 150),  # the next P wave is near 0
     ]
-    return _view(_held(beat, start, stop), times, span, _T_TAPS, 0.3, clocks)
+    return _view(_held(beat, start, stop), times, span, _T_TAPS, 0.3, clues)
 
 
 def _view(
@@ -130,11 +161,11 @@ def _view(
     span: tuple[float, float],
     taps: tuple[tuple[int, int, int], ...],
     knee: float,
-    clocks: list[Series],
+    clues: list[Series],
 ) -> View:
     """Slopes are scaled by the steepest in `span`, and compressed above `knee` of that."""
     within = (span[0] <= TIMES_MS) & (span[1] >= TIMES_MS)
-    signed, unsigned = [], list(clocks)
+    signed, unsigned = [], list(clues)
     for scale, step, reach in taps:
         slope = _slope(beat, scale)
         slope /= np.abs(slope[within]).max() + 1e-9

@@ -10,8 +10,10 @@ from stream.analysis.measures.beats import Series
 from stream.analysis.measures.boundaries import (
     Estimate,
     Networks,
+    likeliest,
     locate,
-    p_view,
+    p_onset_view,
+    p_wave_view,
     qrs_centre,
     qrs_view,
     t_view,
@@ -19,11 +21,12 @@ from stream.analysis.measures.boundaries import (
 
 __all__ = ["Boundaries", "delineate"]
 
-# A wave's height must reach both of these: in mV, and in standard deviations of the noise left.
-_LEAST_QRS = 0.05, 10
-_LEAST_P = 0.015, 4
-_LEAST_T = 0.03, 4
-_SHORTEST_PR_MS = 70
+# A wave's height must reach the lesser of these: in mV, and as a share of the QRS's.
+_LEAST_P, _LEAST_T = (0.012, 0.03), (0.03, 0.06)
+_LEAST_QRS_MV = 0.03
+_WAVE_OVER_NOISE, _QRS_OVER_NOISE = 3, 10  # in standard deviations of what the averaging left
+_LEAST_P_CHANCE = 0.5
+_SAME_WAVE_MS = 60  # leads that differ by more have found different waves, and the surer is taken
 
 
 class Boundaries(NamedTuple):
@@ -50,36 +53,46 @@ def delineate(beat: AveragedBeat, networks: Networks, in_af: bool = False) -> Bo
     ]
     pooled = {}
     for name in Boundaries._fields:
-        if found := [lead[name] for lead in leads if name in lead]:
+        found = [lead[name] for lead in leads if name in lead]
+        if found and not (in_af and name == "p_onset"):
             times, spreads = np.array(found).T
-            pooled[name] = float(np.average(times, weights=(spreads + 1) ** -4))
-    if in_af:
-        pooled.pop("p_onset", None)
+            near = np.abs(times - times[spreads.argmin()]) <= _SAME_WAVE_MS
+            pooled[name] = float(np.average(times, weights=near / (spreads + 1) ** 4))
     return Boundaries(**pooled)
 
 
 def _one_lead(beat: Series, error: Series, rr_ms: float, networks: Networks) -> dict[str, Estimate]:
     from scipy.ndimage import gaussian_filter1d
 
-    smooth, noise = gaussian_filter1d([beat, error], 8 / STEP_MS)
-
-    def stands_out(start_ms: float, stop_ms: float, least: tuple[float, float]) -> bool:
-        wave = smooth[(start_ms <= TIMES_MS) & (stop_ms >= TIMES_MS)]
-        return len(wave) > 0 and np.ptp(wave) >= max(least[0], least[1] * _fast_part(noise))
-
+    smooth, smooth_error = gaussian_filter1d([beat, error], 6 / STEP_MS)
+    noise = _fast_part(smooth_error)
     centre = qrs_centre(beat)
     onset = locate(networks["qrs_onset"], qrs_view(beat, centre, -1))
     offset = locate(networks["qrs_offset"], qrs_view(beat, centre, 1))
-    if not stands_out(onset.ms, offset.ms, _LEAST_QRS):
+    qrs = _height(smooth, onset.ms, offset.ms)
+    if qrs < max(_LEAST_QRS_MV, _QRS_OVER_NOISE * noise):
         return {}
+
+    def stands_out(start_ms: float, stop_ms: float, least: tuple[float, float]) -> bool:
+        needed = max(min(least[0], least[1] * qrs), _WAVE_OVER_NOISE * noise)
+        return _height(smooth, start_ms, stop_ms) >= needed
+
     found = {"qrs_onset": onset, "qrs_offset": offset}
     t = locate(networks["t_offset"], t_view(beat, onset.ms, offset.ms, rr_ms))
-    if stands_out(offset.ms + (t.ms - offset.ms) / 3, t.ms, _LEAST_T):
+    if stands_out(offset.ms + (t.ms - offset.ms) / 6, t.ms + 10, _LEAST_T):
         found["t_offset"] = t
-    p = locate(networks["p_onset"], p_view(beat, onset.ms, t.ms - rr_ms))
-    if onset.ms - p.ms >= _SHORTEST_PR_MS and stands_out(p.ms, onset.ms - 20, _LEAST_P):
-        found["p_onset"] = p
+    middle, chance = likeliest(networks["p_wave"], p_wave_view(beat, onset.ms, t.ms - rr_ms))
+    if chance >= _LEAST_P_CHANCE:
+        p = locate(networks["p_onset"], p_onset_view(beat, middle, onset.ms))
+        if stands_out(p.ms, min(2 * middle - p.ms + 10, onset.ms - 8), _LEAST_P):
+            found["p_onset"] = Estimate(p.ms, p.spread_ms / chance**2)
     return found
+
+
+def _height(beat: Series, start_ms: float, stop_ms: float) -> float:
+    """From peak to trough, about the line that joins its ends."""
+    wave = np.interp(np.linspace(start_ms, stop_ms, 64), TIMES_MS, beat)
+    return float(np.ptp(wave - np.linspace(wave[0], wave[-1], len(wave))))
 
 
 def _fast_part(noise: Series) -> float:

@@ -35,7 +35,8 @@ def beats_of_annotations(marks: Annotations, fs: float) -> BeatSeries:
     """The recording is taken to end with its last beat."""
     beats = marks.beats()
     sample, first = np.unique(beats.sample, return_index=True)
-    if not len(sample) or sample[0] < 0 or not 0 < fs < math.inf:
+    sample, first = sample[sample >= 0], first[sample >= 0]
+    if not len(sample) or not 0 < fs < math.inf:
         raise InputError("it has neither a signal nor marked beats; check --annotator")
     length = int(sample[-1]) + 1
     require_at_most(length / fs / SECONDS_A_DAY, MAX_DAYS, "days")
