@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import repeat
 from pathlib import Path
 from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from stream.analysis import measures as measuring
 from stream.analysis.edits import MARKS, Changes, Draft, Edit
 from stream.analysis.edits_file import SUFFIX, EditsFile
 from stream.analysis.episodes import find_episodes
@@ -100,23 +102,15 @@ class Analysis:
         """Counts the changes of state, undoing included."""
         self._grouping, self._draft = grouping, Draft(found)
         self._file = EditsFile(self.name, self.fs, self.length, list(fingerprint))
-        self._measurer = Measurer(recording.read, self.lead_names)
-        self._done: list[Edit] = []
-        self._undone: list[Edit] = []
+        self._measurer = measuring.Measurer(recording.read, self.lead_names)
+        self.edits: tuple[Edit, ...] = ()
+        """Those in force, the first first."""
+        self.undone: tuple[Edit, ...] = ()
+        """Those that `redo` can bring back, the next last."""
         self._refresh()
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.name}: {len(self.sample)} beats>"
-
-    @property
-    def edits(self) -> tuple[Edit, ...]:
-        """Those in force, the first first."""
-        return tuple(self._done)
-
-    @property
-    def undone(self) -> tuple[Edit, ...]:
-        """Those that `redo` can bring back, the last first."""
-        return tuple(self._undone)
 
     @cached_property
     def episodes(self) -> list[EndedEpisode]:
@@ -134,8 +128,16 @@ class Analysis:
         return {label: int(np.count_nonzero(self.label == label)) for label in LABELS}
 
     @cached_property
-    def changes(self) -> Changes:
-        return self._draft.changes()
+    def beat_series(self) -> measuring.Beats:
+        """What the measures are made from."""
+        columns = self.sample, self.label, self.confidence, self.rr
+        spans = (self.spans_of(kind) for kind in ("afib", "vf", "unusable"))
+        confirmed = self.edited | bool(self.annotator)
+        return measuring.Beats(self.fs, self.length, *columns, confirmed, *spans)
+
+    @cached_property
+    def interval_kinds(self) -> measuring.IntervalKinds:
+        return measuring.sort_intervals(self.beat_series)
 
     def of_kind(self, kind: str) -> list[EndedEpisode]:
         return [episode for episode in self.episodes if episode.kind == kind]
@@ -166,8 +168,16 @@ class Analysis:
         return int(self.removed[index]) if index >= 0 else find_peak(self.recording, int(at[0]))
 
     def relabel(self, samples: ArrayLike, label: str) -> None:
-        """Label the beats at `samples`, or within 150 ms. Their own label confirms them."""
-        self._edit("relabel", self.sample[self._indices(samples)], _one_of(label, LABELS))
+        """Label the beats at `samples`, or within 150 ms. Their own label confirms them.
+
+        The exact sample of a removed beat brings it back.
+        """
+        at, label = self._positions(samples), _one_of(label, LABELS)
+        back = nearest(self.removed, at, 0) >= 0
+        if (nearest(self.sample, at[back], SAME_BEAT_S * self.fs) >= 0).any():
+            raise InputError("another beat stands where a removed one did; remove that one first")
+        chosen = np.concatenate([self.sample[self._indices(at[~back])], np.unique(at[back])])
+        self._edit("relabel", np.sort(chosen), label)
 
     def remove(self, samples: ArrayLike) -> None:
         self._edit("remove", self.sample[self._indices(samples)])
@@ -204,49 +214,44 @@ class Analysis:
 
     def undo(self) -> Edit | None:
         """Take back the last edit, and return it; None if there is none."""
-        if not self._done:
+        if not self.edits:
             return None
-        self._draft.undo()
-        self._undone.append(self._done.pop())
-        self._refresh()
-        return self._undone[-1]
+        self._go_to(self.edits[:-1], (*self.undone, self.edits[-1]))
+        return self.undone[-1]
 
     def redo(self) -> Edit | None:
-        if not self._undone:
+        if not self.undone:
             return None
-        self._draft.apply(self._undone[-1])
-        self._done.append(self._undone.pop())
-        self._refresh()
-        return self._done[-1]
+        self._go_to((*self.edits, self.undone[-1]), self.undone[:-1])
+        return self.edits[-1]
 
     def load_edits(self, path: _Path) -> None:
         """Put a file's edits in the place of any made so far."""
         done, undone = self._file.read(Path(path))
-        draft = Draft(self._draft.first)
-        if missing := sum(map(draft.apply, done)):
+        self.inputs = (*self.inputs, Path(path))
+        if missing := self._go_to(tuple(done), tuple(undone)):
             warn(f"{path}: {missing:,} edited beats are no longer found, and are left out")
-        self._draft, self._done, self._undone = draft, done, undone
-        self._refresh()
 
     def save_edits(self, path: _Path) -> None:
         """Durably. A file with edits that this analysis has not read or written is refused."""
-        self._file.write(Path(path), self._done, self._undone)
+        self._file.write(Path(path), self.edits, self.undone)
 
-    @property
-    def beat_series(self) -> BeatSeries:
-        """The beats as the measures take them."""
-        columns = self.sample, self.label, self.confidence, self.rr
-        confirmed = self.edited | bool(self.annotator)
-        spans = self.spans_of("afib"), self.spans_of("vf"), self.spans_of("unusable")
-        return BeatSeries(self.fs, self.length, *columns, confirmed, *spans)
+    @contextmanager
+    def saving(self, path: _Path) -> Iterator[None]:
+        """Save the edits made within it; if anything fails, go back to those from before."""
+        before = self.edits, self.undone
+        try:
+            yield
+            self.save_edits(path)
+        except BaseException:
+            if before != (self.edits, self.undone):
+                self._go_to(*before)
+            raise
 
     def measures(
         self, window: float = 300, advance: Callable[[float], None] = lambda share: None
-    ) -> Measures:
-        """Heart rate, variability and wave intervals, of the whole and by `window` seconds.
-
-        `advance` is told the share that is done. After an edit, only what it changed is redone.
-        """
+    ) -> measuring.Measures:
+        """Heart rate, variability and wave intervals, of the whole and by `window` seconds."""
         return self._measurer.measure(self.beat_series, window, advance)
 
     def write(self, folder: _Path) -> list[Path]:
@@ -255,22 +260,32 @@ class Analysis:
         edits = Path(folder) / f"{self.name}{SUFFIX}"
         self.save_edits(edits)
         corrections = None
-        if self._done:
+        if self.edits:
             summary = self.changes.describe() or "no change"
             corrections = Corrections(summary, set(self.sample[self.edited].tolist()))
-        beats = ((self.beats[at : at + _BATCH], ()) for at in range(0, len(self.beats), _BATCH))
-        parts = chain(beats, [((), self.episodes)])
+        parts = [(self.beats, self.episodes)]
         pair.write(parts, self.fs, hindsight=self.hindsight, corrections=corrections)
         return [pair.table, pair.annotations, edits]
 
     def _edit(self, action: str, samples: NDArray[np.int64], label: str = "") -> None:
         if len(samples):
-            self._undone = [Edit(action, samples, label)]
-            self.redo()
+            self._go_to((*self.edits, Edit(action, samples, label)), ())
+
+    def _go_to(self, edits: tuple[Edit, ...], undone: tuple[Edit, ...]) -> int:
+        """Return how many of the beats that the new edits name are not there."""
+        shared = 0
+        while shared < min(len(edits), len(self.edits)) and edits[shared] is self.edits[shared]:
+            shared += 1
+        for _ in self.edits[shared:]:
+            self._draft.undo()
+        missing = sum(map(self._draft.apply, edits[shared:]))
+        self.edits, self.undone = edits, undone
+        self._refresh()
+        return missing
 
     def _refresh(self) -> None:
-        self._found = self._draft.findings() if self._done else self._draft.first
-        rows, everything = self._found.beats, self._draft.rows
+        self._found = self._draft.findings() if self.edits else self._draft.first
+        rows = self._found.beats
         self.beats: Sequence[Beat] = Beats(rows)
         self.sample: NDArray[np.int64] = _column(rows["sample"])
         self.label: NDArray[np.str_] = _column(rows["label"])
@@ -288,10 +303,11 @@ class Analysis:
         """How far a beat lies from the middle of the group that it began in."""
         self.shift: NDArray[np.int32] = _column(rows["shift"])
         """Samples to add to a mark so that the beat lines up with its like."""
-        self.removed: NDArray[np.int64] = _column(everything["sample"][everything["removed"]])
+        self.removed: NDArray[np.int64] = _column(self._draft.removed())
         """The samples of the beats that a person removed; not a column."""
+        self.changes: Changes = self._draft.changes()
         self._spans: dict[str, Spans] = {}
-        for name in ("episodes", "groups", "counts", "changes"):
+        for name in ("episodes", "groups", "counts", "beat_series", "interval_kinds"):
             vars(self).pop(name, None)
         self.revision += 1
 
@@ -310,6 +326,7 @@ class Analysis:
     def _indices(self, samples: ArrayLike) -> NDArray[np.intp]:
         at = self._positions(samples)
         found = nearest(self.sample, at, SAME_BEAT_S * self.fs)
+        found[nearest(self.removed, at, 0) >= 0] = -1
         if (found < 0).any():
             raise InputError(f"there is no beat at sample {at[found < 0][0]}; give a beat's sample")
         return np.flatnonzero(np.bincount(found))

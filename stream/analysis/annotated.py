@@ -9,7 +9,7 @@ from stream.analysis.findings import Findings, new_beats, union
 from stream.core.arithmetic.fixed import RATE
 from stream.core.detection.signal_watch import BLIND_TIME
 from stream.errors import InputError
-from stream.io.annotations import AAMI_CLASS, Annotations
+from stream.io.annotations import AAMI_CLASS, Annotations, expected_annotations
 from stream.io.recording import Recording
 from stream.scoring.spans import Spans, af_spans, clip, covered, merge, vf_spans
 
@@ -17,7 +17,7 @@ __all__ = ["find_labels", "from_annotations"]
 
 
 def find_labels(recording: Recording, annotator: str) -> Annotations:
-    name, marks = f"{recording.name}.{annotator}", recording.reference(annotator)
+    name, marks = expected_annotations(recording.name, annotator), recording.reference(annotator)
     if marks is None:
         raise InputError(f"no {name} to start from; put it beside the recording")
     if marks.only_rhythms:

@@ -12,6 +12,7 @@ from stream.analysis.findings import (
     BeatRows,
     Findings,
     inside,
+    label_indices,
     nearest,
     new_beats,
     union,
@@ -25,7 +26,7 @@ MARKS = ("unusable", "usable", "afib", "not-afib", "not-vf")
 """What a stretch can be marked as."""
 BY_HAND = 100
 """The id of the group of beats that a person labelled N one by one; the other labels' follow."""
-_FIRST_SPLIT = BY_HAND + len(LABELS)
+_BY_HAND_GROUPS = BY_HAND + np.arange(len(LABELS))
 _OPPOSITE = {"unusable": "usable", "usable": "unusable", "afib": "not-afib", "not-afib": "afib"}
 
 
@@ -67,6 +68,7 @@ class _Undo(NamedTuple):
     before: BeatRows | None
     """None if the rows were inserted."""
     marked: dict[str, Spans]
+    group_labels: NDArray[np.str_]
 
 
 class Draft:
@@ -76,6 +78,8 @@ class Draft:
         self.first = found
         self.rows = found.beats.copy()
         self._marked = dict.fromkeys(MARKS, NOWHERE)
+        self._group_labels = np.array([""] * BY_HAND + list(LABELS))
+        self._group_labels[self.rows["group"]] = self.rows["label"]
         self._undos: list[_Undo] = []
         self._reach = SAME_BEAT_S * found.fs
 
@@ -87,7 +91,7 @@ class Draft:
         if edit.action == "add":
             self._add(int(edit.samples[0]), edit.label)
             return 0
-        shown = np.flatnonzero(self._shown())
+        shown = np.flatnonzero(self._shown(or_removed=edit.action == "relabel"))
         found = nearest(self.rows["sample"][shown], edit.samples, self._reach)
         chosen = np.zeros(len(self.rows), bool)
         chosen[shown[found[found >= 0]]] = True
@@ -102,7 +106,7 @@ class Draft:
         return 0 if edit.action == "remove" else int(np.sum(found < 0))
 
     def undo(self) -> None:
-        rows, before, self._marked = self._undos.pop()
+        rows, before, self._marked, self._group_labels = self._undos.pop()
         if before is None:
             self.rows = np.delete(self.rows, rows)
         else:
@@ -117,6 +121,7 @@ class Draft:
         blind = _with(_without(first.blind, cleared), union(vf, unusable))
         beats = self.rows.compress(shown)
         self._follow_af(beats)
+        beats["group"] = self._groups(beats)
         # Only an interval whose two ends are the same as before keeps the length it was given.
         origin, samples = beats["origin"], beats["sample"]
         pairs = np.column_stack([samples[:-1], samples[1:]])
@@ -127,6 +132,10 @@ class Draft:
         if len(beats) and origin[0] != 0:
             beats["rr"][0] = 0
         return replace(first, beats=beats, afib=afib, vf=vf, unusable=unusable, blind=blind)
+
+    def removed(self) -> NDArray[np.int64]:
+        """The samples of the removed beats that could be brought back."""
+        return self.rows["sample"][self.rows["removed"] & self._shown(or_removed=True)]
 
     def changes(self) -> Changes:
         rows = self.rows
@@ -139,30 +148,37 @@ class Draft:
             sum(map(len, self._marked.values())),
         )
 
-    def _shown(self) -> NDArray[np.bool_]:
-        return ~self.rows["removed"] & ~inside(self.rows["sample"], self._marked["unusable"])
+    def _shown(self, or_removed: bool = False) -> NDArray[np.bool_]:
+        hidden = inside(self.rows["sample"], self._marked["unusable"])
+        return ~hidden & (or_removed | ~self.rows["removed"])
 
     def _remember(self, rows: NDArray[np.intp]) -> None:
-        self._undos.append(_Undo(rows, self.rows.take(rows), self._marked))
+        self._undos.append(_Undo(rows, self.rows.take(rows), self._marked, self._group_labels))
+
+    def _groups(self, beats: BeatRows) -> NDArray[np.int32]:
+        """A group has one label, so a beat with another stands in that label's group BY_HAND."""
+        groups, labels = beats["group"].copy(), beats["label"]
+        strays = np.flatnonzero(self._group_labels[groups] != labels)
+        groups[strays] = BY_HAND + label_indices(labels[strays])
+        return groups
 
     def _relabel(self, rows: NDArray[np.intp], label: str) -> None:
-        """A group keeps one label, so beats leave theirs unless all of it changes."""
-        table = self.rows
-        changed = rows[table["label"][rows] != label]
-        groups = table["group"][changed]
-        staying = self._shown()
-        staying[changed] = False
-        parted = np.isin(groups, table["group"][staying]) | (groups // BY_HAND == 1) & (
-            groups < _FIRST_SPLIT
-        )
-        table["group"][changed[parted]] = BY_HAND + LABELS.index(label)
-        table["symbol"][changed] = label
+        table, others = self.rows, self._shown()
+        others[rows] = False
+        groups = self._groups(table)
+        whole = np.setdiff1d(np.flatnonzero(np.bincount(groups[rows])), _BY_HAND_GROUPS)
+        whole = whole[np.bincount(groups[others], minlength=len(self._group_labels))[whole] == 0]
+        self._group_labels = self._group_labels.copy()
+        self._group_labels[whole] = label
+        table["symbol"][rows[table["label"][rows] != label]] = label
         table["label"][rows] = table["heeded"][rows] = label
-        table["confidence"][rows], table["doubt"][rows], table["edited"][rows] = 1, 0, True
+        table["confidence"][rows], table["doubt"][rows] = 1, 0
+        table["edited"][rows], table["removed"][rows] = True, False
 
     def _split(self, rows: NDArray[np.intp]) -> None:
-        groups = self.rows["group"]
-        groups[rows] = max(groups.max(initial=0) + 1, _FIRST_SPLIT)
+        if len(rows):
+            self.rows["group"][rows] = len(self._group_labels)
+            self._group_labels = np.append(self._group_labels, self.rows["label"][rows[0]])
 
     def _add(self, sample: int, label: str) -> None:
         """A beat that is already there, or was removed from there, takes the label instead."""
@@ -172,13 +188,12 @@ class Draft:
             if found >= 0:
                 rows = near[[found]]
                 self._remember(rows)
-                table["removed"][rows] = False
                 self._relabel(rows, label)
                 return
         beat = new_beats([sample], label, self.first.fs)
         beat["origin"], beat["edited"], beat["group"] = -1, True, BY_HAND + LABELS.index(label)
         rows = np.searchsorted(table["sample"], [sample])
-        self._undos.append(_Undo(rows, None, self._marked))
+        self._undos.append(_Undo(rows, None, self._marked, self._group_labels))
         self.rows = np.insert(table, rows, beat)
 
     def _mark(self, span: NDArray[np.int64], kind: str) -> None:

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.analysis.findings import Findings
+from stream.analysis.findings import Findings, label_indices
 from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.kernels import kernel
@@ -26,8 +26,6 @@ __all__ = ["find_episodes"]
 _BLIND, _SEEING, _AF_BEGINS, _AF_ENDS = range(len(LABELS), len(LABELS) + 4)
 """What can happen besides a beat, which goes by the index of its label."""
 _NAMES = np.array(EPISODE_NAMES, object)
-_LABEL_INDEX = np.zeros(128, np.int64)
-_LABEL_INDEX[[ord(label) for label in LABELS]] = range(len(LABELS))
 
 
 @kernel
@@ -75,8 +73,8 @@ def _compiled_replay() -> Callable[..., Any]:
 
 def find_episodes(found: Findings) -> list[EndedEpisode]:
     """In the order of their starts. VF and unusable signal pass through as they were found."""
-    heeded = found.beats["heeded"].view(np.uint32)
-    seen = heeded > 0
+    heeded = found.beats["heeded"]
+    seen = heeded != ""
     samples, frames = found.beats["sample"][seen], found.beats["frame"][seen]
     blind, afib = np.append(found.blind, found.length), found.afib.ravel()
     blind_at, afib_at = (_frames_of(each, samples, frames, found.fs) for each in (blind, afib))
@@ -84,7 +82,7 @@ def find_episodes(found: Findings) -> list[EndedEpisode]:
     begins = np.arange(len(afib)) % 2 == 0
     heard_at = np.append(frames, blind_at[-1])[np.searchsorted(frames, afib_at + begins)]
     parts = (
-        (frames, _LABEL_INDEX[heeded[seen]], found.beats["rr"][seen] > 0),
+        (frames, label_indices(heeded[seen]), found.beats["rr"][seen] > 0),
         (np.maximum.accumulate(heard_at), np.where(begins, _AF_BEGINS, _AF_ENDS), afib_at),
         (blind_at, _BLIND + np.arange(len(blind)) % 2, blind_at),
     )

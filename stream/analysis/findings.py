@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.fixed import RATE
 from stream.scoring.spans import Spans, merge
 
@@ -17,6 +18,7 @@ __all__ = [
     "Findings",
     "Progress",
     "inside",
+    "label_indices",
     "nearest",
     "new_beats",
     "union",
@@ -50,6 +52,7 @@ Progress = Callable[[str, float], None]
 SAME_BEAT_S = 0.15
 """Two marks this close are of one beat, as in EC57."""
 NOWHERE: Spans = merge(())
+_LABEL_INDEX = np.array([max(LABELS.find(chr(code)), 0) for code in range(128)], np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,11 @@ def new_beats(samples: ArrayLike, labels: ArrayLike, fs: float) -> BeatRows:
     rows["rr"][1:] = np.diff(samples) / fs
     rows["origin"] = np.arange(len(rows))
     return rows
+
+
+def label_indices(labels: NDArray[np.str_]) -> NDArray[np.int64]:
+    """Their places in LABELS."""
+    return _LABEL_INDEX[np.ascontiguousarray(labels).view(np.uint32)]
 
 
 def union(*spans: ArrayLike) -> Spans:

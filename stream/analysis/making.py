@@ -62,8 +62,8 @@ def analyse(
     blocks = fingerprint.watching(_blocks(recording, tell))
     if annotator:
         found = from_annotations(find_labels(recording, annotator), blocks, recording.fs)
-        source = f"the labels of {recording.name}.{annotator}"
         file = recording.path and find_annotations(recording.path, annotator)
+        source = f"the labels of {file.name if file else annotator}"
     else:
         chosen = choose_model(method, model)
         BeatStream(recording.fs, model=chosen, reject_cost=reject_cost)  # checks them, and warns

@@ -1,3 +1,3 @@
-"""Rhythm events, plots and the Holter report."""
+"""The Holter report: a printable view of an analysis."""
 
 __all__: list[str] = []

@@ -8,8 +8,8 @@ import numpy as np
 
 from stream.core.rhythm.heart_rate import RATE_INTERVALS
 from stream.episodes import EndedEpisode
-from stream.report.analysis import Analysis
-from stream.report.measures import running_rate
+from stream.analysis.analysis import Analysis
+from stream.analysis.summary import running_rate
 from stream.report.referee import NO_BEAT, Referee
 from stream.report.wording import CLASS_NAMES, TITLES, describe
 
@@ -97,8 +97,8 @@ def extremes(analysis: Analysis) -> Iterator[Example]:
 
 
 def doubts(analysis: Analysis) -> Iterator[Example]:
-    """The least confident beats, each from a different strip of signal."""
-    confidence = analysis.confidence.copy()
+    """The least confident beats, each from a different strip, of those that a model labelled."""
+    confidence = np.where(analysis.edited | bool(analysis.annotator), np.inf, analysis.confidence)
     for _ in range(_DOUBTS):
         if not np.isfinite(confidence).any():
             return

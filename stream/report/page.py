@@ -2,33 +2,50 @@
 
 import base64
 import math
+import os
 from collections.abc import Iterable
 from datetime import date, datetime
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stream.io.recording import Recording
-from stream.report import examples, measures, plots, wording
-from stream.report.analysis import Analysis
+from stream.report import examples, plots, wording
+from stream.analysis.analysis import Analysis
 from stream.report.referee import Referee
-from stream.report.shapes import group_beats
+from stream.analysis import summary
+from stream.analysis.templates import find_templates
+from stream.io.annotations import find_annotations
+from stream.io.results.atomic import atomic_path, refuse_overwrite
 from stream.report.strips import Strip, draw_cards, draw_strip
 from stream.report.timeline import Timeline
 from stream.scoring.ec57 import COLUMNS
-from stream.scoring.spans import duration, subtract
 
-__all__ = ["render_page"]
+__all__ = ["refuse_inputs", "render_page", "write_report"]
 
 _HOUR_S = 3600
 _SHORT_S, _SHORT_ROW_S = _HOUR_S, 300
 _UNDEFINED = "\N{EN DASH}"
 
 
-def render_page(recording: Recording, analysis: Analysis, classifier: str) -> str:
-    """`classifier` says in words what gave the labels."""
-    reference = recording.reference()
+def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:
+    refuse_inputs(Path(path), analysis.recording, analysis.inputs)
+    page = render_page(analysis)
+    with atomic_path(path) as partial:
+        partial.write_text(page, encoding="utf-8", errors="replace")
+
+
+def refuse_inputs(path: Path, recording: Recording, others: Iterable[Path]) -> None:
+    """Raise InputError if the page would replace a file that it is made from."""
+    reference = recording.path and find_annotations(recording.path, "atr")
+    refuse_overwrite(path, [*recording.files, *others, *filter(None, [reference])])
+
+
+def render_page(analysis: Analysis) -> str:
+    recording, measured = analysis.recording, analysis.measures()
+    reference = None if analysis.annotator == "atr" else recording.reference()
     referee = Referee.of(reference, analysis.fs)
     reference_beats = reference.beats() if reference and referee else None
     start = recording.start
@@ -37,12 +54,12 @@ def render_page(recording: Recording, analysis: Analysis, classifier: str) -> st
     timeline = Timeline(analysis.seconds, start)
 
     def strips(chosen: Iterable[examples.Example]) -> list[Strip]:
-        return [draw_strip(each, recording, analysis, reference_beats) for each in chosen]
+        return [draw_strip(each, analysis, reference_beats) for each in chosen]
 
     comparison = None
     if referee:
         found = examples.find_mistakes(analysis, referee)
-        score, start_s = referee.score(analysis.events, analysis.length)
+        score, start_s = referee.score(analysis.episodes, analysis.length)
         errors = strips(examples.mistakes(found, start_s * analysis.fs))
         comparison = {"score": score, "start_s": start_s, "columns": COLUMNS, "strips": errors}
     row_s = _SHORT_ROW_S if analysis.seconds < _SHORT_S else _HOUR_S
@@ -53,32 +70,25 @@ def render_page(recording: Recording, analysis: Analysis, classifier: str) -> st
         .render(
             recording=recording,
             analysis=analysis,
-            classifier=classifier,
             timeline=timeline,
-            whole=measures.periods(analysis, (0, analysis.length))[0],
-            rows=measures.periods(analysis, sorted(edges)),
+            whole=summary.periods(analysis, (0, analysis.length))[0],
+            rows=summary.periods(analysis, sorted(edges)),
             hourly=row_s == _HOUR_S,
-            variability=measures.variability(analysis),
-            left_out=measures.left_out(analysis),
-            af=measures.atrial_fibrillation(analysis),
+            variability=measured.whole,
+            left_out=summary.left_out(analysis, measured.kinds),
+            af=summary.atrial_fibrillation(analysis),
             af_strips=strips(examples.fibrillation(analysis, "afib")),
             vf_strips=strips(examples.fibrillation(analysis, "vf")),
-            irregular_s=_irregular_outside_af(analysis),
+            irregular_s=summary.irregular_outside_af(analysis),
             events=_event_rows(analysis),
             trend_plot=plots.trend(analysis, timeline),
-            interval_plot=plots.intervals(analysis, timeline),
-            cards=draw_cards(group_beats(recording, analysis)),
+            interval_plot=plots.intervals(analysis, measured.nn_ms, timeline),
+            cards=draw_cards(find_templates(analysis), analysis.fs),
             rhythm_strips=strips([*examples.extremes(analysis), *examples.rhythms(analysis)]),
             doubt_strips=strips(examples.doubts(analysis)),
             comparison=comparison,
         )
     )
-
-
-def _irregular_outside_af(analysis: Analysis) -> float:
-    """In seconds."""
-    outside = subtract(analysis.spans_of("irregular"), analysis.spans_of("afib"))
-    return duration(outside) / analysis.fs
 
 
 def _event_rows(analysis: Analysis) -> list[dict[str, Any]]:

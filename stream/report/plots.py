@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from stream.report.analysis import Analysis
-from stream.report.measures import nn_intervals, periods
+from stream.analysis.analysis import Analysis
+from stream.analysis.summary import periods
 from stream.report.timeline import Timeline
 from stream.report.wording import TITLES, duration
 from stream.scoring.ec57 import CLASSES
@@ -103,8 +103,8 @@ def trend(analysis: Analysis, timeline: Timeline) -> Figure:
 
 
 @_as_svg
-def intervals(analysis: Analysis, timeline: Timeline) -> Figure:
-    """The tachogram, a Poincaré plot for each origin of beat, and the NN histogram."""
+def intervals(analysis: Analysis, nn: NDArray[np.float64], timeline: Timeline) -> Figure:
+    """The tachogram, a Poincaré plot for each origin of beat, and a histogram of `nn` in ms."""
     figure = Figure((_WIDTH_IN, 3.7))
     top, bottom = figure.subfigures(2, squeeze=False, height_ratios=(1, 1.08))[:, 0]
     tachogram, (*returns, spread) = top.subplots(), bottom.subplots(1, 4)
@@ -116,7 +116,6 @@ def intervals(analysis: Analysis, timeline: Timeline) -> Figure:
     if len(rr):
         for handle in _legend_above(tachogram).legend_handles:
             handle.set(markersize=4, markeredgewidth=0.8)
-    nn = nn_intervals(analysis)
     for axes, (labels, name) in zip(returns, _POINCARE_PANELS.items(), strict=True):
         before = nn if labels == "N" else rr
         _scatter(axes, analysis, labels, before, np.roll(before, -1))

@@ -1,6 +1,7 @@
 """Holds final labels against reference annotations: beat by beat as they come, then by EC57."""
 
 import math
+import sys
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from stream.episodes import EndedEpisode
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.results.rhythm_marks import rhythm_marks
 from stream.scoring.ec57 import START_S, WINDOW_S, Score, compare
+from stream.scoring.spans import bracketed_spans
 
 __all__ = ["NO_BEAT", "Referee"]
 
@@ -25,7 +27,7 @@ class Referee:
         self._beats = [
             (m.sample, AAMI_CLASS[m.symbol]) for m in reference if m.symbol in AAMI_CLASS
         ]
-        self._flutter_edges = [mark.sample for mark in reference if mark.symbol in "[]"]
+        self._flutter_edges = bracketed_spans(reference, sys.maxsize).ravel().tolist()
         self._next = 0
         self._samples, self._labels = array("q"), bytearray()
 

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.io.annotations import AAMI_CLASS, Annotations
-from stream.io.recording import Recording
-from stream.report.analysis import Analysis
+from stream.analysis.analysis import Analysis
 from stream.report.examples import STRIP_S, Example
 from stream.report.paper import Paper, lay_out, path
-from stream.report.shapes import SHAPE_FS, Template
+from stream.analysis.templates import Template
 from stream.scoring.ec57 import CLASSES
 
 __all__ = ["Card", "Strip", "draw_cards", "draw_strip"]
@@ -47,7 +46,7 @@ class Card(NamedTuple):
 
 
 def draw_strip(
-    example: Example, recording: Recording, analysis: Analysis, reference: Annotations | None
+    example: Example, analysis: Analysis, reference: Annotations | None
 ) -> Strip:
     """`reference` holds beats only."""
     fs, frames = analysis.fs, round(STRIP_S * analysis.fs)
@@ -63,7 +62,7 @@ def draw_strip(
     def placed(samples: NDArray[np.int64], labels: Iterable[str]) -> list[tuple[float, str]]:
         return list(zip(x(samples).tolist(), labels, strict=True))
 
-    signal = _levelled(recording.read(first, first + frames))
+    signal = _levelled(analysis.signal(first, first + frames))
     step = max(int(fs // _FINEST_HZ), 1)
     across = x(first + np.arange(0, len(signal), step))
     paper = lay_out(_CALIBRATION_MM + STRIP_S * _STRIP_MM_PER_S, signal, least_mv=0.95)
@@ -89,20 +88,22 @@ def draw_strip(
     )
 
 
-def draw_cards(templates: Sequence[Template]) -> list[Card]:
+def draw_cards(templates: Sequence[Template], fs: float) -> list[Card]:
     """The commonest shapes of each class, all to one scale."""
     shown = _commonest(templates)
     if not shown:
         return []
-    across = np.arange(len(shown[0].mean)) * _CARD_MM_PER_S / SHAPE_FS
+    step = max(int(fs // _FINEST_HZ), 1)
+    across = np.arange(0, len(shown[0].mean), step) * _CARD_MM_PER_S / fs
     paper = lay_out(round(across[-1]), np.concatenate([each.mean for each in shown]))
     around = np.concatenate([across, across[::-1]])
     cards = []
     for each in shown:
-        band = np.concatenate([each.mean + each.deviation, (each.mean - each.deviation)[::-1]])
-        traces = [path(across, paper.y(lead, wave)) for lead, wave in enumerate(each.mean.T)]
+        mean, deviation = each.mean[::step], each.deviation[::step]
+        band = np.concatenate([mean + deviation, (mean - deviation)[::-1]])
+        traces = [path(across, paper.y(lead, wave)) for lead, wave in enumerate(mean.T)]
         bands = [path(around, paper.y(lead, edge)) for lead, edge in enumerate(band.T)]
-        cards.append(Card(each.label, each.count, paper, traces, bands))
+        cards.append(Card(each.label, each.beats, paper, traces, bands))
     return cards
 
 
@@ -111,11 +112,11 @@ def _commonest(templates: Sequence[Template]) -> list[Template]:
     firsts, others = [], []
     for label in CLASSES:
         of_class = [each for each in templates if each.label == label]
-        least = max(2, _RARE_SHARE * sum(each.count for each in of_class))
+        least = max(2, _RARE_SHARE * sum(each.beats for each in of_class))
         most = _NORMAL_CARDS if label == "N" else _CARDS
         firsts += of_class[:1]
-        others += [each for each in of_class[1:most] if each.count >= least]
-    shown = (firsts + sorted(others, key=lambda each: -each.count))[:_CARDS]
+        others += [each for each in of_class[1:most] if each.beats >= least]
+    shown = (firsts + sorted(others, key=lambda each: -each.beats))[:_CARDS]
     return sorted(shown, key=lambda each: CLASSES.index(each.label))
 
 

@@ -1,4 +1,4 @@
-"""The report's figures: heart rate, its variability, and counts by period. NaN is undefined."""
+"""A Holter summary's figures: rates, AF, and counts by period. NaN is undefined."""
 
 import math
 from collections import Counter
@@ -9,24 +9,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stream.analysis.measures import IntervalKinds
 from stream.core.rhythm.heart_rate import RATE_INTERVALS
 from stream.episodes import EndedEpisode
-from stream.report.analysis import Analysis
-from stream.report.editing import edit_intervals
+from stream.analysis.analysis import Analysis
 from stream.scoring.ec57 import CLASSES
+from stream.scoring.spans import duration, subtract
 
 __all__ = [
     "Fibrillation",
     "LeftOut",
     "Period",
     "Rates",
-    "Variability",
     "atrial_fibrillation",
+    "irregular_outside_af",
     "left_out",
-    "nn_intervals",
     "periods",
     "running_rate",
-    "variability",
 ]
 
 _LISTED_EPISODES = 12
@@ -38,14 +37,6 @@ class Rates(NamedTuple):
     lowest: float
     mean: float
     highest: float
-
-
-class Variability(NamedTuple):
-    intervals: int
-    mean_ms: float
-    sdnn_ms: float
-    rmssd_ms: float
-    pnn50_percent: float
 
 
 class Period(NamedTuple):
@@ -80,27 +71,23 @@ class Fibrillation(NamedTuple):
 
 def running_rate(analysis: Analysis, with_af: bool = False) -> NDArray[np.float64]:
     """At each beat, the mean rate of the 8 intervals that end there, if none is left out."""
-    edits = edit_intervals(analysis)
-    dropped = edits.in_vf | edits.doubtful | (edits.in_af & (not with_af))
+    kinds = analysis.interval_kinds
+    dropped = kinds.in_vf | kinds.doubtful | (kinds.in_af & (not with_af))
     return _running(np.where(dropped, np.nan, analysis.rr))
 
 
-def nn_intervals(analysis: Analysis) -> NDArray[np.float64]:
-    """At each beat, the interval before it in ms, if that is NN."""
-    return np.where(edit_intervals(analysis).normal, 1000 * analysis.rr, np.nan)
-
-
-def left_out(analysis: Analysis) -> LeftOut:
-    edits, rr = edit_intervals(analysis), analysis.rr
-    doubtful, ectopic = rr[edits.doubtful], _known(rr[~np.any(edits, axis=0)])
+def left_out(analysis: Analysis, kinds: IntervalKinds) -> LeftOut:
+    """`kinds` are those that the variability was measured by."""
+    rr = analysis.rr
+    doubtful, ectopic = rr[kinds.doubtful], _known(rr[~np.any(kinds, axis=0)])
     return LeftOut(
-        len(doubtful), doubtful.sum(), len(ectopic), ectopic.sum(), rr[edits.normal].sum()
+        len(doubtful), doubtful.sum(), len(ectopic), ectopic.sum(), rr[kinds.normal].sum()
     )
 
 
 def atrial_fibrillation(analysis: Analysis) -> Fibrillation:
-    edits = edit_intervals(analysis)
-    rr = np.where(edits.in_af & ~edits.in_vf, analysis.rr, np.nan)
+    kinds = analysis.interval_kinds
+    rr = np.where(kinds.in_af & ~kinds.in_vf, analysis.rr, np.nan)
     running = _running(rr)
     longest = sorted(analysis.of_kind("afib"), key=lambda e: e.start - e.end)[:_LISTED_EPISODES]
     listed = []
@@ -112,17 +99,10 @@ def atrial_fibrillation(analysis: Analysis) -> Fibrillation:
     return Fibrillation(burden, _rates(rr, running), listed)
 
 
-def variability(analysis: Analysis) -> Variability:
-    """RMSSD and pNN50 take only steps between NN intervals that share a beat."""
-    series = nn_intervals(analysis)
-    intervals, steps = _known(series), _known(np.diff(series))
-    return Variability(
-        len(intervals),
-        _mean(intervals),
-        float(np.std(intervals, ddof=1)) if len(intervals) > 1 else math.nan,
-        math.sqrt(_mean(steps**2)),
-        100 * _mean(np.abs(steps).round(6) > 50),  # 18 samples at 360 Hz are exactly 50 ms
-    )
+def irregular_outside_af(analysis: Analysis) -> float:
+    """In seconds."""
+    outside = subtract(analysis.spans_of("irregular"), analysis.spans_of("afib"))
+    return duration(outside) / analysis.fs
 
 
 def periods(analysis: Analysis, edges: Sequence[int], with_af: bool = False) -> list[Period]:
@@ -131,12 +111,12 @@ def periods(analysis: Analysis, edges: Sequence[int], with_af: bool = False) -> 
     The mean rate includes AF; the lowest and highest do only `with_af`.
     """
     running = running_rate(analysis, with_af)
-    rr = np.where(edit_intervals(analysis).in_vf, np.nan, analysis.rr)
-    starts = np.array([event.start for event in analysis.events])
+    rr = np.where(analysis.interval_kinds.in_vf, np.nan, analysis.rr)
+    starts = np.array([event.start for event in analysis.episodes])
     rows = []
     for start, stop in pairwise(edges):
         beats = slice(*np.searchsorted(analysis.sample, (start, stop)))
-        events = analysis.events[slice(*np.searchsorted(starts, (start, stop)))]
+        events = analysis.episodes[slice(*np.searchsorted(starts, (start, stop)))]
         rows.append(
             Period(
                 start,
