@@ -11,14 +11,21 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from stream.analysis import measures as measuring
 from stream.analysis.edits import MARKS, Changes, Draft, Edit
 from stream.analysis.edits_file import SUFFIX, EditsFile
 from stream.analysis.episodes import find_episodes
-from stream.analysis.findings import SAME_BEAT_S, BeatRows, Findings, inside, nearest, union
+from stream.analysis.findings import (
+    DOUBTFUL,
+    SAME_BEAT_S,
+    BeatRows,
+    Findings,
+    inside,
+    nearest,
+    union,
+)
 from stream.analysis.grouping import Grouping
 from stream.analysis.groups import Group, list_groups
-from stream.analysis.measures import BeatSeries, Measurer, Measures
+from stream.analysis.measures import BeatSeries, IntervalKinds, Measurer, Measures, sort_intervals
 from stream.analysis.signal import find_peak, read_windows
 from stream.core.arithmetic.decision import LABELS
 from stream.episodes import EndedEpisode
@@ -32,7 +39,6 @@ from stream.scoring.spans import Spans, duration, merge
 __all__ = ["Analysis"]
 
 _BATCH = 4096
-_DOUBTFUL = 0.3
 
 _Path = str | os.PathLike[str]
 
@@ -102,7 +108,7 @@ class Analysis:
         """Counts the changes of state, undoing included."""
         self._grouping, self._draft = grouping, Draft(found)
         self._file = EditsFile(self.name, self.fs, self.length, list(fingerprint))
-        self._measurer = measuring.Measurer(recording.read, self.lead_names)
+        self._measurer = Measurer(recording.read, self.lead_names)
         self.edits: tuple[Edit, ...] = ()
         """Those in force, the first first."""
         self.undone: tuple[Edit, ...] = ()
@@ -128,16 +134,16 @@ class Analysis:
         return {label: int(np.count_nonzero(self.label == label)) for label in LABELS}
 
     @cached_property
-    def beat_series(self) -> measuring.Beats:
+    def beat_series(self) -> BeatSeries:
         """What the measures are made from."""
         columns = self.sample, self.label, self.confidence, self.rr
         spans = (self.spans_of(kind) for kind in ("afib", "vf", "unusable"))
         confirmed = self.edited | bool(self.annotator)
-        return measuring.Beats(self.fs, self.length, *columns, confirmed, *spans)
+        return BeatSeries(self.fs, self.length, *columns, confirmed, *spans)
 
     @cached_property
-    def interval_kinds(self) -> measuring.IntervalKinds:
-        return measuring.sort_intervals(self.beat_series)
+    def interval_kinds(self) -> IntervalKinds:
+        return sort_intervals(self.beat_series)
 
     def of_kind(self, kind: str) -> list[EndedEpisode]:
         return [episode for episode in self.episodes if episode.kind == kind]
@@ -250,8 +256,11 @@ class Analysis:
 
     def measures(
         self, window: float = 300, advance: Callable[[float], None] = lambda share: None
-    ) -> measuring.Measures:
-        """Heart rate, variability and wave intervals, of the whole and by `window` seconds."""
+    ) -> Measures:
+        """Heart rate, variability and wave intervals, of the whole and by `window` seconds.
+
+        `advance` is told the share that is done. After an edit, only what it changed is redone.
+        """
         return self._measurer.measure(self.beat_series, window, advance)
 
     def write(self, folder: _Path) -> list[Path]:
@@ -297,7 +306,7 @@ class Analysis:
         """The id of each beat's group."""
         self.doubt: NDArray[np.float32] = _column(rows["doubt"])
         """The chance that the label is wrong; 0 once a person has given it."""
-        self.doubtful: NDArray[np.bool_] = _column(self.doubt >= _DOUBTFUL)
+        self.doubtful: NDArray[np.bool_] = _column(self.doubt >= DOUBTFUL)
         self.edited: NDArray[np.bool_] = _column(rows["edited"])
         self.oddness: NDArray[np.float32] = _column(rows["oddness"])
         """How far a beat lies from the middle of the group that it began in."""

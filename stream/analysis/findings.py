@@ -12,6 +12,7 @@ from stream.scoring.spans import Spans, merge
 
 __all__ = [
     "BEAT",
+    "DOUBTFUL",
     "NOWHERE",
     "SAME_BEAT_S",
     "BeatRows",
@@ -51,6 +52,8 @@ Progress = Callable[[str, float], None]
 
 SAME_BEAT_S = 0.15
 """Two marks this close are of one beat, as in EC57."""
+DOUBTFUL = 0.25
+"""The chance of being wrong from which a label counts as doubtful."""
 NOWHERE: Spans = merge(())
 _LABEL_INDEX = np.array([max(LABELS.find(chr(code)), 0) for code in range(128)], np.int64)
 

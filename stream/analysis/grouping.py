@@ -1,14 +1,35 @@
-"""Parting a recording's beats into groups."""
+"""Parting a recording's beats into groups, by shape and prematurity within each label."""
 
+import heapq
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.analysis.findings import BeatRows
+from stream.analysis.findings import DOUBTFUL, BeatRows
+from stream.analysis.shapes.comparison import compressed
+from stream.analysis.shapes.sections import Section
+from stream.analysis.shapes.timing import shifted
 from stream.core.arithmetic.decision import LABELS
 
-__all__ = ["Grouping", "group_beats"]
+__all__ = ["Grouping", "group_beats", "looks_of"]
+
+MOST_GROUPS = 30 - len(LABELS)
+"""Room is left for a group of each label that a person gives to single beats."""
+_MOST_FITTED = 2000  # beats; the rest of a group follow the side that they are nearer to
+_ROUNDS = 6
+_LEAST_GAIN = 0.02
+_SURE_WEIGHT = 0.01
+
+_Points = NDArray[np.floating]
+
+
+def looks_of(section: Section) -> _Points:
+    """A point for each of the section's own beats. Its first number is the beat's prematurity."""
+    shapes, early = section.shapes, section.timing.early
+    qrs, t, p = (compressed(part.whitened) for part in (shapes.qrs, shapes.t, shapes.p))
+    rhythm = np.column_stack([early, 0.5 * shifted(early, 1), 0.3 * shifted(early, -1)])
+    return np.hstack([5 * rhythm, qrs, 0.5 * t, 0.7 * p])[section.own].astype(np.float16)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,19 +37,73 @@ class Grouping:
     kinds: list[str]
     """By a group's id."""
     prematurity: NDArray[np.floating]
-    points: NDArray[np.floating]
+    points: _Points
 
     def halve(self, rows: NDArray[np.integer]) -> NDArray[np.bool_]:
-        """Which of these beats make the smaller of two groups."""
-        values = self.points[rows]
-        return np.asarray(values < np.median(values))
+        """Which of these beats make the smaller of two groups. Added beats, -1, stay."""
+        moved, known = np.zeros(len(rows), bool), rows >= 0
+        if known.sum() > 1:
+            side = _bisect(self.points, rows[known], np.ones(len(self.points)))[1]
+            moved[known] = side if 2 * side.sum() <= len(side) else ~side
+        return moved
 
 
-def group_beats(beats: BeatRows) -> Grouping:
-    """Fill in each beat's group."""
-    for place, label in enumerate(LABELS):
-        chosen = beats["label"] == label
-        beats["group"][chosen] = 2 * place + (beats["doubt"][chosen] > 0.3)
-    rr = np.where(beats["rr"] > 0, beats["rr"], np.nan)
-    early = rr / np.median(beats["rr"]) if np.any(beats["rr"]) else rr
-    return Grouping(["ordinary", "doubtful"] * 4 + ["artefact"] * 2, early, beats["rr"])
+def group_beats(beats: BeatRows, points: _Points) -> Grouping:
+    """Fill in each beat's group and oddness. The group whose halving gains most is halved."""
+    doubt, labels = beats["doubt"], beats["label"]
+    kinds = np.where(labels == "Q", "artefact", np.where(doubt >= DOUBTFUL, "doubtful", "ordinary"))
+    weights = doubt + _SURE_WEIGHT
+    waiting: list[tuple[float, int, NDArray[np.intp], NDArray[np.bool_]]] = []
+
+    def offer(members: NDArray[np.intp]) -> None:
+        if len(members):
+            gain, side = _bisect(points, members, weights)
+            heapq.heappush(waiting, (-gain, int(members[0]), members, side))
+
+    for label in LABELS:
+        for kind in ("ordinary", "doubtful", "artefact"):
+            offer(np.flatnonzero((labels == label) & (kinds == kind)))
+    while 0 < len(waiting) < MOST_GROUPS and -waiting[0][0] > _LEAST_GAIN:
+        _, _, members, side = heapq.heappop(waiting)
+        offer(members[side])
+        offer(members[~side])
+    for number, (_, _, members, _) in enumerate(waiting):
+        beats["group"][members] = number
+        middle = points[_spread(members)].mean(axis=0, dtype=np.float32)
+        for rows in _batches(members):
+            beats["oddness"][rows] = np.linalg.norm(points[rows] - middle, axis=1)
+    prematurity = np.where(beats["rr"] > 0, np.exp(points[:, 0].astype("f4") / 5), np.nan)
+    return Grouping([str(kinds[first]) for _, first, _, _ in waiting], prematurity, points)
+
+
+def _bisect(
+    points: _Points, members: NDArray[np.intp], weights: NDArray
+) -> tuple[float, NDArray[np.bool_]]:
+    """Weighted 2-means from the principal axis: what it gains in squares, and each beat's side."""
+    fitted = _spread(members)
+    weight = weights[fitted].astype(np.float32) * (len(members) / len(fitted))
+    cloud = points[fitted].astype(np.float32)
+    middle = weight @ cloud / weight.sum()
+    cloud -= middle
+    axis, level, gain = cloud[np.einsum("ij,ij->i", cloud, cloud).argmax()], 0.0, 0.0
+    for _ in range(_ROUNDS):
+        axis = (weight * (cloud @ axis)) @ cloud
+        axis /= np.linalg.norm(axis) + 1e-12
+    for _ in range(_ROUNDS):
+        side = cloud @ axis > level
+        if side.all() or not side.any():
+            return 0.0, np.zeros(len(members), bool)
+        masses = weight @ side, weight @ ~side
+        one, other = (weight * side) @ cloud / masses[0], (weight * ~side) @ cloud / masses[1]
+        axis, level = one - other, (one @ one - other @ other) / 2
+        gain = float(axis @ axis * masses[0] * masses[1] / weight.sum())
+    sides = [(points[rows] - middle) @ axis > level for rows in _batches(members)]
+    return gain, np.concatenate(sides)
+
+
+def _spread(members: NDArray[np.intp]) -> NDArray[np.intp]:
+    return members[:: -(-len(members) // _MOST_FITTED)]
+
+
+def _batches(members: NDArray[np.intp]) -> list[NDArray[np.intp]]:
+    return np.array_split(members, len(members) // (1 << 14) + 1)

@@ -6,11 +6,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from stream.analysis.analysis import Analysis
 from stream.analysis.annotated import find_labels, from_annotations
 from stream.analysis.findings import Findings, Progress
-from stream.analysis.grouping import group_beats
+from stream.analysis.grouping import group_beats, looks_of
 from stream.analysis.identity import Fingerprint
+from stream.analysis.shapes.sections import sections
 from stream.analysis.streaming import run_stream
 from stream.beatstream import BeatStream
 from stream.errors import InputError
@@ -76,7 +79,7 @@ def analyse(
     analysis = Analysis(
         recording,
         found,
-        group_beats(found.beats),
+        group_beats(found.beats, survey(recording, found, tell)),
         fingerprint=fingerprint.leads(),
         source=source,
         hindsight=hindsight and not annotator,
@@ -87,6 +90,21 @@ def analyse(
         analysis.load_edits(edits)
     tell("Done", 1.0)
     return analysis
+
+
+def survey(recording: Recording, found: Findings, tell: Progress) -> np.ndarray:
+    """Line the beats up, and return a point for each that says how it looks."""
+    beats, looks = found.beats, []
+    for section in sections(recording, beats):
+        tell(
+            "Comparing beats",
+            _READING_SHARE + (1 - _READING_SHARE) * section.rows.start / len(beats),
+        )
+        beats["shift"][section.rows][section.own] = np.rint(section.shapes.shift * found.fs)[
+            section.own
+        ]
+        looks.append(looks_of(section))
+    return np.concatenate(looks) if looks else np.empty((0, 1))
 
 
 def _opened(recording: Recording | str | os.PathLike[str], reading: dict[str, Any]) -> Recording:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from stream.analysis.analysis import Analysis
 from stream.analysis.measures import IntervalKinds
 from stream.core.rhythm.heart_rate import RATE_INTERVALS
 from stream.episodes import EndedEpisode
-from stream.analysis.analysis import Analysis
 from stream.scoring.ec57 import CLASSES
 from stream.scoring.spans import duration, subtract
 

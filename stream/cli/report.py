@@ -7,9 +7,12 @@ import typer
 
 from stream.batch.settings import Settings
 from stream.cli.common import options
+from stream.cli.common.analysing import Annotator, Edits, NoHindsight, progress_bar
 from stream.cli.common.messages import say
 
 __all__ = ["command"]
+
+_ANALYSING_SHARE = 0.5
 
 
 def command(
@@ -23,34 +26,28 @@ def command(
     method: options.Method = None,
     model: options.ModelFile = None,
     reject_cost: options.RejectCost = None,
-    no_hindsight: options.NoHindsight = False,
-    edits: options.Edits = None,
-    annotator: options.Annotator = None,
+    no_hindsight: NoHindsight = False,
+    edits: Edits = None,
+    annotator: Annotator = None,
 ) -> None:
     """Write a Holter report as one self-contained, printable page."""
-    from rich.console import Console
-    from rich.progress import Progress
-
     from stream.analysis.making import analyse
     from stream.report.page import refuse_inputs, write_report
 
     with Settings(fs=fs, leads=leads, units=units, gain=gain, raw=raw).open(record) as recording:
         refuse_inputs(out, recording, filter(None, [model, edits]))
         say(f"{recording.name}: {recording.describe()}")
-        console = Console(stderr=True)
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-            task = bar.add_task("Starting", total=1)
+        with progress_bar() as tell:
             analysis = analyse(
                 recording,
                 hindsight=not no_hindsight,
                 edits=edits,
                 annotator=annotator,
-                progress=lambda stage, share: bar.update(task, description=stage, completed=share),
+                progress=lambda stage, share: tell(stage, _ANALYSING_SHARE * share),
                 method=method,
                 model=model,
                 reject_cost=reject_cost,
             )
-            bar.update(task, visible=False)
-            bar.add_task("Drawing", total=None)
+            tell("Measuring and drawing", _ANALYSING_SHARE)
             write_report(analysis, out)
     say(f"wrote {out}" + ", with hindsight" * analysis.hindsight)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.rhythm.heart_rate import RATE_INTERVALS
-from stream.episodes import EndedEpisode
 from stream.analysis.analysis import Analysis
 from stream.analysis.summary import running_rate
+from stream.core.rhythm.heart_rate import RATE_INTERVALS
+from stream.episodes import EndedEpisode
 from stream.report.referee import NO_BEAT, Referee
 from stream.report.wording import CLASS_NAMES, TITLES, describe
 

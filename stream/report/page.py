@@ -11,14 +11,14 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from stream.io.recording import Recording
-from stream.report import examples, plots, wording
-from stream.analysis.analysis import Analysis
-from stream.report.referee import Referee
 from stream.analysis import summary
+from stream.analysis.analysis import Analysis
 from stream.analysis.templates import find_templates
 from stream.io.annotations import find_annotations
+from stream.io.recording import Recording
 from stream.io.results.atomic import atomic_path, refuse_overwrite
+from stream.report import examples, plots, wording
+from stream.report.referee import Referee
 from stream.report.strips import Strip, draw_cards, draw_strip
 from stream.report.timeline import Timeline
 from stream.scoring.ec57 import COLUMNS

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.analysis.analysis import Analysis
+from stream.analysis.templates import Template
+from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.report.examples import STRIP_S, Example
 from stream.report.paper import Paper, lay_out, path
-from stream.analysis.templates import Template
 from stream.scoring.ec57 import CLASSES
 
 __all__ = ["Card", "Strip", "draw_cards", "draw_strip"]
@@ -45,9 +45,7 @@ class Card(NamedTuple):
     bands: list[str]
 
 
-def draw_strip(
-    example: Example, analysis: Analysis, reference: Annotations | None
-) -> Strip:
+def draw_strip(example: Example, analysis: Analysis, reference: Annotations | None) -> Strip:
     """`reference` holds beats only."""
     fs, frames = analysis.fs, round(STRIP_S * analysis.fs)
     centre = (example.start + example.end) // 2 if example.centre is None else example.centre

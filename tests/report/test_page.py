@@ -8,12 +8,11 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from stream import BeatStream, open_recording
+from stream import analyse
 from stream.cli.app import main
 from stream.episodes import EndedEpisode
 from stream.io.annotations import write_annotations
 from stream.io.synthetic import synthetic_ecg
-from stream.report.analysis import analyse
 from stream.report.page import render_page
 from tests.io.files import write_wfdb
 from tests.needs import need_tool
@@ -102,10 +101,9 @@ def test_fibrillation_has_its_sections_and_a_time_of_day_needs_no_date(tmp_path)
     header = write_wfdb(tmp_path / "r", synthetic_ecg(100)[0])
     first, rest = header.read_text().split("\n", 1)
     header.write_text(f"{first} 23:59:30\n{rest}")
-    recording = open_recording(header)
-    analysis = analyse(recording, BeatStream(360))
-    analysis.events[:] = [EndedEpisode("afib", 3600, 18000), EndedEpisode("vf", 28800, 36000)]
-    text = " ".join(Elements(render_page(recording, analysis, "a test")).text.split())
+    analysis = analyse(header)
+    analysis.episodes[:] = [EndedEpisode("afib", 3600, 18000), EndedEpisode("vf", 28800, 36000)]
+    text = " ".join(Elements(render_page(analysis)).text.split())
     for part in (
         "1 min 40 s from 23:59:30;",
         "50.00% AF burden",
