@@ -1,0 +1,68 @@
+/** What the page says of itself: the status line, the alarm, and whether it is at work. */
+
+import { byId } from "./dom.js";
+
+/**
+ * @param {string} text
+ * @param {"plain" | "saved" | "failed"} tone
+ */
+export function say(text, tone = "plain") {
+  byId("status").textContent = text;
+  byId("status").className = tone;
+}
+
+/**
+ * Show a fault that lasts, or clear it with "".
+ * @param {string} text
+ */
+export function alarm(text) {
+  if (byId("alarm").textContent !== text) byId("alarm").textContent = text;
+}
+
+/** @param {unknown} error */
+export const complain = (error) =>
+  say(error instanceof Error ? error.message : `${error}`, "failed");
+
+let unfinished = 0;
+
+/**
+ * Mark the page as busy until `work` ends, and show its failure.
+ * @param {Promise<unknown>} work
+ */
+export async function track(work) {
+  unfinished += 1;
+  document.body.dataset.busy = "true";
+  try {
+    await work;
+  } catch (error) {
+    complain(error);
+  } finally {
+    unfinished -= 1;
+    if (!unfinished) document.body.dataset.busy = "false";
+  }
+}
+
+/**
+ * Make `update` safe to ask for at any rate: calls that come while it runs share one more run.
+ * @param {() => Promise<unknown>} update
+ * @returns {() => Promise<void>}
+ */
+export function coalesced(update) {
+  /** @type {Promise<void> | null} */
+  let running = null;
+  let wanted = false;
+  const run = async () => {
+    try {
+      while (wanted) {
+        wanted = false;
+        await update();
+      }
+    } finally {
+      running = null;
+    }
+  };
+  return () => {
+    wanted = true;
+    return (running ??= track(run()));
+  };
+}
