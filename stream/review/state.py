@@ -93,7 +93,8 @@ class State:
         if group == REMOVED:
             return analysis.removed
         rows = np.flatnonzero(analysis.group == group)
-        keys = {"time": rows, "oddness": -analysis.oddness[rows], "interval": analysis.rr[rows]}
+        oddness, rr = analysis.oddness[rows], analysis.rr[rows]
+        keys: dict[str, NDArray] = {"time": rows, "oddness": -oddness, "interval": rr}
         if order not in keys:
             raise InputError(f"{order!r:.40} is no order of beats")
         return analysis.sample[rows[np.argsort(keys[order], kind="stable")]]
