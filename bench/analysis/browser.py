@@ -46,7 +46,9 @@ def review_command(*arguments: object, **options: Any) -> Iterator[tuple[subproc
 class Tab:
     """Each action returns once the page has finished what it caused."""
 
-    def __init__(self, browser: Browser, width: int = 1440, height: int = 900, **options: Any):
+    def __init__(
+        self, browser: Browser, width: int = 1440, height: int = 900, **options: Any
+    ) -> None:
         self.page = browser.new_page(viewport={"width": width, "height": height}, **options)
         self.page.set_default_timeout(PATIENCE_MS)
         self.faults: list[str] = []

@@ -13,11 +13,11 @@ from tests.review.conftest import FS, MISSED
 
 CHOSEN = "#cards [aria-selected=true]"
 MARKUP = "<img src=x onerror=alert(1)>"
-_PIXELS = """(canvas, [red, green, blue]) => {
+_PIXELS = """(canvas, colour) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   const columns = new Set();
   for (let at = 0; at < data.length; at += 4) {
-    const away = Math.abs(data[at] - red) + Math.abs(data[at + 1] - green) + Math.abs(data[at + 2] - blue);
+    const away = colour.reduce((sum, level, nth) => sum + Math.abs(data[at + nth] - level), 0);
     if (data[at + 3] > 150 && away < 40) columns.add((at / 4) % canvas.width);
   }
   return [...columns];
@@ -161,7 +161,7 @@ def test_the_pointer_alone_does_the_same(tab, served, record):
         return paper["x"] + 100 * sample / FS, paper["y"] + 60
 
     page.mouse.click(*place(samples[3] + 15))
-    page.get_by_role("button", name="Ventricular").click()
+    page.get_by_role("button", name="V Ventricular").click()
     tab.settle()
     assert served.analysis.label[:5].tolist() == [*"NNNVN"]
     assert round(100 * samples[3] / FS) in inked(tab, "#paper", V_INK)

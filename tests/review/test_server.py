@@ -183,7 +183,7 @@ def test_the_trace_keeps_peaks_and_gaps_in_place_and_drops_the_baseline(
     signal[20 * FS : 25 * FS, 0] = np.nan
     header = write_wfdb(tmp_path / "drift", signal)
     peaks = record.samples[5:11]
-    write_annotations(header.with_suffix(".atr"), [(sample, "N") for sample in peaks])
+    write_annotations(header.with_suffix(".atr"), [(sample, "N") for sample in record.samples[:70]])
     served = serve(header)
     trace, later = (
         api(served, f"trace?start={start}&stop={30 * FS}&bucket={bucket}").content
@@ -191,7 +191,9 @@ def test_the_trace_keeps_peaks_and_gaps_in_place_and_drops_the_baseline(
     )
     wave = millivolts(trace["leads"][0])
     times = trace["first"] + trace["step"] * np.arange(len(wave))
-    assert [beat["sample"] for beat in trace["beats"]] == peaks.tolist()
+    assert [beat["sample"] for beat in trace["beats"]] == record.samples[
+        record.samples < 30 * FS
+    ].tolist()
     for peak in peaks:
         true = record.signal[peak - 100 : peak + 100, 0]
         assert wave[abs(times - peak) <= bucket].max() == pytest.approx(
