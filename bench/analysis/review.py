@@ -1,4 +1,4 @@
-"""How soon `beatstream review` is ready on a day and on a week, and how soon the page answers a key.
+"""How soon `beatstream review` is ready on a day and on a week, and how soon it answers a key.
 
     python -m bench.analysis.review [DAYS ...]
 
