@@ -12,6 +12,7 @@ __all__ = [
     "MAX_MATLAB_VALUES",
     "MAX_PACKING_RATIO",
     "MAX_RATE",
+    "MAX_WORKBOOK_BYTES",
     "MIN_RATE",
     "SECONDS_A_DAY",
     "require_at_most",
@@ -25,6 +26,7 @@ MAX_HEADER_BYTES = 16 << 20
 MAX_FRAME_BYTES = 64 << 20  # a WFDB frame or an EDF data record: the least that can be read
 MAX_MATLAB_VALUES = 1 << 28
 MAX_PACKING_RATIO = 200  # ECG as text packs about 3 to 10 times
+MAX_WORKBOOK_BYTES = 2 << 30
 MAX_DAYS = 400
 MAX_GAP_DAYS = 7
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from stream.io.warning import warn
 
 __all__ = [
     "AmplitudeCheck",
+    "ShapeCheck",
     "StreamUnitsCheck",
     "check_findings",
     "check_heart_rate",
@@ -22,6 +24,9 @@ _WINDOW_S = 2  # holds a beat at any likely rate
 _WINDOWS = 5
 _LEAST_MV, _MOST_MV = 0.03, 30.0
 _LEAST_BPM, _MOST_BPM = 38, 170
+_BANDS_HZ = 0.5, 3.5, 10, 22  # of the slope's power: a pulse, its harmonics, the QRS complex
+_MOST_QRS, _LEAST_SLOW = 0.15, 0.3
+_SHARP_WINDOWS, _A_MINUTE = 3, 30
 _LEAST_INTERVALS = 5
 _MOSTLY = 0.5
 _LONGEST_MEAN_INTERVAL_S = 6
@@ -29,8 +34,8 @@ _LONGEST_MEAN_INTERVAL_S = 6
 _recordings_judge = ContextVar("recordings_judge", default=False)
 
 
-class _SwingCheck:
-    """Judges the swing of the first ten seconds that are neither flat nor missing."""
+class _WindowCheck:
+    """Judges the start of a signal, two seconds at a time."""
 
     def __init__(self, fs: float) -> None:
         self.done = False
@@ -39,14 +44,13 @@ class _SwingCheck:
         self._window = np.empty((0, 0))
         self._filled = 0
         self._gain: float | None = None
-        self._swings: list[float] = []
 
     def push(self, block: NDArray[Any], gain: float | None = None) -> None:
         """Take (n, leads) samples: in mV, or in counts at `gain` a mV."""
         if self.done or not block.size:
             return
         if gain != self._gain or block.shape[1] != self._window.shape[1]:
-            self._window = np.empty((self._frames, block.shape[1]))
+            self._window = np.empty((self._frames, block.shape[1]), order="F")  # quick by lead
             self._gain, self._filled = gain, 0
         while len(block) >= (room := self._frames - self._filled):
             self._window[self._filled :] = block[:room]
@@ -58,12 +62,56 @@ class _SwingCheck:
         self._window[self._filled : end] = block
         self._filled = end
 
+    def _measure_window(self) -> None:
+        raise NotImplementedError
+
+
+class ShapeCheck(_WindowCheck):
+    """Warns if the first minute is slow and smooth in every lead, as no QRS complex is."""
+
+    def __init__(self, name: str, fs: float) -> None:
+        super().__init__(fs)
+        self._name = name
+        self._smooth = self._sharp = 0
+
+    def finish(self) -> None:
+        if not self.done and self._smooth >= max(_SHARP_WINDOWS, 2 * self._sharp):
+            warn(
+                f"{self._name} does not look like ECG: it is slow and smooth, like a pulse wave "
+                "(PPG), pressure or breathing; choose the ECG with --leads, or if this is one "
+                "with very wide complexes, check the labels against the trace"
+            )
+        self.done = True
+
+    def _measure_window(self) -> None:
+        leads = self._window.T[np.isfinite(self._window).all(axis=0)]
+        slopes = np.diff(leads[np.ptp(leads, axis=1) > 0])
+        if not len(slopes):
+            return
+        power = np.abs(np.fft.rfft(slopes * np.hanning(slopes.shape[1]))) ** 2
+        edges = [round(hertz * _WINDOW_S) for hertz in _BANDS_HZ]
+        slow, middle, qrs, _ = np.add.reduceat(power, edges, axis=1).T
+        # Ventricular flutter and fibrillation are smooth too, but faster.
+        smooth = (qrs < _MOST_QRS * (slow + middle)) & (slow > _LEAST_SLOW * (middle + qrs))
+        self._smooth += bool(smooth.all())
+        self._sharp += not smooth.all()
+        if self._sharp - self._smooth == _SHARP_WINDOWS or self._sharp + self._smooth == _A_MINUTE:
+            self.finish()
+
+
+class _SwingCheck(_WindowCheck):
+    """Judges the swing of the first ten seconds that are neither flat nor missing."""
+
+    def __init__(self, fs: float) -> None:
+        super().__init__(fs)
+        self._swings: list[float] = []
+
     def finish(self) -> None:
         """Judge what there is, if the input has ended before the ten seconds."""
         if self.done or not self._swings:
             return
         self.done = True
-        swing = float(np.median(self._swings))
+        swing = median(self._swings)
         if not _LEAST_MV <= swing <= _MOST_MV:
             self._warn(f"swings {swing:.3g} mV, where ECG is about 1 mV", swing < _LEAST_MV)
 
@@ -161,7 +209,7 @@ def check_heart_rate(name: str, fs: float, intervals: Sequence[float]) -> None:
     known = [interval for interval in intervals if interval > 0]
     if len(known) < _LEAST_INTERVALS:
         return
-    bpm = 60 / float(np.median(known))
+    bpm = 60 / float(median(known))
     if not _LEAST_BPM <= bpm <= _MOST_BPM:
         warn(
             f"{name} has a median heart rate of {bpm:.0f} a minute; unless that is real, "

@@ -13,8 +13,15 @@ from stream.io.channels.heartbeats import LOOK_S, with_heartbeats
 from stream.io.channels.leads import LeadRequest, choose
 from stream.io.channels.scaling import scales_of
 from stream.io.failures import blaming
-from stream.io.limits import MAX_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY, require_at_most
-from stream.io.plausibility import AmplitudeCheck
+from stream.io.limits import (
+    MAX_DAYS,
+    MAX_GAP_DAYS,
+    MAX_RATE,
+    MIN_RATE,
+    SECONDS_A_DAY,
+    require_at_most,
+)
+from stream.io.plausibility import AmplitudeCheck, ShapeCheck
 from stream.io.source import Frames, Source
 from stream.io.warning import warn
 
@@ -60,6 +67,10 @@ class Recording:
         """Whether the rate is the caller's word alone."""
         self._annotation_fs = self.fs / chosen[0].samples_a_frame
         require_at_most((self.length or 0) / self.fs / SECONDS_A_DAY, MAX_DAYS, "days")
+        if (days := source.longest_gap(self._picks) / self.fs / SECONDS_A_DAY) > MAX_GAP_DAYS:
+            raise InputError(
+                f"it has a gap of {days:.3g} days, over the limit of {MAX_GAP_DAYS}; split it there"
+            )
         if self.length == 0:
             raise InputError("it holds no samples; record or export it again")
         scales = scales_of(source, self._picks, name, self.fs, units, gain)
@@ -93,17 +104,23 @@ class Recording:
 
         Live input gives what has arrived, and an empty block four times a second while it waits.
         """
-        amplitude = AmplitudeCheck(self.name, self.fs)
+        checks = AmplitudeCheck(self.name, self.fs), ShapeCheck(self.name, self.fs)
         with blaming(self.path or self.name):
             for stored in self._source.blocks(self._picks, max(frames, _BLOCK_FRAMES)):
                 block = self._to_millivolts(stored)
-                amplitude.push(block)
+                for check in checks:
+                    check.push(block)
                 for start in range(0, len(block) or 1, frames):
                     yield block[start : start + frames]
-        amplitude.finish()
+        for check in checks:
+            check.finish()
 
     def read(self, start: int = 0, stop: int | None = None) -> Frames:
-        """Frames `start` to `stop` of a file, clipped to its ends."""
+        """Frames `start` to `stop` of a file, clipped to its ends. Threads may share it.
+
+        Long text is parsed once up to `start`. After that, as in any other format, the cost does
+        not depend on where the frames lie.
+        """
         end = self.length or round(MAX_DAYS * SECONDS_A_DAY * self.fs)
         stop = end if stop is None else max(0, min(stop, end))
         if max(0, start) >= stop:
@@ -148,7 +165,8 @@ def _rate(name: str, stated: float | None, given: float | None) -> float:
     if fs is None:
         raise InputError("it does not state its sampling rate; give it with --fs HZ")
     if not MIN_RATE <= fs <= MAX_RATE:
-        remedy = "resample it, or export it at another rate" if fs == stated else "check --fs"
+        remedy = "resample it, or export it at another rate; if that rate is wrong, give --fs"
+        remedy = remedy if fs == stated else "check --fs"
         raise InputError(
             f"a sampling rate of {fs:g} Hz is outside {MIN_RATE} to {MAX_RATE} Hz; {remedy}"
         )

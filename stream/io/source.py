@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.errors import InputError
+from stream.io.warning import warn
 
 __all__ = [
     "PREVIEWS",
@@ -20,6 +21,7 @@ __all__ = [
     "missing_frames",
     "read_exactly",
     "require_size",
+    "warn_unfinished",
 ]
 
 Frames = NDArray[np.float32]
@@ -82,6 +84,10 @@ class Source(ABC):
         starts = np.linspace(0, max(0, length - frames), count).astype(int).tolist()
         return [self.read(picks, start, min(start + frames, length)) for start in starts]
 
+    def longest_gap(self, picks: Sequence[int]) -> int:
+        """In frames, where a header can declare a gap that takes no room in the file."""
+        return 0
+
     def close(self) -> None:  # noqa: B027 (files are open only during a read)
         """Release the device, if there is one."""
 
@@ -110,6 +116,10 @@ def read_exactly(path: Path, offset: int, size: int) -> bytes:
     with path.open("rb") as file:
         file.seek(offset)
         return file.read(size)
+
+
+def warn_unfinished(path: Path, finding: str) -> None:
+    warn(f"{path} is unfinished or cut short: it {finding}; what is whole is read")
 
 
 def require_size(path: Path, needed: int) -> None:

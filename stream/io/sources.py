@@ -1,28 +1,30 @@
-"""From what the user names to a `Recording`: find the input, and pick its reader."""
+"""From what the user names to a `Recording`."""
 
 import os
 import re
 from contextlib import ExitStack
+from itertools import chain, filterfalse
 from pathlib import Path
 
 from stream.errors import InputError
 from stream.io.channels.leads import LeadRequest
 from stream.io.failures import blaming
-from stream.io.formats.edf import EdfFile
-from stream.io.formats.ishne import IshneFile
-from stream.io.formats.matlab import MatlabFile, is_matlab
-from stream.io.formats.matrix import RawFile
-from stream.io.formats.npy import NpyFile
-from stream.io.formats.unread import refuse_unread
-from stream.io.formats.wfdb_record import WfdbRecord
 from stream.io.live.ports import is_serial_port, open_pipe, open_serial
-from stream.io.live.samples import LiveRaw, LiveText
 from stream.io.physionet import data_folders, find_record, is_record_name
+from stream.io.readers import WFDB_PARTS, open_file, parts_in
 from stream.io.recording import Recording
-from stream.io.source import Source
-from stream.io.text.table_file import TableFile
+from stream.io.text.text_file import unpacked_name
 
-__all__ = ["STDIN", "SUFFIXES", "find_on_disk", "locate", "open_recording", "record_name"]
+__all__ = [
+    "STDIN",
+    "SUFFIXES",
+    "find_on_disk",
+    "locate",
+    "open_recording",
+    "parts_of",
+    "record_name",
+    "split_part",
+]
 
 STDIN = "-"
 SUFFIXES = (
@@ -37,12 +39,16 @@ SUFFIXES = (
     ".txt",
     ".lvm",
     ".mat",
+    ".xlsx",
+    ".wav",
+    ".csv.gz",
+    ".tsv.gz",
+    ".txt.gz",
 )
 """Of the files that are taken for recordings in a folder, or for a name with no extension."""
 
-_WFDB_PARTS = (".dat", ".mat", ".atr", ".xyz")
 
-_exists = os.path.exists  # a tenth of the cost of making a Path of each candidate
+_exists, _is_folder = os.path.exists, os.path.isdir
 
 
 def open_recording(
@@ -57,15 +63,19 @@ def open_recording(
 ) -> Recording:
     """Open a file, a named record such as `mitdb/208`, a serial port, or `-` for standard input.
 
+    `signal.csv#2` is the second row of a Withings export, and `book.xlsx#2` the second sheet.
     `fs` and `units` (V, mV, uV or counts) supply or overrule what the input says, and `gain` is
     counts per mV. `raw` says that the input is bare little-endian int16 with that many channels.
     """
     spec = os.fspath(spec)
     with blaming("stdin" if spec == STDIN else spec), ExitStack() as on_failure:
-        path = None if spec == STDIN else locate(spec, exact=raw is not None)
+        file, part = split_part(spec)
+        path = None if spec == STDIN else locate(file, exact=raw is not None)
         if path is not None and path.is_file():
-            source = _open_file(path, raw)
+            source = open_file(path, part, raw, fs, surely_samples=bool(units or gain))
         else:
+            from stream.io.live.samples import LiveRaw, LiveText
+
             port = open_serial(path, baud) if path and is_serial_port(path) else open_pipe(path)
             on_failure.callback(port.close)
             source = LiveText(port) if raw is None else LiveRaw(port, raw)
@@ -79,10 +89,10 @@ def find_on_disk(spec: str) -> Path | None:
     """The file that `spec` names, here or in a data folder. For WFDB that is the header."""
     if not spec or "\0" in spec:
         return None
-    if found := _complete(Path(spec)):
+    if found := _complete(spec):
         return found
     folders = data_folders() if is_record_name(spec) else []
-    return next(filter(None, (_complete(folder / spec) for folder in folders)), None)
+    return next(filter(None, (_complete(f"{folder}{os.sep}{spec}") for folder in folders)), None)
 
 
 def locate(spec: str, exact: bool = False) -> Path:
@@ -108,47 +118,39 @@ def record_name(spec: str) -> str:
         return "stdin"
     if port := re.fullmatch(r"\\\\[.?]\\(COM\d+)", spec, re.IGNORECASE):
         return port[1]
-    path = find_on_disk(spec)
-    return path.stem if path else Path(_without_wfdb_suffix(spec)).name
+    file, part = split_part(spec)
+    path = find_on_disk(file)
+    name = Path(unpacked_name(path)).stem if path else Path(_without_wfdb_suffix(spec)).name
+    return name if part is None else f"{name}-{part}"
 
 
-def _complete(path: Path) -> Path | None:
-    candidates = [f"{_without_wfdb_suffix(str(path))}.hea", str(path)]
-    if path.suffix.lower() in SUFFIXES and path.suffix not in _WFDB_PARTS:
+def split_part(spec: str) -> tuple[str, int | None]:
+    """The file and the number of `signal.csv#2`; for any other `spec`, itself and None."""
+    parts = re.fullmatch(r"(.+)#([1-9][0-9]{0,8})", spec, re.DOTALL)
+    if parts and not find_on_disk(spec) and find_on_disk(parts[1]):
+        return parts[1], int(parts[2])
+    return spec, None
+
+
+def parts_of(spec: str, path: Path) -> list[str]:
+    """Each recording in the file at `path`: `spec` itself, unless that holds several."""
+    numbers = parts_in(path)
+    return [f"{spec}#{number}" for number in numbers] if len(numbers) > 1 else [spec]
+
+
+def _complete(path: str) -> Path | None:
+    """In strings, as a Path for each candidate costs ten times as much."""
+    folder, name = os.path.split(path := path.rstrip(os.sep) or path)
+    if folder and not _is_folder(folder):
+        return None
+    candidates = [f"{_without_wfdb_suffix(path)}.hea", path]
+    if name.lower().endswith(SUFFIXES) and not name.endswith(WFDB_PARTS):
         candidates.reverse()
-    candidates += [f"{path}{case(end)}" for end in SUFFIXES for case in (str, str.upper)]
+    completed = (f"{path}{case(end)}" for end in SUFFIXES for case in (str, str.upper))
     # A failure to look is met again, and told, when the record is opened.
-    for file in map(Path, filter(_exists, candidates)):
-        if not file.is_dir():
-            return file
-    return None
+    files = filterfalse(_is_folder, filter(_exists, chain(candidates, completed)))
+    return next(map(Path, files), None)
 
 
 def _without_wfdb_suffix(spec: str) -> str:
-    return spec[:-4] if spec.endswith((".hea", *_WFDB_PARTS)) else spec
-
-
-def _open_file(path: Path, raw: int | None) -> Source:
-    """Binary formats are told by their first bytes, whatever the file is called."""
-    if raw is not None:
-        return RawFile(path, raw)
-    if path.suffix.lower() == ".hea":
-        return WfdbRecord(path)
-    with path.open("rb") as file:
-        head = file.read(256)
-    if not head:
-        raise InputError("it is empty; record or export it again")
-    if head.startswith((b"0       ", b"\xffBIOSEMI")) and b"\n" not in head:
-        return EdfFile(path)
-    if head.startswith(b"ISHNE1.0"):
-        return IshneFile(path)
-    if head.startswith(b"\x93NUMPY"):
-        return NpyFile(path)
-    if is_matlab(path, head):
-        return MatlabFile(path)
-    refuse_unread(path, head)
-    if path.suffix.lower() in (".edf", ".bdf", ".ishne", ".npy", ".mat"):
-        raise InputError(f"it does not begin as {path.suffix} files do; export it again")
-    if path.suffix in _WFDB_PARTS and not head.isascii():
-        raise InputError(f"{path.stem}.hea is missing; put it beside it, or give --raw CHANNELS")
-    return TableFile(path)
+    return spec[:-4] if spec.endswith((".hea", *WFDB_PARTS)) else spec

@@ -1,6 +1,7 @@
 """Text as known devices and programs export it. Each holds `ECG`, at 250 Hz, and other signals."""
 
 import json
+import re
 
 import numpy as np
 
@@ -129,6 +130,15 @@ def swapping(old, new):
 
 _SHIMMER_II, _SHIMMER_I = "S_1_ECG_LL-RA_24BIT_CAL", "S_1_ECG_LA-RA_24BIT_CAL"
 _BIOSPPY = "# Simple Text Format\n# Sampling Rate (Hz):= 250.00\n# Resolution:= 12\n# Labels:= "
+_EMPTY_FIELDS = opensignals(
+    [
+        bitalino(
+            comments="", keywords="", date="", position=None, sensor=["", "ECG"], label=["", ""]
+        )
+    ],
+    *BITALINO_COLUMNS,
+    BITALINO_ECG,
+)
 
 EXPORTS = {
     "bitalino": (opensignals([bitalino()], *BITALINO_COLUMNS, BITALINO_ECG), "A2"),
@@ -138,6 +148,16 @@ EXPORTS = {
     ),
     "bitalino, converted": (
         opensignals([bitalino(convertedValues=1)], *BITALINO_COLUMNS, ECG),
+        "A2",
+    ),
+    "bitalino, converted and not marked": (opensignals([bitalino()], *BITALINO_COLUMNS, ECG), "A2"),
+    "bitalino, another channel converted": (
+        opensignals([bitalino(convertedValues=1)], *BITALINO_COLUMNS[:-1], BREATH, BITALINO_ECG),
+        "A2",
+    ),
+    "bitalino, empty fields": (_EMPTY_FIELDS, "A2"),
+    "bitalino, quoted by a spreadsheet": (
+        re.sub("# {.*", lambda line: '"' + line[0].replace('"', '""') + '"', _EMPTY_FIELDS),
         "A2",
     ),
     "two devices": (
@@ -197,6 +217,7 @@ EXPORTS = {
     ),
     "acqknowledge, old": (acqknowledge(PULSE, ECG, sockets=""), "ECG (.5 - 35 Hz)"),
     "biosppy": (_BIOSPPY + "ECG\n" + table([f"{200 * value:.1f}" for value in ECG]), "ECG"),
+    "biosppy, a unit in the label": (_BIOSPPY + "ECG_uV\n" + table(1000 * ECG), "ECG_uV"),
     "biosppy, two": (_BIOSPPY + "BVP\tECG\n" + table(PULSE, ECG), "ECG"),
     "openbci": (openbci(OPENBCI_NEW, 4), "EXG Channel 2"),
     "openbci, old": (openbci(OPENBCI_OLD, 8), "EXG Channel 2"),

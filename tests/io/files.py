@@ -70,3 +70,16 @@ def csv_text(signal, heading="MLII,V1", row="{a:.3f},{b:.3f}", fs=360):
         row.format(a=a, b=b, i=i, t=i / fs, ms=1000 * i / fs) for i, (a, b) in enumerate(signal)
     )
     return "\n".join([heading, *rows] if heading else rows) + "\n"
+
+
+class Replayed:
+    """A port."""
+
+    stalls = 0
+    cut_short = False
+
+    def __init__(self, content, piece):
+        self.pieces = (content[at : at + piece] for at in range(0, len(content), piece))
+
+    def receive(self):
+        return next(self.pieces, None)

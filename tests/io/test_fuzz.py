@@ -17,7 +17,7 @@ from stream.io.live.samples import LiveText
 from stream.io.recording import Recording
 from stream.io.sources import open_recording
 from tests.io.exports import EXPORTS
-from tests.io.files import csv_text, ecg, ishne_bytes, write_wfdb
+from tests.io.files import Replayed, csv_text, ecg, ishne_bytes, write_wfdb
 
 SIGNAL = ecg(2)
 EXPORTED = {f"{name}.txt": name for name in EXPORTS if " " not in name}
@@ -111,16 +111,6 @@ def test_arbitrary_text(folder, pieces):
 def test_damaged_annotations(folder, edits):
     (folder / "damaged.atr").write_bytes(damaged(folder / "r.atr", edits))
     assert survives(lambda: read_annotations(folder / "damaged.atr"))
-
-
-class Replayed:
-    stalls = 0
-
-    def __init__(self, content, piece):
-        self.pieces = (content[at : at + piece] for at in range(0, len(content), piece))
-
-    def receive(self):
-        return next(self.pieces, None)
 
 
 @examples

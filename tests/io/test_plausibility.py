@@ -7,6 +7,8 @@ import pytest
 
 from stream import InputWarning
 from stream.io.plausibility import StreamUnitsCheck, check_findings, recordings_judge_units
+from stream.io.recording import Recording
+from stream.io.source import ArraySource
 from stream.io.synthetic import synthetic_ecg
 
 ECG = synthetic_ecg(30)[0].astype(float)
@@ -72,3 +74,30 @@ def test_a_stream_leaves_the_warning_to_a_recording():
 def test_a_minute_with_little_to_show_is_told(beats, unusable_s, fibrillation_s, parts):
     messages = doubts(check_findings, "ecg", 60, beats, unusable_s, fibrillation_s)
     assert len(messages) == bool(parts) and all(part in messages[0] for part in parts)
+
+
+TIME = np.arange(len(ECG)) / 360
+
+
+def pulse(bpm):
+    phase = TIME * bpm / 60 % 1
+    return np.exp(-(((phase - 0.3) / 0.12) ** 2)) + 0.4 * np.exp(-(((phase - 0.6) / 0.15) ** 2))
+
+
+@pytest.mark.parametrize(
+    ("leads", "doubted"),
+    [
+        ([pulse(50)], True),
+        ([pulse(100) + np.random.default_rng(0).normal(0, 0.01, len(TIME))], True),
+        ([pulse(70)[:3000]], True),
+        ([ECG[:, 0]], False),
+        ([pulse(70), ECG[:, 0]], False),
+        ([np.sin(2 * np.pi * 5 * TIME)], False),
+        ([0 * TIME], False),
+    ],
+    ids=["slow", "fast and noisy", "short", "ECG", "beside ECG", "ventricular flutter", "flat"],
+)
+def test_a_pulse_wave_is_told(leads, doubted):
+    recording = Recording(ArraySource(np.column_stack(leads), 360, ["I", "II"][: len(leads)]), "r")
+    messages = doubts(list, recording.blocks())
+    assert ["does not look like ECG" in message for message in messages] == [True] * doubted

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from enum import Enum, auto
+from functools import lru_cache
 
 __all__ = ["Kind", "is_lead_ii", "is_lead_v1", "kinds_of", "says_ecg", "words"]
 
@@ -49,6 +50,7 @@ _ELECTRODE_IN_A_MONTAGE = re.compile(r"(pol )?([a-hmpt]\d\d?|[in]z|[lr]oc)\b")
 _NUMBERED = re.compile(r"([a-z])(\d\d?)")
 
 
+@lru_cache
 def words(name: str) -> str:
     """In lower case with single spaces, and with every spelling of ECG as the word `ecg`."""
     return " ".join(re.findall(r"[^\W_]+", _ECG_SPELLINGS.sub(" ecg ", name.lower())))
@@ -83,6 +85,7 @@ def kinds_of(names: Sequence[str]) -> list[Kind]:
     return [_kind(name, montage, french=not (montage or pins)) for name in spelled]
 
 
+@lru_cache
 def _kind(name: str, montage: bool, french: bool) -> Kind:
     if _DERIVED.search(name):
         return Kind.OTHER

@@ -1,6 +1,10 @@
 """Units of amplitude and of time, as files spell them."""
 
 import re
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
 
 __all__ = [
     "AMPLIFIED_VOLTS",
@@ -9,6 +13,7 @@ __all__ = [
     "is_counts",
     "millivolts_per",
     "seconds_per",
+    "unit_by_values",
 ]
 
 COUNTS = "counts"
@@ -30,10 +35,12 @@ _SECONDS = {
 }
 
 
+@lru_cache
 def is_counts(unit: str) -> bool:
     return re.fullmatch(r"counts?|ad[cu]( ?units?)?|lsb", unit.strip().lower()) is not None
 
 
+@lru_cache
 def millivolts_per(unit: str, gain: float = DEFAULT_GAIN) -> float | None:
     """The factor from `unit` to mV; None if it is neither a voltage nor counts."""
     return 1 / gain if is_counts(unit) else _factor(unit, _MILLIVOLTS)
@@ -41,6 +48,14 @@ def millivolts_per(unit: str, gain: float = DEFAULT_GAIN) -> float | None:
 
 def seconds_per(unit: str) -> float | None:
     return _factor(unit, _SECONDS)
+
+
+def unit_by_values(values: NDArray) -> str | None:
+    """Of one channel that names none: counts if whole numbers, else empty. None if all are 0."""
+    present = values[np.isfinite(values)]
+    if not present.any():
+        return None
+    return "" if (present % 1).any() else COUNTS
 
 
 def _factor(unit: str, factors: dict[str, float]) -> float | None:

@@ -7,8 +7,9 @@ The tests read what both of them write.
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
-from datetime import datetime
-from itertools import accumulate
+from contextlib import suppress
+from datetime import datetime, time
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,15 @@ import numpy as np
 from stream.errors import InputError
 from stream.io.formats.packing import PACKINGS
 from stream.io.limits import MAX_CHANNELS, MAX_FRAME_BYTES, require_at_most
-from stream.io.source import Channel, Frames, Source, missing_frames, read_exactly, require_size
+from stream.io.source import (
+    Channel,
+    Frames,
+    Source,
+    missing_frames,
+    read_exactly,
+    require_size,
+    warn_unfinished,
+)
 from stream.io.text.decoding import decode
 
 __all__ = ["EdfFile"]
@@ -35,6 +44,7 @@ _SIGNAL_FIELDS = {
 }
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
 _ONSET = re.compile(rb"[+-][0-9]{1,12}(\.[0-9]*)?(?=\x14\x14)")
+_NO_DATE = b"01.01.85"  # the first that EDF can hold
 _LEAST_JUMP_S = 0.0005  # less than this is rounding in the onsets
 
 
@@ -53,10 +63,7 @@ class EdfFile(Source):
         self._edges = [0, *accumulate(map(self._packing.size, self._samples))]
         self._offset, self._record_bytes = (count + 1) * _BLOCK, self._edges[-1]
         require_at_most(self._record_bytes, MAX_FRAME_BYTES, "bytes in a data record")
-        self._records = _whole(head[236:244], "number of data records", least=-1)
-        if self._records == -1:  # still being recorded
-            self._records = (path.stat().st_size - self._offset) // self._record_bytes
-        require_size(path, self._offset + self._records * self._record_bytes)
+        self._records = self._whole_records(head[236:244])
 
         labels = [_text(field) for field in self._fields["label"]]
         self._signals = [index for index in range(count) if labels[index] not in _ANNOTATIONS]
@@ -70,7 +77,8 @@ class EdfFile(Source):
         self._runs = [(0, 0.0)]  # the first data record of each unbroken run, and its second
         if head[195:197] == b"+D" and len(self._signals) < count:
             self._find_runs(next(i for i in range(count) if labels[i] in _ANNOTATIONS))
-        self.files, self.start = [path], _start(head[168:184])
+        self.files = [path]
+        self.start, self.start_time = _start(head[168:176], head[176:184], _text(head[88:168]))
         self.bytes_a_frame = self._record_bytes / max(self._samples[i] for i in self._signals)
 
     def length(self, picks: Sequence[int]) -> int:
@@ -91,6 +99,24 @@ class EdfFile(Source):
                 stored = record * each + begin - origin
                 block[begin - start : end - start] = self._stored(picks, each, stored, end - begin)
         return block
+
+    def longest_gap(self, picks: Sequence[int]) -> int:
+        each = self._samples[self._signals[picks[0]]]
+        starts = (self._origin(run, each) - run[0] * each for run in self._runs)
+        return max((after - before for before, after in pairwise(starts)), default=0)
+
+    def _whole_records(self, field: bytes) -> int:
+        """A recorder writes their number last, or now and then: till then it is -1, 0 or behind."""
+        declared = _whole(field, "number of data records", least=-1) if _text(field) else -1
+        size = self._record_bytes
+        require_size(self._path, self._offset + size)
+        held = (self._path.stat().st_size - self._offset) // size
+        if 0 < declared < held:
+            following = read_exactly(self._path, self._offset + declared * size, size)
+            held = held if len(set(following)) > 2 else declared  # or only padding
+        if held != declared:
+            warn_unfinished(self._path, f"has {held:,} data records and declares {declared:,}")
+        return held
 
     def _origin(self, run: tuple[int, float], each: int) -> int:
         return round(run[1] / self._duration * each)
@@ -173,9 +199,17 @@ def _damaged(field: bytes, name: str) -> InputError:
     return InputError(f"its EDF header gives {_text(field)!r} as the {name}; export it again")
 
 
-def _start(field: bytes) -> datetime | None:
+def _start(date: bytes, clock: bytes, recording: str) -> tuple[datetime | None, time | None]:
+    """EDF+ gives the whole year after `Startdate`, or X where the date is unknown or withheld."""
     try:
-        day, month, year, hour, minute, second = map(int, re.findall(rb"[0-9]{2}", field))
-        return datetime(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
+        hour, minute, second = map(int, re.findall(rb"[0-9]{1,2}", clock))
+        of_day = time(hour, minute, second)
     except ValueError:
-        return None
+        return None, None
+    dated = re.match(r"Startdate +\d\d?-[a-z]{3}-(\d{4})", recording, re.IGNORECASE)
+    if dated or not (date == _NO_DATE or re.match(r"Startdate +X\b", recording, re.IGNORECASE)):
+        with suppress(ValueError):
+            day, month, *short = map(int, re.findall(rb"[0-9]{1,2}", date))
+            (year,) = [int(dated[1])] if dated else (y + (1900 if y >= 85 else 2000) for y in short)
+            return datetime(year, month, day, hour, minute, second), of_day
+    return None, None if of_day == time.min else of_day

@@ -11,7 +11,7 @@ import numpy as np
 from stream.errors import InputError
 from stream.io.formats.matrix import MatrixFile
 from stream.io.limits import MAX_HEADER_BYTES, require_at_most
-from stream.io.source import Channel, Frames, read_exactly
+from stream.io.source import Channel, Frames, read_exactly, require_size, warn_unfinished
 from stream.io.warning import warn
 
 __all__ = ["IshneFile"]
@@ -70,4 +70,7 @@ def _frames(path: Path, offset: int, declared: int, width: int) -> int:
             after = read_exactly(path, offset + used, min(size - used, MAX_HEADER_BYTES))
             if len(after) <= max(_SECTOR_BYTES, used // 100) or len(set(after)) <= 2:
                 return frames
-    return max(size // (2 * width), declared)
+    require_size(path, offset + 2 * width)
+    held = size // (2 * width)
+    warn_unfinished(path, f"has {held:,} samples a lead and declares {declared:,}")
+    return held

@@ -41,11 +41,13 @@ _BINARY = (
     _Format("LabVIEW's TDMS", "export it as .lvm, or convert it to CSV with npTDMS", b"TDSm"),
     _Format("XDF", f"with pyxdf, {_AS_TABLE}", b"XDF:"),
     _Format("an EEG program's file", "export it as EDF, as with MNE", b"", ".fif .eeg .fdt .set"),
-    _Format("a spreadsheet", "save the sheet as CSV", b"", ".xlsx .xlsm .xls .ods .numbers"),
+    _Format(
+        "a spreadsheet", "save the sheet as CSV or .xlsx", b"", ".xlsx .xlsb .xls .ods .numbers"
+    ),
     _Format("a NumPy .npz archive", "save the one array with `numpy.save`", suffixes=".npz"),
     _Format("Parquet", _AS_TABLE, b"PAR1"),
     _Format("a Python pickle", f"{_AS_TABLE}, or with `numpy.save`", b"", ".pkl .pickle"),
-    _Format("a sound file", _AS_TABLE, rb"RIFF....WAVE|fLaC|OggS"),
+    _Format("a compressed sound file", "save it as WAV", b"OggS", ".mp3 .m4a .aac"),
     _Format(
         "an archive, neither text nor a recording",
         "unpack it, and name a recording in it",

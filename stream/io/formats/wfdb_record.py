@@ -32,6 +32,9 @@ class WfdbRecord(Source):
             raise InputError("it holds no signals; choose another record")
         if header.length not in (None, self._frames):
             raise InputError("its segments do not add up to its length; correct the header")
+        last = self._segments[-1]
+        if last.held and self._starts[-1] + last.length == self._frames:
+            self._frames -= last.length - last.held
         self.channels = [
             Channel(name, unit, header.fs and header.fs * samples_a_frame, samples_a_frame)
             for name, unit, samples_a_frame in (
@@ -64,12 +67,22 @@ class WfdbRecord(Source):
                     block[(begin - first) * each : (end - first) * each, column] = values * factor
         return block[start - first * each : stop - first * each]
 
+    def longest_gap(self, picks: Sequence[int]) -> int:
+        longest = reached = 0
+        for origin, segment in zip(self._starts, self._segments, strict=True):
+            found = (self._find(segment, pick) for pick in picks)
+            if held := max((segment.frames_of(i) for i in found if i is not None), default=0):
+                longest, reached = max(longest, origin - reached), origin + held
+        return max(longest, self._frames - reached) * self.channels[picks[0]].samples_a_frame
+
     def _find(self, segment: Segment, pick: int) -> int | None:
         """Where `segment` keeps a channel; None if it lacks it."""
         channel, signals = self.channels[pick], segment.signals
         index = pick
-        if self._by_name:
-            index = next((i for i, s in enumerate(signals) if s.name == channel.name), len(signals))
+        if self._by_name:  # signals of one name are matched in order
+            namesakes = [i for i, signal in enumerate(signals) if signal.name == channel.name]
+            earlier = sum(other.name == channel.name for other in self.channels[:pick])
+            index = namesakes[earlier] if earlier < len(namesakes) else len(signals)
         if index >= len(signals):
             return None
         if signals[index].samples_a_frame != channel.samples_a_frame:

@@ -9,7 +9,7 @@ from stream.errors import InputError
 from stream.io.formats.packing import PACKINGS
 from stream.io.formats.wfdb_header import NO_FILE, Header, Signal
 from stream.io.limits import MAX_FRAME_BYTES, require_at_most
-from stream.io.source import Frames, missing_frames, read_exactly, require_size
+from stream.io.source import Frames, missing_frames, read_exactly, require_size, warn_unfinished
 from stream.io.warning import warn
 
 __all__ = ["Segment"]
@@ -20,7 +20,10 @@ _STRETCH_BYTES = 1 << 16  # of differences, between the sums that are kept
 
 
 class Segment:
-    """Checks the files' sizes at once, and a signal's checksum when it has been read through."""
+    """Checks the files' sizes at once, and a signal's checksum when it has been read through.
+
+    What a file lacks of `length` is missing; `held` is as far as any of them reaches.
+    """
 
     def __init__(self, header: Header) -> None:
         self.header = header
@@ -37,16 +40,16 @@ class Segment:
         self.length = header.length or min(
             (file.frames_held() for file in self._files.values()), default=0
         )
-        for file in self._files.values():
-            file.check_size(self.length)
+        self._held = {name: file.whole_frames(self.length) for name, file in self._files.items()}
+        self.held = max(self._held.values(), default=0)
         self._sums: dict[int, tuple[int, int]] = {}  # signal: frames summed, and their sum
 
     def read(self, index: int, start: int, stop: int) -> Frames:
         """Frames `start` to `stop` of one signal, as a column in its unit."""
         signal = self.signals[index]
         column = missing_frames((stop - start) * signal.samples_a_frame, 1)
-        first, last = start + signal.skew, min(stop + signal.skew, self.length)
-        if signal.file == NO_FILE or first >= last:
+        first, last = start + signal.skew, min(stop + signal.skew, self._held.get(signal.file, 0))
+        if first >= last:
             return column
         if signal.format in _LEFT_TO_WFDB:
             return self._read_with_wfdb(index, start, stop)
@@ -59,6 +62,10 @@ class Segment:
         if signal.format != _DIFFERENCES:
             values[counts == -(1 << PACKINGS[signal.format].bits - 1)] = np.nan
         return column
+
+    def frames_of(self, index: int) -> int:
+        """How many of a signal's are in its file."""
+        return self._held.get(self.signals[index].file, 0)
 
     def _add_to_checksum(self, index: int, first: int, last: int, counts: NDArray) -> None:
         signal = self.signals[index]
@@ -108,7 +115,7 @@ class _SignalFile:
         if len({signal.format for signal in members}) > 1:
             raise InputError(f"the signals in {name} differ in format; correct the header")
         self._format, self._offset = members[0].format, members[0].byte_offset
-        self._levels = {index: [header.signals[index].initial] for index in self._columns}
+        self._levels = {index: {0: header.signals[index].initial} for index in self._columns}
         """Of format 8: each signal's value before each stretch that has been reached."""
 
     def frames_held(self) -> int:
@@ -117,11 +124,15 @@ class _SignalFile:
         packing, size = PACKINGS[self._format], max(0, self.path.stat().st_size - self._offset)
         return size * packing.group_samples // packing.group_bytes // self._width
 
-    def check_size(self, length: int) -> None:
-        if self._format in PACKINGS:
+    def whole_frames(self, length: int) -> int:
+        if self._format not in PACKINGS or (held := self.frames_held()) >= length:
+            return length
+        if not held:
             require_size(
                 self.path, self._offset + PACKINGS[self._format].size(length * self._width)
             )
+        warn_unfinished(self.path, f"has {held:,} frames of {length:,}")
+        return held
 
     def read(self, index: int, start: int, stop: int) -> NDArray:
         stored = self._stored(index, start, stop)
@@ -134,7 +145,7 @@ class _SignalFile:
         stretch = frame // step
         for known in range(len(levels) - 1, stretch):
             differences = self._stored(index, known * step, (known + 1) * step)
-            levels.append(levels[-1] + int(differences.sum(dtype=np.int64)))
+            levels[known + 1] = levels[known] + int(differences.sum(dtype=np.int64))
         return levels[stretch] + int(self._stored(index, stretch * step, frame).sum(dtype=np.int64))
 
     def _stored(self, index: int, start: int, stop: int) -> NDArray:

@@ -80,6 +80,8 @@ def is_missing(cell: str) -> bool:
 
 def is_lead_off(text: str) -> bool:
     """What a sketch prints in place of a sample while an electrode is loose."""
+    if text[-1:].isdigit():
+        return False
     said = unstamped(text).strip(_PADDING + ",;|")
     return len(said) < 60 and _LEAD_OFF.fullmatch(said) is not None
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from stream.errors import InputError
+from stream.io.channels.units import millivolts_per
 from stream.io.limits import MAX_CHANNELS, require_at_most
-from stream.io.text.cells import GROUPED, is_missing, is_number, is_stamp, split
+from stream.io.text.cells import GROUPED, is_missing, is_number, is_stamp, signed, split
 
 __all__ = ["Dialect", "find_dialect"]
 
@@ -25,11 +26,18 @@ class Dialect(NamedTuple):
     """The usual number of cells in a row."""
 
 
-def find_dialect(lines: Sequence[str]) -> Dialect:
-    """`lines` are not blank. The last ones vote, as titles come first."""
+def find_dialect(lines: Sequence[str], top: Sequence[str] = ()) -> Dialect:
+    """`lines` are not blank. The last ones vote, as titles come first. `top` may hold a heading."""
     voters = lines[-_VOTING_LINES:]
-    delimiter = max(_DELIMITERS, key=lambda candidate: _fit(voters, candidate))
+    text = "".join(voters)
+    present = [
+        "\t",
+        *(mark for mark in _DELIMITERS[1:] if re.search(re.escape(mark) if mark else r"\s", text)),
+    ]
+    delimiter = max(present, key=lambda candidate: _fit(voters, candidate))
     width = _usual_width([split(line, delimiter) for line in voters])
+    if width == 1:
+        delimiter = _of_optional_cells(top) or delimiter
     require_at_most(width, MAX_CHANNELS, "columns (save one row a sample)")
     rows = [row for line in lines if len(row := split(line, delimiter)) == width]
     if delimiter == "," and _commas_are_decimal(rows):
@@ -40,6 +48,19 @@ def find_dialect(lines: Sequence[str]) -> Dialect:
             )
         return Dialect(";", ",", 1)
     return Dialect(delimiter, _decimal_mark(rows), width)
+
+
+def _of_optional_cells(top: Sequence[str]) -> str | None:
+    """Under a heading such as `ecg,hr`, the rare row `390,72` is no decimal number."""
+    first = next((i for i, line in enumerate(top) if is_number(line.strip())), 0)
+    heading, rows = "".join(top[:first][-1:]), top[first:]
+    for delimiter in filter(None, _DELIMITERS):
+        names = split(heading, delimiter)
+        named = len(names) > 1 and all(re.match(r"[^\W\d]", name) for name in names)
+        rare = 0 < sum(delimiter in row for row in rows) < len(rows) / 2
+        if named and rare and not millivolts_per(names[1]):
+            return delimiter
+    return None
 
 
 def _usual_width(rows: Sequence[Sequence[str]]) -> int:
@@ -70,8 +91,8 @@ def _commas_are_decimal(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _decimal_mark(rows: Sequence[Sequence[str]]) -> str:
-    cells = [cell for row in rows for cell in row if is_number(cell)]
-    marked = [(max(".,", key=cell.rfind), cell) for cell in cells if "." in cell or "," in cell]
+    cells = [cell for row in rows for cell in row if "." in cell or "," in cell]
+    marked = [(max(".,", key=cell.rfind), signed(cell)) for cell in cells if is_number(cell)]
     certain = Counter(mark for mark, cell in marked if not GROUPED[mark].fullmatch(cell))
     if certain:
         return certain.most_common(1)[0][0]

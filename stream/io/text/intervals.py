@@ -27,7 +27,7 @@ _NAME = re.compile(
     r"( (data|raw|values?))?( ?(in )?(ms|msec|milliseconds|s|sec|seconds))?"
     r"|intervals?( (in )?(ms|s))?"
 )
-_MAY_NAME = re.compile(r"r\W?r|nn|pp|ibi|interval|r.to.r", re.IGNORECASE)
+_MAY_NAME = re.compile(r"[rnpiRNPI]")
 _SHORTEST_S, _LONGEST_S = 0.2, 3.0
 _LEAST_NAMED, _LEAST_UNNAMED = 2, 20
 _HEAD_LINES = 50_000
@@ -91,11 +91,11 @@ def _named(lines: Sequence[str]) -> Values | None:
     Some tables of samples have such a column too: beside the ECG, mostly empty, or held.
     """
     top = lines[:SAMPLE_LINES]
-    if not _MAY_NAME.search("\n".join(top)):
-        return None
     for at in reversed([at for at, line in enumerate(top) if _MAY_NAME.search(line)]):
         parts = [part for part in re.split(r"[\t;,|]|  +", lines[at]) if part]
         below = lines[at + 1 :]
+        if re.match(r"\W*\d", parts[-1]):  # a setting, as in `Interval,0.004 s`
+            continue
         if not below or not any(_NAME.fullmatch(words(part)) for part in parts):
             continue
         delimiter, decimal, width = find_dialect(spread_of(below[:SAMPLE_LINES]))

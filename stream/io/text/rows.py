@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from stream.io.text import cells
 from stream.io.text.layout import Layout
 
-__all__ = ["Rows", "parse_rows"]
+__all__ = ["Rows", "parse_rows", "whole_rows"]
 
 _LEAST_FOR_NUMPY = 50  # lines, below which calling it costs more than it saves
 _MESSAGE = re.compile(r"[^\d,;|\t]*[^\W\d][^\d,;|\t]*")
@@ -34,6 +34,11 @@ class Rows(NamedTuple):
     """Torn lines that hold only words, as a device's own reports do."""
 
 
+def whole_rows(values: NDArray[np.float64]) -> Rows:
+    """Where every line was a row."""
+    return Rows(values, np.arange(len(values)), np.zeros(len(values), dtype=bool), [], [])
+
+
 def parse_rows(
     lines: Sequence[str], layout: Layout, columns: Sequence[int], live: bool, timed: bool = False
 ) -> Rows:
@@ -45,13 +50,14 @@ def parse_rows(
     columns = [*columns, layout.time.index] if layout.time else list(columns)
     values = _parse_regular(lines, layout, columns) if len(lines) >= _LEAST_FOR_NUMPY else None
     if values is not None:
-        return Rows(values, np.arange(len(lines)), np.zeros(len(lines), dtype=bool), [], [])
+        return whole_rows(values)
 
     parsers: list[Callable[[str], float]]
     parsers = [partial(cells.number, decimal=layout.dialect.decimal)] * len(columns)
     if layout.time and layout.time.parse:
         parsers[-1] = partial(_stamp, parse=layout.time.parse)
     width, above = layout.dialect.width, set(layout.above)
+    widest = max([width, *layout.other_widths])
     rows: list[list[float]] = []
     places, hollow, torn = [], [], []
     blocks: dict[int, float] = {}
@@ -68,8 +74,9 @@ def parse_rows(
         usable = any(row) or (lead_off and not timed)
         try:
             cut_short = usable and not lead_off and len(row) < width
-            cut_short = cut_short and (live or not any(map(_is_value, row)))
-            if cut_short or any(map(cells.is_number, [*filter(None, row[width:])][:1])):
+            torn_live = live and len(row) not in layout.other_widths
+            cut_short = cut_short and (torn_live or not any(map(_is_value, row)))
+            if cut_short or any(map(cells.is_number, [*filter(None, row[widest:])][:1])):
                 raise ValueError(line)
             row += [""] * (width - len(row))
             numbers = [parse(row[column]) for parse, column in zip(parsers, columns, strict=True)]
@@ -105,8 +112,12 @@ def _parse_regular(lines: Sequence[str], layout: Layout, columns: list[int]) -> 
     """Ten times as fast, where every line is a whole row of plain numbers. Otherwise None."""
     delimiter, decimal, width = layout.dialect
     text = "\n".join(lines)
-    found = text.count(delimiter) + len(lines) if delimiter else len(text.split())
-    if found != width * len(lines) or '"' in text or "#" in text or not text.strip():
+    if layout.other_widths:
+        even = {len(line.split(delimiter)) for line in lines} <= {width, *layout.other_widths}
+    else:
+        found = text.count(delimiter) + len(lines) if delimiter else len(text.split())
+        even = found == width * len(lines)
+    if not even or '"' in text or "#" in text or not text.strip():
         return None
     if decimal == ",":
         if "." in text or delimiter == ",":

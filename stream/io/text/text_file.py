@@ -16,7 +16,7 @@ from stream.io.limits import MAX_LINE_CHARS, MAX_PACKING_RATIO, require_at_most
 from stream.io.text.decoding import guess_encoding
 from stream.io.warning import warn
 
-__all__ = ["PACKED_SUFFIXES", "TextFile", "is_packed", "require_short_lines"]
+__all__ = ["PACKED_SUFFIXES", "TextFile", "is_packed", "require_short_lines", "unpacked_name"]
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 
@@ -30,6 +30,11 @@ _LINE_END = re.compile(rb"\r\n?|\n")
 
 def is_packed(head: bytes) -> bool:
     return _packer(head) is not None
+
+
+def unpacked_name(path: Path) -> str:
+    """`ecg.csv` for `ecg.csv.gz`."""
+    return path.stem if path.suffix.lower() in PACKED_SUFFIXES else path.name
 
 
 class TextFile:

@@ -13,7 +13,7 @@ from functools import partial
 
 from stream.io.channels.units import millivolts_per
 from stream.io.limits import MAX_RATE, MIN_RATE
-from stream.io.text.cells import GROUPED
+from stream.io.text.cells import GROUPED, signed
 from stream.io.text.dialect import Dialect
 from stream.io.text.exports.parts import bare, leading_number
 from stream.io.text.headings import Heading
@@ -68,7 +68,7 @@ def _plain(line: str) -> str:
 
 def _digits(line: str) -> str:
     """A spreadsheet may have split the number at its comma, and dropped the zeros after it."""
-    text = bare(_plain(line)).translate(_UNGROUPED)
+    text = signed(bare(_plain(line)).translate(_UNGROUPED))
     text = re.sub(r"[,;\t](\d\d?)(?=\.)", lambda group: f",{group[1]:0>3}", text)
     return re.sub(r"[;\t]", ",", text)
 

@@ -19,7 +19,8 @@ from stream.io.text.exports.parts import (
     rate_of_interval,
 )
 from stream.io.text.headings import Heading
-from stream.io.text.layout import SAMPLE_LINES, Layout, TimeColumn
+from stream.io.text.layout import SAMPLE_LINES, Layout
+from stream.io.timing.column import TimeColumn
 
 __all__ = ["read"]
 

@@ -1,7 +1,9 @@
 """OpenSignals, for BITalino and biosignalsplux: a line of JSON describes each device's columns."""
 
+import csv
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from stream.errors import InputError
@@ -24,39 +26,61 @@ def read(lines: Sequence[str]) -> Layout | None:
     body = Body(lines, below_comments(lines, title))
     signals, width = {}, 0
     try:
-        text = next(text for text in map(bare, body.above) if "{" in text)
-        devices = json.loads(text[text.index("{") :]).values()
-        devices = sorted(devices, key=lambda device: device.get("position", 0))
+        described = _header(next(line for line in body.above if "{" in line)).values()
+        devices = sorted(described, key=lambda device: device.get("position") or 0)
         for number, device in enumerate(devices):
             for column, heading in _analog_inputs(device):
                 name = f"{heading.name} of device {number + 1}" if number else heading.name
                 signals[width + column] = heading._replace(name=name)
             width += len(device["column"])
-        fs = float(devices[0]["sampling rate"])
+        fs = float(devices[0]["sampling rate"] or 0) or None
         start = moment(str(devices[0].get("date")), str(devices[0].get("time")))
-    except (StopIteration, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (
+        csv.Error,
+        StopIteration,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ):
         raise InputError("its OpenSignals header is damaged; export it again") from None
     body.require(width if signals else 0, "OpenSignals")
+    for column, heading in signals.items():
+        if _converted(body.numbers(column), heading):
+            signals[column] = Heading(heading.name, "mV", heading.sensor)
     return Layout(body.dialect, body.above, signals, body.packet_counter(), start, fs, notes=[])
+
+
+def _header(line: str) -> dict[str, Any]:
+    """A spreadsheet may have cut it into cells at its commas, and quoted those."""
+    texts = [line, bare(line), *(",".join(next(csv.reader([line], delimiter=d))) for d in ",;\t")]
+    for text in texts:
+        with suppress(ValueError):
+            return dict(json.JSONDecoder(strict=False).raw_decode(text, text.index("{"))[0])
+    raise ValueError(line)
+
+
+def _converted(values: list[float], heading: Heading) -> bool:
+    """The values tell, as programs that convert a channel often leave the header as it was."""
+    whole = not any(value % 1 for value in values)
+    return not whole and max(map(abs, values)) < heading.zero / 8
 
 
 def _analog_inputs(device: dict[str, Any]) -> Iterator[tuple[int, Heading]]:
     """They are the last columns. `resolution` lists either them or all columns."""
     columns = device["column"]
-    labels = device.get("label") or columns[-len(device["sensor"]) :]
+    labels = device.get("label") or columns[-len(device.get("sensor") or device["channels"]) :]
     sensors = device.get("sensor") or [""] * len(labels)
     bitalino = "bitalino" in str(device.get("device")).lower()
     resolutions = device.get("resolution") or 16
     if not isinstance(resolutions, list):
         resolutions = [resolutions] * len(labels)
     for back in range(-len(labels), 0):
-        label, sensor = str(labels[back]), str(sensors[back])
+        label, sensor = str(labels[back] or columns[back]), str(sensors[back] or "")
         column = columns.index(label) if label in columns else range(len(columns))[back]
         if sensor.upper().startswith(_UNSPECIFIED):
             sensor = ""
-        if device.get("convertedValues") and sensor:
-            yield column, Heading(label, "mV", sensor)
-        else:
-            levels = 1 << min(int(resolutions[back]), 32)
-            gain = levels / (_BITALINO_MV if bitalino else _PLUX_MV)
-            yield column, Heading(label, COUNTS, sensor, gain, levels / 2)
+        levels = 1 << min(int(resolutions[back] or 16), 32)
+        gain = levels / (_BITALINO_MV if bitalino else _PLUX_MV)
+        yield column, Heading(label, COUNTS, sensor, gain, levels / 2)

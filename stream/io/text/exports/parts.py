@@ -9,7 +9,8 @@ from itertools import islice, pairwise
 from stream.errors import InputError
 from stream.io.text import cells
 from stream.io.text.dialect import find_dialect
-from stream.io.text.layout import SAMPLE_LINES, TimeColumn, spread_of
+from stream.io.text.layout import SAMPLE_LINES, spread_of
+from stream.io.timing.column import TimeColumn
 
 __all__ = [
     "Body",
@@ -25,13 +26,16 @@ __all__ = [
 
 _TITLE_LINES = 40
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?(e[+-]?\d{1,3})?", re.IGNORECASE)
-_ROW = re.compile(r"[\s\"',;|]*([+\N{MINUS SIGN}-]?[.,]?\d|nan\b)", re.IGNORECASE)
+_ROW = re.compile(r"[\s\"',;|]*([(+\N{MINUS SIGN}-]?[.,]?\d|nan\b)", re.IGNORECASE)
 _COUNTED_ROWS = 600
+_PADDING = " \t,;|\N{ZERO WIDTH NO-BREAK SPACE}"
 
 
 def bare(line: str) -> str:
-    """Without the padding and quotes around it."""
-    return line.strip().strip(" \t,;|\"'\N{ZERO WIDTH NO-BREAK SPACE}").replace('""', '"')
+    """Without the padding and quotes around it. Only a quoted line has its own quotes doubled."""
+    text = line.strip().strip(_PADDING)
+    inner = text.strip(_PADDING + "\"'")
+    return inner.replace('""', '"') if text.startswith('"') else inner
 
 
 def find_line(lines: Sequence[str], pattern: str, within: int = _TITLE_LINES) -> int | None:
@@ -109,7 +113,7 @@ class Body:
 
     def numbers(self, column: int) -> list[float]:
         """Of rows from all over."""
-        texts = (row[column] for row in self._rows)
+        texts = (cells.signed(row[column]) for row in self._rows)
         return [
             cells.number(text, self.dialect.decimal) for text in texts if _NUMBER.fullmatch(text)
         ]

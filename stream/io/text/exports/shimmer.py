@@ -10,7 +10,8 @@ from stream.io.channels.units import COUNTS, millivolts_per, seconds_per
 from stream.io.text.cells import iso_moment
 from stream.io.text.exports.parts import Body, bare, fields, find_line, first_numbers
 from stream.io.text.headings import Heading
-from stream.io.text.layout import Layout, TimeColumn, stamp_column
+from stream.io.text.layout import Layout, stamp_column
+from stream.io.timing.column import TimeColumn
 
 __all__ = ["read"]
 

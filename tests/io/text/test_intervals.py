@@ -3,6 +3,8 @@ import gzip
 import numpy as np
 import pytest
 
+from stream.errors import InputError
+from stream.io.sources import open_recording
 from stream.io.text.intervals import read_intervals
 from tests.io.exports import table
 from tests.io.files import ecg
@@ -58,6 +60,14 @@ SAMPLES = {
 def test_lists_as_apps_export_them(tmp_path, name):
     (tmp_path / "rr.txt").write_text(LISTS[name])
     np.testing.assert_allclose(read_intervals(tmp_path / "rr.txt"), SINUS / 1000)
+    for fs in (None, 250):
+        with pytest.raises(InputError, match=r"list of intervals.*`beatstream measure` takes it"):
+            open_recording(tmp_path / "rr.txt", fs=fs)
+
+
+def test_units_say_that_the_numbers_are_samples(tmp_path):
+    (tmp_path / "r.txt").write_text(LISTS["bare"])
+    assert open_recording(tmp_path / "r.txt", fs=250, units="counts").length == len(SINUS)
 
 
 @pytest.mark.parametrize("name", RHYTHMS)

@@ -15,7 +15,9 @@ FILES = {
     "r.scp": (bytes(16) + b"SCPECG", "SCP-ECG"),
     "r.mat": (b"MATLAB 7.3 MAT-file".ljust(512, b"\0"), "-v7"),
     "r.xlsx": (b"PK\3\4\0\0", "spreadsheet"),
-    "r.csv.gz": (gzip.compress(b"1\n2\n"), "unpack"),
+    "r.tar.gz": (gzip.compress(b"r.csv".ljust(512, b"\0")), "unpack"),
+    "r.edf.gz": (gzip.compress(b"0".ljust(256)), "unpack"),
+    "r.json.gz": (gzip.compress(b'{"ecg": [1, 2, 3]}'), "JSON"),
     "r.json": (b'{"ecg": [1, 2, 3]}\n', "JSON"),
     "r.pdf": (b"%PDF-1.7\n1 0 obj\n", "PDF"),
 }

@@ -1,3 +1,5 @@
+import re
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -42,7 +44,7 @@ def save(tmp_path):
 
 @pytest.fixture
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(table_file, "_CHUNK_CHARS", 15_000)
+    monkeypatch.setattr(table_file, "_CHUNK_BYTES", 15_000)
 
 
 @pytest.mark.parametrize(
@@ -84,6 +86,12 @@ UNTIMED_FORMS = {
     "bare counts": csv_text(counts(SIGNAL), "", "{a},{b}"),
     "other columns": csv_text(SIGNAL, "Pleth,V1,note,II,ABP (mmHg)", "{b},{b},ok,{a},{a}"),
     "typographic minus": PLAIN.replace("-", "\N{MINUS SIGN}"),
+    "minus in brackets": re.sub(r"-([\d.]+)", r"(\1)", PLAIN),
+    "minus behind": european(re.sub(r"-([\d.]+)", r"\1-", PLAIN)),
+    "counts beside decimals": csv_text(SIGNAL * [200, 1], "II,V1,temp", "{a:.0f},{b},36.5"),
+    "a unit a column": csv_text(SIGNAL * [1000, 0.001], "# Units: uV, V\nII,V1", "{a},{b}"),
+    "units by name": csv_text(SIGNAL * [1000, 1], "# II_units=uV\nII,V1"),
+    "names that R made": csv_text(SIGNAL * 1000, "II..uV.,V1-uV"),
     "joined files": csv_text(SIGNAL[:900]) + csv_text(SIGNAL[900:]),
 }
 
@@ -222,6 +230,7 @@ REFUSED = {
     "characters in a line is over the limit": "1," * 40_000,
     r"columns \(save one row a sample\) is over the limit": "0.5," * 2000,
     "not like the rows before": TIMED + "a;b\n" * 200,
+    "column 'ECG' holds '0x": "t,ECG\n" + "".join(f"{i / 360},{i:#x}\n" for i in range(99)),
     "neither text": "PK\3\4" + "\0\1" * 50,
 }
 
@@ -244,3 +253,64 @@ def test_the_limit_on_jumps_is_on_each_one(save):
     assert (recording.fs, recording.length) == (360, 8 * 86_400 * 360 + 1800)
     last = recording.read(recording.length - 601)[:, 0]
     assert_same(last, [np.nan, *SIGNAL[1200:, 0]])
+
+
+@pytest.mark.parametrize("every", [130, 5, 1.2])
+@pytest.mark.parametrize("heading", ["time,II,V1,hr,rr,marker", ""])
+def test_rows_may_carry_optional_last_cells(save, heading, every):
+    rows = TIMED.splitlines()[1:]
+    for index in np.arange(3, len(rows), every).astype(int):
+        rows[index] += [",70,850", ",70", ",70,850,stood up"][index % 7 % 3]
+    recording, signal = load(save("\n".join([heading, *rows])))
+    assert recording.fs == 360
+    assert_same(signal, SIGNAL)
+
+
+def test_an_optional_cell_after_a_single_column_is_no_fraction(save):
+    rows = [f"{a}" + ",72" * (i % 100 == 50) for i, a in enumerate(counts(SIGNAL[:, 0]))]
+    assert_same(load(save("\n".join(["ecg,hr", *rows])), fs=360)[1], SIGNAL[:, :1])
+
+
+def test_lines_that_ran_together_are_no_optional_cells(save):
+    rows = [f"{a + 500},{b + 500}\n" for a, b in counts(SIGNAL)]
+    for index in range(100, 900, 100):
+        rows[index] = rows[index].strip()
+    with pytest.warns(InputWarning, match="cannot read"):
+        assert load(save("".join(rows)), fs=360)[0].torn_lines == 8
+
+
+SCANNED = (
+    UNTIMED_FORMS
+    | TIMED_FORMS
+    | {
+        "empty cells": PLAIN.replace(",0.050", ","),
+        "optional cells": TIMED.replace("V1", "V1,hr").replace("0.050\n", "0.050,70\n"),
+        "a comment": PLAIN[:20_000] + PLAIN[20_000:].replace("\n", "\n// 1,2\n", 1),
+    }
+)
+
+
+def test_the_compiled_scanner_reads_as_the_parser_does(save, small_chunks, monkeypatch):
+    taken, scan = set(), table_file.scan
+
+    def noting(*arguments):
+        values = scan(*arguments)
+        taken.update([name] * (values is not None))
+        return values
+
+    monkeypatch.setattr(table_file, "scan", noting)
+    for name, text in SCANNED.items():
+        signals = []
+        for least in (1 << 30, 0):
+            monkeypatch.setattr(table_file, "_LEAST_BYTES_TO_COMPILE", least)
+            signals.append(open_recording(save(text), fs=360).read())
+        np.testing.assert_array_equal(*signals, err_msg=name)
+    assert taken >= {"aligned", "crlf", "unit suffix", "epoch ns", "iso", "clock", "european"}
+    assert taken >= {"empty cells", "optional cells", "other columns", "local date"}
+
+
+def test_threads_may_read_one_long_file(save, small_chunks):
+    recording, starts = open_recording(save(TIMED, "utf-16")), range(1700, 0, -100)
+    with ThreadPoolExecutor(4) as pool:
+        stretches = list(pool.map(lambda start: recording.read(start, start + 100), starts))
+    assert_same(np.concatenate(stretches[::-1]), SIGNAL[100:])

@@ -1,4 +1,4 @@
-"""From a time column to the sampling rate, and to each row's place among the samples."""
+"""The rate, and each row's place among the samples, where every row has its own true time."""
 
 import math
 from dataclasses import dataclass
@@ -7,18 +7,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.io.limits import MAX_DAYS, MAX_GAP_DAYS, MAX_RATE, MIN_RATE, SECONDS_A_DAY
-from stream.io.text.layout import TimeColumn
+from stream.io.timing.column import TimeColumn, Times
+from stream.io.warning import warn
 
-__all__ = ["Pace", "Timeline", "TimelineError", "find_pace"]
+__all__ = [
+    "BACKWARDS",
+    "MOST_BACKWARDS_S",
+    "MOST_DRIFT",
+    "RATE_CHANGED",
+    "TOO_FAR",
+    "TOO_LONG",
+    "Pace",
+    "Timeline",
+    "TimelineError",
+    "find_pace",
+    "fit_slope",
+    "roundest",
+    "unit_of",
+]
 
-Times = NDArray[np.float64]
+MOST_BACKWARDS_S = 2
+"""Packets overlap, and clocks are set, by less."""
+MOST_DRIFT = 0.01
+BACKWARDS = "the time goes backwards; sort the rows, or split the file there"
+RATE_CHANGED = "the sampling rate has changed; split the file where it does"
+TOO_FAR = f"the time jumps by over {MAX_GAP_DAYS} days; split the file there"
+TOO_LONG = f"the time passes {MAX_DAYS} days; split the file there"
 
 _UNSTATED_UNITS = (1.0, 1e-3, 1e-6, 1e-9)  # a thousand apart, so at most one gives a usable rate
 _RARE = 0.02  # more odd steps than this are the stamps' own unevenness, not lost samples
 _SPAN_ROWS = 256
-_MOST_DRIFT = 0.01
 _LEAST_BREAK_S = 0.25  # between blocks; less is the jitter of the computer's clock
-_TOO_FAR = f"the time jumps by over {MAX_GAP_DAYS} days; split the file there"
 _RATE_OF_COUNTED_ROWS = 2000  # only to put a limit on a jump in sample numbers
 
 
@@ -26,6 +45,10 @@ class TimelineError(ValueError):
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(cause)
         self.row = row
+
+    def passed_over(self) -> str:
+        cause = str(self).partition(";")[0]
+        return f"{cause}; as --fs is given, the rows are taken one after another"
 
 
 @dataclass(frozen=True)
@@ -43,7 +66,7 @@ def find_pace(times: Times, column: TimeColumn) -> Pace | None:
     if column.counts_rows:
         return Pace(1.0, 1.5, None)
     rows = np.flatnonzero(np.abs(times) < 1e30)
-    times = _unwrap(times[rows], column)
+    times = column.unwrap(times[rows])
     steps = np.diff(times) / np.diff(rows)
     if not (steps > 0).any():
         return None
@@ -55,12 +78,11 @@ def find_pace(times: Times, column: TimeColumn) -> Pace | None:
     runs = np.concatenate([[0], np.cumsum(np.abs(steps) > jump)])
     # Of the rows that share a stamp, only the first is known to have been taken at that time.
     fresh = np.concatenate([[steps[0] > 0], steps > 0])
-    period, error = _slope(rows[fresh], times[fresh] - times[0], runs[fresh])
+    period, error = fit_slope(rows[fresh], times[fresh] - times[0], runs[fresh])
     if not period > 1e-30:
         return None
-    fitting = (u for u in _UNSTATED_UNITS if 0.99 * MIN_RATE <= 1 / (period * u) <= 1.01 * MAX_RATE)
-    seconds = column.seconds or next(fitting, 1.0)
-    fs = _roundest(1 / (period * seconds), error)
+    seconds = column.seconds or unit_of(period)
+    fs = roundest(1 / (period * seconds), error)
     return Pace(1 / (fs * seconds), jump, fs)
 
 
@@ -72,6 +94,8 @@ class Timeline:
     column: TimeColumn | None
     strict: bool
     """Raise TimelineError at an impossible time, rather than pass over it."""
+    lenient: bool = False
+    """If strict, only warn, and from there on take no notice of the times."""
     position: int = 0
     """Of the next row, unless a gap comes first."""
     _last: float = math.nan  # the latest time
@@ -86,7 +110,15 @@ class Timeline:
     def place(self, count: int, times: Times | None) -> NDArray[np.int64]:
         positions = self.position + np.arange(count)
         if times is not None and self.pace and self.column:
-            self._open_gaps(positions, times, self.pace, self.column)
+            try:
+                self._open_gaps(positions, times, self.pace, self.column)
+            except TimelineError as error:
+                if not self.lenient:
+                    raise
+                warn(error.passed_over())
+                self.pace = None
+                last = positions[error.row - 1] if error.row else self.position - 1
+                positions[error.row :] = last + 1 + np.arange(count - error.row)
         if count:
             self.position = int(positions[-1]) + 1
         return positions
@@ -95,7 +127,7 @@ class Timeline:
         """The next row starts a block whose header puts it at position `due`, or NaN."""
         self._new_block = True
         if (due - self.position) / fs > MAX_GAP_DAYS * SECONDS_A_DAY:
-            raise TimelineError(0, _TOO_FAR)
+            raise TimelineError(0, TOO_FAR)
         if due - self.position > _LEAST_BREAK_S * fs:
             self.position, self._last = round(due), math.nan
 
@@ -108,7 +140,7 @@ class Timeline:
         restarted, self._new_block = self._new_block and times[rows[0]] <= self._last, False
         if restarted or not self.begun:
             self._last, self._due = float(times[rows[0]]), float(positions[rows[0]])
-        steps = np.diff(_unwrap(np.concatenate([[self._last], times[rows]]), column))
+        steps = np.diff(column.unwrap(np.concatenate([[self._last], times[rows]])))
         a_day = SECONDS_A_DAY * (pace.fs or _RATE_OF_COUNTED_ROWS)
         too_far = np.abs(steps) > (MAX_GAP_DAYS * a_day + 1) * pace.period
         due = self._due + np.cumsum(np.where(too_far, 1, steps / pace.period))
@@ -119,29 +151,25 @@ class Timeline:
         lost = np.maximum.accumulate(np.maximum(lost, 0))
         positions += lost.astype(np.int64)
         if self.strict and not column.counts_rows:
-            slack = 2 * pace.jump / pace.period + (pace.fs or 0) + _MOST_DRIFT * positions[rows]
+            slack = 2 * pace.jump / pace.period + MOST_DRIFT * positions[rows]
+            slack += MOST_BACKWARDS_S * (pace.fs or 0)
+            a_second = (pace.fs or 0) * pace.period
             faults = {
-                "the time goes backwards; sort the rows, or split the file there": (
-                    steps < -pace.jump
-                ),
-                _TOO_FAR: too_far,
-                f"the time passes {MAX_DAYS} days; split the file there": due > MAX_DAYS * a_day,
-                "the sampling rate has changed; split the file where it does": (
-                    np.abs(behind - lost[rows]) > slack
-                ),
+                BACKWARDS: steps < -max(pace.jump, MOST_BACKWARDS_S * a_second),
+                TOO_FAR: too_far,
+                TOO_LONG: due > MAX_DAYS * a_day,
+                RATE_CHANGED: np.abs(behind - lost[rows]) > slack,
             }
-            for cause, found in faults.items():
-                if found.any():
-                    raise TimelineError(int(rows[found.argmax()]), cause)
+            firsts = {cause: found.argmax() for cause, found in faults.items() if found.any()}
+            if firsts:
+                cause = min(firsts, key=firsts.__getitem__)
+                raise TimelineError(int(rows[firsts[cause]]), cause)
 
 
-def _unwrap(times: Times, column: TimeColumn) -> Times:
-    """Carry clock times over midnight, and a packet counter over its last value."""
-    if math.isinf(column.wraps_at) or not len(times):
-        return times
-    steps = np.diff(times) / column.wraps_at
-    turns = steps < 0 if column.counts_rows else np.floor(0.5 - steps).clip(min=0)
-    return times + column.wraps_at * np.concatenate([[0], np.cumsum(turns)])
+def unit_of(period: float) -> float:
+    """The seconds in a unit that is not stated."""
+    fitting = (u for u in _UNSTATED_UNITS if 0.9 * MIN_RATE <= 1 / (period * u) <= 1.1 * MAX_RATE)
+    return next(fitting, 1.0)
 
 
 def _keeps_pace(times: Times, step: float) -> bool:
@@ -152,7 +180,7 @@ def _keeps_pace(times: Times, step: float) -> bool:
     return bool(high - low <= 1.5 * step)
 
 
-def _slope(rows: NDArray, times: Times, runs: NDArray) -> tuple[float, float]:
+def fit_slope(rows: NDArray, times: Times, runs: NDArray) -> tuple[float, float]:
     """Time a row, by least squares within the unbroken runs, and a bound on its relative error."""
     _, runs, sizes = np.unique(runs, return_inverse=True, return_counts=True)
     x = rows - (np.bincount(runs, rows) / sizes)[runs]
@@ -163,7 +191,9 @@ def _slope(rows: NDArray, times: Times, runs: NDArray) -> tuple[float, float]:
     return slope, float(2 * np.std(y - slope * x) / (slope * np.abs(x).max()))
 
 
-def _roundest(fs: float, error: float) -> float:
-    """The rate with the fewest decimals that the times cannot tell from `fs`."""
-    close = (round(fs, digits) for digits in range(7))
+def roundest(fs: float, error: float, expected: float | None = None) -> float:
+    """The expected rate, or else the roundest, that the times cannot tell from `fs`."""
+    close = [expected, *(round(fs, digits) for digits in range(7))]
+    if abs(round(fs, -1) / fs - 1) < 0.002:  # 1000 before 999, but not 510 before 512
+        close.insert(1, round(fs, -1))
     return next((rate for rate in close if rate and abs(rate / fs - 1) <= error + 1e-9), fs)

@@ -64,7 +64,7 @@ BLOCKS = {
 @pytest.mark.parametrize("chunk", [4000, 1 << 20])
 @pytest.mark.parametrize("name", BLOCKS)
 def test_the_time_between_blocks_is_a_gap(save, monkeypatch, name, chunk):
-    monkeypatch.setattr(table_file, "_CHUNK_CHARS", chunk)
+    monkeypatch.setattr(table_file, "_CHUNK_BYTES", chunk)
     assert_same(load(save(BLOCKS[name]))[1][:, 0], np.insert(ECG, [1500] * 1000, np.nan))
 
 

@@ -43,7 +43,8 @@ def test_public_records_read_as_in_wfdb(data, record, leads, fs):
 
 
 def test_skew_start_and_comments(data):
-    recording, signal = load(data / "formats/03700181", leads="RESP")
+    with pytest.warns(InputWarning, match="does not look like ECG"):
+        recording, signal = load(data / "formats/03700181", leads="RESP")
     theirs = wfdb.rdrecord(str(data / "formats/03700181"), channel_names=["RESP"])
     assert_same(signal, theirs.p_signal)
     assert recording.start == datetime(1994, 8, 15, 17, 27, 45)
@@ -124,7 +125,6 @@ def test_a_renamed_pair_and_a_header_saved_on_windows(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (" 360 3600", " 360 3601", "cut short"),
         (" 360 3600", "", "--fs"),
         (" 360 3600", " 49 3600", "outside 50 to 20000 Hz; resample it, or export"),
         ("r 2 ", "r 3 ", "declares 3 signals and describes 2"),
@@ -199,3 +199,37 @@ def test_differences_start_from_the_initial_value_and_are_read_once(tmp_path, mo
     monkeypatch.setattr(wfdb_segment, "read_exactly", lambda *a: sizes.append(a[2]) or read(*a))
     assert_same(np.concatenate(list(open_recording(tmp_path / "r").blocks())), values / 200)
     assert sum(sizes) < 2 * 3 * values.size  # a lead: the block, the sums, and a stretch at most
+
+
+@pytest.mark.parametrize("name", ["r", "joined"])
+def test_a_cut_signal_file_gives_its_whole_frames(tmp_path, name):
+    write_wfdb(tmp_path / "r", SIGNAL)
+    (tmp_path / "r.dat").write_bytes(counts(SIGNAL).tobytes()[:4003])
+    (tmp_path / "joined.hea").write_text("joined/2 2 360 7200\nr 3600\nr 3600\n")
+    before = [SIGNAL[:1000], np.full((2600, 2), np.nan)] * (name == "joined")
+    with pytest.warns(InputWarning, match="cut short: it has 1,000 frames of 3,600"):
+        assert_same(load(tmp_path / name)[1], np.concatenate([*before, SIGNAL[:1000]]))
+    (tmp_path / "r.dat").write_bytes(b"123")
+    with pytest.raises(InputError, match="cut short"):
+        open_recording(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "parts", ["a 3600|~ {0}|~ {0}|a 3600", "a 3600|n {0}|~ {0}", "~ {0}|~ {0}|a 3600"]
+)
+def test_null_segments_of_over_a_week_are_refused_on_opening(tmp_path, parts):
+    four_days = 4 * 86_400 * 360
+    write_wfdb(tmp_path / "a", SIGNAL)
+    (tmp_path / "n.hea").write_text(f"n 2 360 {four_days}\n~ 0\n~ 0\n")
+    lines = parts.format(four_days).split("|")
+    (tmp_path / "r.hea").write_text("\n".join([f"r/{len(lines)} 2 360", *lines]))
+    with pytest.raises(InputError, match="gap of 8 days"):
+        open_recording(tmp_path / "r")
+
+
+def test_signals_of_one_name_in_a_variable_layout_keep_their_order(tmp_path):
+    write_wfdb(tmp_path / "a", SIGNAL, names=("ECG", "ECG"))
+    write_wfdb(tmp_path / "b", SIGNAL[:, :1], names=("ECG",))
+    (tmp_path / "layout.hea").write_text("layout 2 360 0\n" + "~ 0 200/mV 16 0 0 0 0 ECG\n" * 2)
+    (tmp_path / "r.hea").write_text("r/3 2 360 7200\nlayout 0\na 3600\nb 3600\n")
+    assert_same(load(tmp_path / "r")[1], np.concatenate([SIGNAL, SIGNAL * [1, np.nan]]))

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, time
 
 import edfio
 import numpy as np
@@ -55,11 +55,53 @@ def test_a_discontinuous_edf_keeps_its_gaps(tmp_path):
     assert_same(load(path)[1], np.insert(SIGNAL, [8 * 360] * 900, np.nan, axis=0), 1e-3)
 
 
-def test_an_edf_still_being_recorded_gives_its_whole_records(tmp_path):
+@pytest.mark.parametrize("declared", [b"-1", b"0", b"", b"4", b"10"])
+def test_an_unfinished_edf_gives_its_whole_records(tmp_path, declared):
     path = tmp_path / "r.edf"
     content = write_edf_plus(path)
-    path.write_bytes(content[:236] + b"-1      " + content[244:-10])
-    assert_same(load(path)[1], SIGNAL[:-360], 1e-3)
+    path.write_bytes(content[:236] + declared.ljust(8) + content[244:-10])
+    with pytest.warns(InputWarning, match="unfinished or cut short: it has 9 data records"):
+        assert_same(load(path)[1], SIGNAL[:-360], 1e-3)
+
+
+def test_padding_after_edf_records_is_left_out(tmp_path):
+    path = tmp_path / "r.edf"
+    path.write_bytes(write_edf_plus(path) + bytes(9000))
+    assert_same(load(path)[1], SIGNAL, 1e-3)
+
+
+def test_a_gap_of_weeks_in_an_edf_is_refused_on_opening(tmp_path):
+    path = tmp_path / "r.edf"
+    content = write_edf_plus(path).replace(b"EDF+C", b"EDF+D")
+    path.write_bytes(content.replace(b"+9\x14\x14" + bytes(6), b"+2592009\x14\x14"))
+    with pytest.raises(InputError, match="gap of 30 days"):
+        open_recording(path)
+
+
+@pytest.mark.parametrize(
+    ("recording", "stated", "start", "start_time"),
+    [
+        (b"Startdate X X X X", b"01.01.8510.00.00", None, time(10)),
+        (b"Startdate X X X X", b"01.01.0000.00.00", None, None),
+        (b"", b"01.01.8510.00.00", None, time(10)),
+        (b"", b"02.01.8510.00.00", datetime(1985, 1, 2, 10), time(10)),
+        (b"Startdate 01-JAN-1985", b"01.01.8510.00.00", datetime(1985, 1, 1, 10), time(10)),
+        (b"Startdate 03-FEB-1979", b"03.02.yy10.00.00", datetime(1979, 2, 3, 10), time(10)),
+    ],
+)
+def test_a_withheld_edf_date_is_no_date(tmp_path, recording, stated, start, start_time):
+    path = tmp_path / "r.edf"
+    content = write_edf_plus(path)
+    path.write_bytes(content[:88] + recording.ljust(80) + stated + content[184:])
+    opened = open_recording(path)
+    assert (opened.start, opened.start_time) == (start, start_time)
+
+
+@pytest.mark.parametrize("size", [len(SIGNAL), SIGNAL.size])
+def test_a_cut_ishne_gives_its_whole_frames(tmp_path, size):
+    (tmp_path / "r.ecg").write_bytes(ishne_bytes(SIGNAL[:, ::-1], size=size)[:-9])
+    with pytest.warns(InputWarning, match="cut short"):
+        assert_same(load(tmp_path / "r.ecg")[1], SIGNAL[:-3])
 
 
 @pytest.mark.parametrize("size", [len(SIGNAL), SIGNAL.size])
@@ -123,8 +165,10 @@ def test_bare_int16(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["r.edf", "r.ecg", "r.npy"])
-@pytest.mark.parametrize(("keep", "message"), [(0, "empty"), (99, "again"), (-9, "cut short")])
-def test_cut_files_are_refused_on_opening(tmp_path, name, keep, message):
+@pytest.mark.parametrize(("keep", "message"), [(0, "empty"), (99, "again"), (530, "cut short")])
+def test_files_cut_before_a_whole_frame_or_array_are_refused_on_opening(
+    tmp_path, name, keep, message
+):
     write_edf_plus(tmp_path / "r.edf")
     (tmp_path / "r.ecg").write_bytes(ishne_bytes(SIGNAL))
     np.save(tmp_path / "r.npy", SIGNAL)

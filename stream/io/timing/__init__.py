@@ -1,0 +1,1 @@
+"""From a column of times to the sampling rate and the gaps."""
