@@ -1,6 +1,7 @@
 """`beatstream train`."""
 
 import importlib
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,14 @@ from stream.errors import InputError
 
 
 def command(
-    sets: options.Records,
+    sets: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="SET...",
+            help="Files, folders, names such as mitdb/208, ds1 or challenge-2017, or shipped: "
+            "the shipped model's records, which are downloaded if need be.",
+        ),
+    ],
     out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The model file to write.")],
     method: options.Method = None,
     reference: options.Reference = "atr",
@@ -23,10 +31,13 @@ def command(
 ) -> None:
     """Fit a method to labelled records, and write it as a quantised model."""
     from stream.io.annotations import find_annotations, preferring_annotations
+    from stream.io.datasets import local_set
     from stream.io.results.atomic import is_stream, refuse_overwrite
     from stream.io.sources import locate, open_recording
     from stream.methods import DEFAULT, module_name
     from stream.training.corpus import Corpus
+    from stream.training.manifest import SHIPPED, load_manifest
+    from stream.training.manifest.digests import differences
 
     trainer = importlib.import_module(f"stream.training.{module_name(method or DEFAULT)}")
     settings = {}
@@ -37,7 +48,11 @@ def command(
         settings[key] = value
     if out.is_dir():
         raise InputError(f"{out} is a folder: give --out a file name")
-    corpus = Corpus.of_sets(sets)
+    rebuilding = SHIPPED in sets and not local_set(SHIPPED)
+    if rebuilding and method not in (None, DEFAULT):
+        raise InputError(f"{SHIPPED} names the records of {DEFAULT}: for {method}, give ds1")
+    corpus = Corpus.of_sets(sets, say)
+    differing = differences(load_manifest(), say) if rebuilding else []
     specs, labels_only = corpus.specs, set(corpus.labels_only)
     for spec in specs:
         files = [locate(spec)] if spec in labels_only else open_recording(spec).files
@@ -50,6 +65,8 @@ def command(
         say(f"{len(labels)} of {len(specs)} records are labelled by {reference}; the rest by atr")
     with preferring_annotations(reference):
         model = trainer.train(specs, settings, lambda step: say(f"training: {step}"))
+    if differing:
+        model = replace(model, notes={**model.notes, "differs_from_manifest": differing})
     model.save(out)
     if not is_stream(out):  # which may be standard output
         print(out)

@@ -11,7 +11,7 @@ from stream.io.sources import SUFFIXES, find_on_disk
 from stream.io.text.decoding import decode
 from stream.io.warning import warn
 
-__all__ = ["DS1", "DS2", "PACED", "resolve_set"]
+__all__ = ["DATABASES", "DS1", "DS2", "PACED", "local_set", "resolve_set"]
 
 
 def _mitdb(numbers: str) -> tuple[str, ...]:
@@ -29,7 +29,7 @@ DS2 = _mitdb(
 PACED = _mitdb("102 104 107 217")
 
 _SETS = {"ds1": DS1, "ds2": DS2, "paced": PACED, "mitdb": tuple(sorted(DS1 + DS2 + PACED))}
-_DATABASES = (  # downloaded when not on disk
+DATABASES = (  # downloaded when not on disk
     *("svdb", "nstdb", "incartdb", "edb", "ltdb", "nsrdb"),
     *("afdb", "cudb", "vfdb", "ludb", "qtdb", "ltafdb"),
 )
@@ -43,6 +43,11 @@ def resolve_set(name: str | os.PathLike[str]) -> list[str]:
     A database in a data folder is what that folder holds, which may be a part of it.
     """
     name = os.fspath(name)
+    return local_set(name) or (database_records(name) if name in DATABASES else [name])
+
+
+def local_set(name: str) -> list[str]:
+    """As `resolve_set`, but empty unless the name is a split's or is found on disk."""
     if _is_folder(name) and not Path(f"{name}.hea").is_file():
         return [str(file) for file in _recordings_in(Path(name))]
     if find_on_disk(name):
@@ -54,7 +59,7 @@ def resolve_set(name: str | os.PathLike[str]) -> list[str]:
         if name and _is_folder(folder / name):
             files = _recordings_in(folder / name, nested=True)
             return [_name_in(folder, file) for file in files]
-    return database_records(name) if name in _DATABASES else [name]
+    return []
 
 
 def _name_in(data_folder: Path, file: Path) -> str:

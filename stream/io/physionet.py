@@ -4,6 +4,7 @@ A name may give the database's version, as in `ludb/1.0.1/data/1`. Without one i
 that the cache already holds, or else the newest.
 """
 
+import fnmatch
 import os
 import re
 from contextlib import suppress
@@ -14,7 +15,15 @@ from stream.io.downloads import DamagedDownloadError, DownloadError, download, d
 from stream.io.formats.wfdb_header import NO_FILE, read_header
 from stream.io.results.atomic import atomic_path
 
-__all__ = ["data_folders", "database_records", "fetch_annotations", "find_record", "is_record_name"]
+__all__ = [
+    "Release",
+    "data_folders",
+    "database_records",
+    "fetch_annotations",
+    "find_record",
+    "is_record_name",
+    "training_folder",
+]
 
 _SERVER = "https://physionet.org/files"
 _FIRST_VERSION = "1.0.0"
@@ -37,6 +46,11 @@ def data_folders() -> list[Path]:
     return [Path(folder) for folder in (os.environ.get("BEATSTREAM_DATA"), cache) if folder]
 
 
+def training_folder() -> Path:
+    """Cut and renamed copies are kept apart, so that none passes for PhysioNet's record."""
+    return data_folders()[-1].absolute() / "training"
+
+
 def find_record(name: str) -> Path:
     """The header of `database/record`, downloaded with its signals and reference if need be."""
     header = data_folders()[-1] / f"{name}.hea"
@@ -52,7 +66,7 @@ def fetch_annotations(header: Path, annotator: str) -> Path | None:
     if annotator == _USUAL_ANNOTATOR or header.suffix != ".hea" or not header.is_relative_to(cache):
         return None  # the usual one came with the record, if there is one
     name = f"{header.relative_to(cache).with_suffix('').as_posix()}.{annotator}"
-    if not is_record_name(name):
+    if not is_record_name(name) or header.is_relative_to(training_folder()):
         return None
     database, file = _split(name)
     remote = _Database(database, wanted=file)
@@ -72,6 +86,11 @@ def _split(name: str) -> tuple[str, str]:
     return "/".join(parts[:depth]), "/".join(parts[depth:])
 
 
+def _parse_sums(listing: str, folder: str = "") -> dict[str, str]:
+    entries = re.findall(r"^([0-9a-f]{64}) [ *]?(\S+)\s*?$", listing, re.MULTILINE)
+    return {folder + name.removeprefix("./"): digest for digest, name in entries}
+
+
 class _Database:
     def __init__(self, name: str, wanted: str) -> None:
         self._name, self._wanted = name, wanted
@@ -86,7 +105,7 @@ class _Database:
         """The header lands last, so a record that has one in the cache is complete."""
         beside = PurePosixPath(record).parent
         with atomic_path(self._place(f"{record}.hea")) as partial:
-            self._fetch(f"{record}.hea", partial)
+            self._fetch(f"{record}.hea", partial, f"{self._name}/{record}.hea")
             header = read_header(partial)
             for name in {name for name, _ in header.segments if not segment} - {NO_FILE}:
                 self.download_record(str(beside / name), segment=True)
@@ -115,7 +134,7 @@ class _Database:
     def keep(self, file: str) -> Path:
         """Download `file` into the cache."""
         with atomic_path(place := self._place(file)) as partial:
-            self._fetch(file, partial)
+            self._fetch(file, partial, f"{self._name}/{file}")
         return place
 
     def _place(self, file: str) -> Path:
@@ -126,9 +145,9 @@ class _Database:
                 partial.write_text(f"{self._version}\n")
         return self._folder / file
 
-    def _fetch(self, file: str, target: Path) -> None:
+    def _fetch(self, file: str, target: Path, label: str | None = None) -> None:
         try:
-            download(f"{self._url}/{file}", target, f"{self._name}/{file}", self._sums[file])
+            download(f"{self._url}/{file}", target, label, self._sums.get(file))
         except DamagedDownloadError as error:
             raise InputError(f"{self._url}/{file} arrived damaged ({error}); try again") from None
         except DownloadError as error:
@@ -147,8 +166,7 @@ class _Database:
                 f"no such file, and PhysioNet has no database {self._name!r}; check the path, "
                 "or give the version, as in ludb/1.0.1/data/1"
             ) from None
-        entries = re.findall(r"^([0-9a-f]{64}) [ *]?(\S+)\s*?$", listing, re.MULTILINE)
-        return {name.removeprefix("./"): digest for digest, name in entries}
+        return _parse_sums(listing)
 
     def _cached_version(self) -> str | None:
         """A folder never mixes versions."""
@@ -180,3 +198,33 @@ class _Database:
             f"not on disk, and {self._url}/ cannot be read ({error}); put {self._wanted} in "
             f"{self._folder}, or set BEATSTREAM_DATA to the folder that holds {self._name}"
         )
+
+
+class Release(_Database):
+    """One version of a database, such as `ludb/1.0.1`, whose files go where the caller says.
+
+    A challenge may list its sums in `training`, or not at all.
+    """
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, wanted="its files")
+        self._sums = self._sums_in("", _CHECKSUMS) or self._sums_in("training/", "SHA256SUMS")
+        self.has_checksums = bool(self._sums)
+        self._by_name: dict[str, list[str]] = {}
+        for file in self._sums:
+            self._by_name.setdefault(file.rpartition("/")[2], []).append(file)
+
+    def copy(self, file: str, target: Path) -> None:
+        """A `*` in `file` stands for a folder, which the list of sums gives."""
+        listed = fnmatch.filter(self._by_name.get(file.rpartition("/")[2], []), file)
+        if not listed and "*" in file:
+            raise InputError(f"{self._url}/{_CHECKSUMS} does not list {file}; check the mirror")
+        self._fetch(listed[0] if listed else file, target)
+
+    def _sums_in(self, folder: str, listing: str) -> dict[str, str]:
+        try:
+            return _parse_sums(download_text(f"{self._url}/{folder}{listing}"), folder)
+        except DownloadError as error:
+            if error.status != 404:
+                raise self._unreachable(error) from None
+            return {}

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from stream.io.datasets import resolve_set
 from stream.io.sources import locate
+
+from .manifest import SHIPPED, Report, records_of
 
 SHIPPED_SETS = (
     *("ds1", "svdb", "mitdb/102", "mitdb/107", "nsrdb", "ludb", "cudb", "vfdb"),
@@ -14,7 +15,7 @@ SHIPPED_SETS = (
     *(f"labels-only/{name}" for name in ("ltafdb", "nsr2db", "chf2db", "incartdb")),
     *("chapman", "ptb-xl"),
 )
-"""What the shipped model is trained on."""
+"""What `bench.manifest` lists the records of. The folds follow this order."""
 _WITHOUT_BEAT_CLASSES = (
     *("ludb", "cudb", "vfdb", "challenge-2015", "challenge-2017", "aftdb"),
     *("chapman", "ptb-xl"),
@@ -31,7 +32,8 @@ def database(spec: str) -> str:
 @functools.cache
 def _rows(listing: Path) -> dict[str, list[str]]:
     lines = listing.read_text().splitlines() if listing.is_file() else []
-    return {row[0]: row[1:] for line in lines if len(row := line.strip().split(",")) > 1}
+    rows = (line.strip().split(",") for line in lines)
+    return {row[0].rpartition("/")[2]: row[1:] for row in rows}
 
 
 def _row_of(spec: str, listing: str) -> list[str]:
@@ -55,8 +57,10 @@ class Corpus:
     specs: tuple[str, ...]
 
     @classmethod
-    def of_sets(cls, names: Iterable[str] = SHIPPED_SETS) -> "Corpus":
-        return cls(tuple(dict.fromkeys(spec for name in names for spec in resolve_set(name))))
+    def of_sets(
+        cls, names: Iterable[str] = (SHIPPED,), report: Report = lambda _: None
+    ) -> "Corpus":
+        return cls(tuple(dict.fromkeys(records_of(names, report))))
 
     def of(self, *databases: str) -> list[str]:
         return [spec for spec in self.specs if database(spec) in databases]

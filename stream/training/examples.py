@@ -18,13 +18,15 @@ from stream.io.sources import open_recording, record_name
 from stream.scoring.spans import bracketed_spans
 
 from .corpus import Corpus, database
+from .manifest import load_manifest
 
 CREDIT = (
     "The databases, and their reference labels, are the work of their authors and come from "
     "PhysioNet: MIT-BIH Arrhythmia, Supraventricular Arrhythmia, Noise Stress Test, Normal Sinus "
     "Rhythm and Malignant Ventricular Ectopy; Creighton University Ventricular Tachyarrhythmia; "
     "Lobachevsky University; AF Termination; Long Term AF; St Petersburg INCART; the Normal Sinus "
-    "Rhythm and Congestive Heart Failure RR interval databases; and the 2015 and 2017 challenges."
+    "Rhythm and Congestive Heart Failure RR interval databases; the 2015 and 2017 challenges; and, "
+    "under CC BY 4.0, Chapman-Shaoxing (Zheng and others) and PTB-XL (Wagner and others)."
 )
 
 
@@ -94,9 +96,12 @@ def describe_sources(specs: Sequence[str]) -> dict[str, object]:
     """A model's notes: the records' names, without the folders they happened to be in.
 
     Records that have no beat classes, which come by the thousand, are counted by database.
+    The manifest is named if these are its records.
     """
     labelled = Corpus(tuple(specs)).labelled
     notes: dict[str, object] = {"trained_on": [record_name(spec) for spec in labelled]}
     if others := Counter(database(spec) for spec in specs if spec not in labelled):
         notes["also_trained_on"] = dict(others)
+    if (manifest := load_manifest()).lists(specs):
+        notes["manifest"] = manifest.name
     return {**notes, "credit": CREDIT}

@@ -1,0 +1,1 @@
+"""Writes the manifest of the shipped model's records: `python -m bench.manifest`."""
