@@ -1,13 +1,14 @@
 """Sets of records: de Chazal's split of MIT-BIH, whole databases, and folders."""
 
 import os
+import re
 from pathlib import Path
 
 from stream.errors import InputError
 from stream.io.formats.wfdb_header import read_header
 from stream.io.physionet import data_folders, database_records
 from stream.io.results.beat_table import is_beat_table
-from stream.io.sources import SUFFIXES, find_on_disk
+from stream.io.sources import SUFFIXES, find_on_disk, parts_of
 from stream.io.text.decoding import decode
 from stream.io.warning import warn
 
@@ -35,6 +36,7 @@ DATABASES = (  # downloaded when not on disk
 )
 _is_folder = os.path.isdir  # Path.is_dir raises on a path that cannot be read
 _NOT_RECORDINGS = ("sha256sums", "readme", "license", "licence", "notes")
+_BIDS_TABLE = re.compile(r"sub-.*_((physio)?events|stim|beh|scans|sessions|channels)\.tsv(\.gz)?")
 
 
 def resolve_set(name: str | os.PathLike[str]) -> list[str]:
@@ -49,16 +51,16 @@ def resolve_set(name: str | os.PathLike[str]) -> list[str]:
 def local_set(name: str) -> list[str]:
     """As `resolve_set`, but empty unless the name is a split's or is found on disk."""
     if _is_folder(name) and not Path(f"{name}.hea").is_file():
-        return [str(file) for file in _recordings_in(Path(name))]
-    if find_on_disk(name):
-        return [name]
+        return [part for file in _recordings_in(Path(name)) for part in parts_of(str(file), file)]
+    if file := find_on_disk(name):
+        return parts_of(name, file)
     if name.lower() in _SETS:
         return list(_SETS[name.lower()])
     *own, _cache = data_folders()
     for folder in own:
         if name and _is_folder(folder / name):
             files = _recordings_in(folder / name, nested=True)
-            return [_name_in(folder, file) for file in files]
+            return [part for file in files for part in parts_of(_name_in(folder, file), file)]
     return []
 
 
@@ -91,15 +93,27 @@ def _search(folder: Path, nested: bool, seen: set[Path]) -> list[Path]:
             if absent := [name for name, files in found.items() if not files]:
                 warn(f"{listing} lists {len(absent)} records that are not there: {absent[0]}, ...")
             return listed
-    entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith(".")]
+    if (folder / "dataset_description.json").is_file() and (physio := _physio_below(folder)):
+        return physio
+    entries = [
+        entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "~$"))
+    ]
     files = list(filter(_is_recording, entries))
-    parts = {part for file in files if file.suffix == ".hea" for part in _parts(file)}
+    headers = [file for file in files if file.suffix == ".hea"]
+    doubtful = headers if len(headers) < len(files) else filter(_has_segments, headers)
+    parts = {part for header in doubtful for part in _parts(header)}
     files = [file for file in files if file.name not in parts]
-    if nested and not any(file.suffix == ".hea" for file in files):
+    if headers:  # beside WFDB records, these are heart sounds and lists of patients
+        files = [file for file in files if file.suffix.lower() not in (".wav", ".xlsx")]
+    if nested and not headers:
         below = [file for sub in filter(_is_folder, entries) for file in _search(sub, True, seen)]
         # Beside folders of WFDB records, tables describe the patients.
         return below if any(file.suffix == ".hea" for file in below) else files + below
     return files
+
+
+def _physio_below(root: Path) -> list[Path]:
+    return sorted(file for file in root.glob("sub-*/**/*_physio.tsv*") if _is_recording(file))
 
 
 def _listed(entry: Path, seen: set[Path]) -> list[Path]:
@@ -110,11 +124,26 @@ def _listed(entry: Path, seen: set[Path]) -> list[Path]:
 
 def _is_recording(file: Path) -> bool:
     return (
-        file.suffix.lower() in SUFFIXES
+        file.name.lower().endswith(SUFFIXES)
+        and not _BIDS_TABLE.fullmatch(file.name)
         and file.stem.lower() not in _NOT_RECORDINGS
         and file.is_file()
-        and not is_beat_table(file)
+        and not _is_result(file)
     )
+
+
+def _is_result(file: Path) -> bool:
+    name = file.name.lower()
+    return name.endswith(".csv") and (name.split(".")[-2] == "measures" or is_beat_table(file))
+
+
+def _has_segments(header: Path) -> bool:
+    """A guess that errs towards yes, at a tenth of the cost of parsing."""
+    try:
+        with header.open("rb") as file:
+            return re.match(rb"[\w-]+ \d+ \d", file.read(128)) is None
+    except OSError:
+        return False
 
 
 def _parts(header: Path) -> list[str]:

@@ -8,11 +8,12 @@ from stream.io.source import Source
 from stream.io.text.text_file import TextFile, is_packed, unpacked_name
 from stream.io.warning import collecting_warnings
 
-__all__ = ["WFDB_PARTS", "open_file", "parts_in"]
+__all__ = ["WFDB_PARTS", "open_file", "open_plainly", "parts_in"]
 
 WFDB_PARTS = (".dat", ".mat", ".atr", ".xyz")
 
 _BINARY_SUFFIXES = (".edf", ".bdf", ".ishne", ".npy", ".mat", ".wav")
+_ARRAY_SUFFIXES = (".npy", ".mat")
 _HEAD_BYTES = 256
 
 
@@ -20,8 +21,7 @@ def open_file(
     path: Path, part: int | None, raw: int | None, fs: float | None, surely_samples: bool
 ) -> Source:
     """`raw` and `fs` are the user's. Unless `surely_samples`, a list of intervals is refused."""
-    with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
+    head = _head(path)
     source = _open_binary(path, head, raw, fs)
     if source is None:
         from stream.io.text.exports.withings import WithingsRow, is_withings
@@ -33,9 +33,23 @@ def open_file(
         if is_withings(text):
             return WithingsRow(text, part)
         source = TableFile(text, fs, surely_samples)
+    elif not surely_samples and _may_be_a_list(path, source):
+        from stream.io.text.intervals import REFUSAL, intervals_of
+
+        if intervals_of(source) is not None:
+            raise InputError(REFUSAL)
     if part is not None:
         raise InputError(f"it holds only one recording; leave out '#{part}'")
     return source
+
+
+def open_plainly(path: Path) -> TextFile | Source | None:
+    """The text, or the one array, that may be a list of numbers other than samples."""
+    head = _head(path)
+    if path.suffix.lower() in _ARRAY_SUFFIXES:
+        source = _open_binary(path, head, None, None)
+        return source if source and _may_be_a_list(path, source) else None
+    return _as_sheet(path, head, None) or TextFile(path)
 
 
 def parts_in(path: Path) -> list[int]:
@@ -47,6 +61,16 @@ def parts_in(path: Path) -> list[int]:
             text = TextFile(path)
             return rows_with_ecg(text) if is_withings(text) else []
     return []
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_HEAD_BYTES)
+
+
+def _may_be_a_list(path: Path, source: Source) -> bool:
+    alone = len(source.channels) == 1 and not source.channels[0].fs
+    return alone and path.suffix.lower() in _ARRAY_SUFFIXES
 
 
 def _open_binary(path: Path, head: bytes, raw: int | None, fs: float | None) -> Source | None:

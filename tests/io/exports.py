@@ -160,6 +160,10 @@ EXPORTS = {
         re.sub("# {.*", lambda line: '"' + line[0].replace('"', '""') + '"', _EMPTY_FIELDS),
         "A2",
     ),
+    "biosignalsplux, thousands marked": (
+        opensignals([PLUX], SEQUENCE, "0", [f"{32768 + 22260.4 * value:,.0f}" for value in ECG]),
+        "CH1",
+    ),
     "two devices": (
         opensignals(
             [PLUX | {"position": 1}, bitalino(sensor=["EDA", "EMG"], position=0)],

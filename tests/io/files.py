@@ -83,3 +83,15 @@ class Replayed:
 
     def receive(self):
         return next(self.pieces, None)
+
+
+def write_workbook(path, **sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

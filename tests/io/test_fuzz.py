@@ -1,5 +1,6 @@
 """Whatever a file holds, reading it gives samples or an InputError of one line."""
 
+import gzip
 import io
 import os
 import warnings
@@ -8,8 +9,10 @@ from itertools import islice
 import edfio
 import numpy as np
 import pytest
+import soundfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import savemat
 
 from stream.errors import InputError, InputWarning
 from stream.io.annotations import read_annotations, write_annotations
@@ -53,6 +56,16 @@ def folder(tmp_path_factory):
     (folder / "r.ecg").write_bytes(ishne_bytes(SIGNAL))
     np.save(folder / "r.npy", SIGNAL)
     write_annotations(folder / "r.atr", [(9, "+", 0, "(N"), (5000, "~", -1), (5100, "V")], 360)
+    savemat(folder / "r.mat", {"rec": {"t_ms": np.arange(99) * 4, "ecg_uV": SIGNAL[:99]}})
+    soundfile.write(folder / "r.wav", SIGNAL, 360)
+    (folder / "r.gz").write_bytes(gzip.compress(csv_text(SIGNAL[:60]).encode()))
+    samples = ",".join(map(str, SIGNAL[:60, 0]))
+    (folder / "rows.csv").write_text(f'date,frequency,wearposition,signal\n,300,1,"{samples}"\n')
+    (folder / "rr.csv").write_text(
+        "t;RR [ms]\n" + "".join(f"{i};{800 + i % 7}\n" for i in range(60))
+    )
+    packets = (f"{1.7e9 + i // 8 / 45 + i * 1e-6:.6f},{a}\n" for i, a in enumerate(SIGNAL[:80, 0]))
+    (folder / "packets.csv").write_text("".join(packets))
     tables = {
         "timed.csv": ("title\nt,II,V1\ns,mV,mV", "{t:.4f},{a},{b}"),
         "clock.csv": ("t;ECG (uV)", '10:00:{t:06.3f};"{a}"'),
@@ -88,6 +101,7 @@ def survives(read):
 
 
 FILES = "single.hea joined.hea rich.hea r.edf r.ecg r.npy timed.csv clock.csv iso.csv bare.csv"
+FILES += " r.mat r.wav r.gz rows.csv rr.csv packets.csv"
 
 
 @pytest.mark.parametrize("name", [*FILES.split(), *EXPORTED, "plotter.txt"])

@@ -59,5 +59,5 @@ def unit_by_values(values: NDArray) -> str | None:
 
 
 def _factor(unit: str, factors: dict[str, float]) -> float | None:
-    spelling = unit.strip().lower()
+    spelling = re.sub(r"(?<=\S)[ -](?=\S)", "", unit.strip().lower())
     return next((f for pattern, f in factors.items() if re.fullmatch(pattern, spelling)), None)

@@ -13,12 +13,21 @@ from numpy.typing import NDArray
 
 from stream.errors import InputError
 from stream.io.channels.names import Kind, kinds_of, words
+from stream.io.channels.units import COUNTS
+from stream.io.readers import open_plainly
+from stream.io.source import Source
 from stream.io.text import cells
 from stream.io.text.dialect import find_dialect
 from stream.io.text.layout import SAMPLE_LINES, Layout, find_layout, require_text, spread_of
 from stream.io.text.text_file import TextFile
+from stream.io.warning import collecting_warnings
 
-__all__ = ["intervals_in", "read_intervals"]
+__all__ = ["REFUSAL", "intervals_in", "intervals_of", "read_intervals"]
+
+REFUSAL = (
+    "it is a list of intervals between beats, not an ECG; `beatstream measure` takes it "
+    "(if these are samples, give --units)"
+)
 
 Values = NDArray[np.float64]
 
@@ -31,6 +40,7 @@ _MAY_NAME = re.compile(r"[rnpiRNPI]")
 _SHORTEST_S, _LONGEST_S = 0.2, 3.0
 _LEAST_NAMED, _LEAST_UNNAMED = 2, 20
 _HEAD_LINES = 50_000
+_MOST_INTERVALS = 1 << 20
 _LOOKED_AT = 20_000
 _QRS_SAMPLES = (2, 4, 8, 16)  # from its foot to its peak
 _LEAST_CONTRAST, _LEAST_OVER_ODD = 7, 2
@@ -41,13 +51,32 @@ def read_intervals(path: str | os.PathLike[str]) -> Values | None:
     if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on some names)
         return None
     try:
-        text = TextFile(Path(path))
+        with collecting_warnings():  # a recording is opened again, and warns then
+            text = open_plainly(Path(path))
+        if not isinstance(text, TextFile):
+            return None if text is None else intervals_of(text)
         require_text(text.decode(text.read(0, 1 << 14)))
         if intervals_in(list(islice(text.lines(), _HEAD_LINES))) is None:
             return None
     except InputError:
         return None
     return intervals_in(list(text.lines()), judged=True)
+
+
+def intervals_of(source: Source) -> Values | None:
+    """Of a binary file that is one array, with no rate."""
+    name, unit, *_ = source.channels[0]
+    length = source.length([0]) or 0
+    if length > _MOST_INTERVALS or not _could_be(name, unit):
+        return None
+    values = source.read([0], 0, length)[:, 0].astype(float)
+    named = _NAME.fullmatch(words(name.rpartition(".")[2]))
+    return _seconds(values, 0.8) if named or _vary_as_intervals(values) else None
+
+
+def _could_be(name: str, unit: str) -> bool:
+    unknown = kinds_of([name]) == [Kind.UNKNOWN] or _NAME.fullmatch(words(name.rpartition(".")[2]))
+    return bool(unknown) and unit in ("", "s", "ms", COUNTS)
 
 
 def intervals_in(
@@ -77,7 +106,7 @@ def _seconds(values: Values, share: float) -> Values | None:
 def _column(lines: Sequence[str], delimiter: str | None, decimal: str, index: int) -> Values:
     rows = (cells.split(line, delimiter) for line in lines if not cells.is_ignored(line))
     texts = (row[index] if index < len(row) else "" for row in rows)
-    return np.array([cells.number_or_nan(text, decimal) for text in texts])
+    return np.array([cells.number_or_nan(text.rstrip("ms "), decimal) for text in texts])
 
 
 def _have_decimal_commas(lines: Sequence[str]) -> bool:
@@ -128,7 +157,7 @@ def _unnamed(lines: Sequence[str], layout: Layout, judged: bool) -> Values | Non
     index, heading = max(layout.signals.items(), default=(0, None))
     if heading is None or width > 3 or layout.stated_fs or layout.tidy:
         return None
-    if kinds_of([heading.name]) != [Kind.UNKNOWN] or heading.unit not in ("", "s", "ms"):
+    if not _could_be(heading.name, heading.unit):
         return None
     body = lines[len(layout.above) :]
     if _have_decimal_commas(body):

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, AnyStr, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from stream.io.text import cells
 from stream.io.text.layout import Layout
 
-__all__ = ["Rows", "parse_rows", "whole_rows"]
+__all__ = ["Rows", "parse_rows", "whole_rows", "without_repeats"]
 
 _LEAST_FOR_NUMPY = 50  # lines, below which calling it costs more than it saves
+_LONGEST_PACKET = 512
 _MESSAGE = re.compile(r"[^\d,;|\t]*[^\W\d][^\d,;|\t]*")
 
 
@@ -46,6 +47,32 @@ def parse_rows(
 
     `timed` says that an earlier row has had a time, so that the clock tells what is missing.
     """
+    rows = _parse(lines, layout, columns, live, timed)
+    return without_repeats(rows, layout, lambda: lines)
+
+
+def without_repeats(rows: Rows, layout: Layout, lines: Callable[[], Sequence[AnyStr]]) -> Rows:
+    """Drop a packet that was sent twice: the time steps back, and the same lines come again."""
+    if layout.time is None or layout.time.counts_rows or rows.blocks:
+        return rows
+    times = rows.values[:, -1]
+    backwards = rows.lines[1:][times[1:] < times[:-1]].tolist()
+    if not backwards:
+        return rows
+    text = lines()
+    fresh = np.ones(len(text), dtype=bool)
+    for at in backwards:
+        before = text[max(0, at - _LONGEST_PACKET) : at]
+        if text[at] in before:
+            count = before[::-1].index(text[at]) + 1
+            fresh[at : at + count] = text[at : at + count] != before[-count:]
+    kept = fresh[rows.lines]
+    return rows._replace(values=rows.values[kept], lines=rows.lines[kept], hollow=rows.hollow[kept])
+
+
+def _parse(
+    lines: Sequence[str], layout: Layout, columns: Sequence[int], live: bool, timed: bool
+) -> Rows:
     lines = list(map(layout.tidy, lines)) if layout.tidy else lines
     columns = [*columns, layout.time.index] if layout.time else list(columns)
     values = _parse_regular(lines, layout, columns) if len(lines) >= _LEAST_FOR_NUMPY else None

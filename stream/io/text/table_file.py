@@ -13,9 +13,9 @@ from stream.io.limits import MAX_LINE_CHARS
 from stream.io.source import PREVIEWS, Frames, Source
 from stream.io.text.cells import is_ignored, is_lead_off, split
 from stream.io.text.exports import bids, known_layout
-from stream.io.text.intervals import intervals_in
+from stream.io.text.intervals import REFUSAL, intervals_in
 from stream.io.text.layout import Layout, find_layout, require_text
-from stream.io.text.rows import Rows, parse_rows, whole_rows
+from stream.io.text.rows import Rows, parse_rows, whole_rows, without_repeats
 from stream.io.text.scanner import scan
 from stream.io.text.table import Placed, Table
 from stream.io.text.text_file import TextFile, require_short_lines
@@ -27,10 +27,6 @@ __all__ = ["TableFile"]
 _CHUNK_BYTES = 1 << 20
 _LEAST_BYTES_TO_COMPILE = 8 << 20  # of the file; a shorter one is parsed before Numba has loaded
 _TOLERATED_LINES, _TOLERATED_SHARE = 10, 0.01  # of a chunk, unreadable
-_INTERVALS = (
-    "it is a list of intervals between beats, not an ECG; `beatstream measure` takes it "
-    "(if these are samples, give --units)"
-)
 
 
 class _Bookmark(NamedTuple):
@@ -69,10 +65,10 @@ class TableFile(Source):
             layout = layout or find_layout(head)
         except InputError:
             if not surely_samples and intervals_in(head) is not None:
-                raise InputError(_INTERVALS) from None
+                raise InputError(REFUSAL) from None
             raise
         if not surely_samples and intervals_in(head, layout) is not None:
-            raise InputError(_INTERVALS)
+            raise InputError(REFUSAL)
         self._first_line = len(layout.above) + 1
         self._body = self._without_a_cut_row(head[len(layout.above) :], data, layout)
         self._table = table = Table([*layout.above, *self._body], False, fs, layout, self._times)
@@ -158,7 +154,8 @@ class TableFile(Source):
                 return None
             long = self._long or offset >= _LEAST_BYTES_TO_COMPILE
             if long and (values := scan(data, layout, columns)) is not None:
-                return _Chunk(whole_rows(values), len(values), after)
+                rows = without_repeats(whole_rows(values), layout, data.splitlines)
+                return _Chunk(rows, len(values), after)
             lines = self._without_a_cut_row(self._lines(data), data, layout)
         rows = parse_rows(lines, layout, columns, live=False, timed=timed and bool(layout.time))
         return _Chunk(rows, len(lines), after, lines[rows.torn[0]] if rows.torn else "")

@@ -10,15 +10,15 @@ from datetime import UTC, datetime, timedelta
 
 import edfio
 import numpy as np
-import openpyxl
 import pytest
 import soundfile
 
 from stream.errors import InputError, InputWarning
+from stream.io.datasets import resolve_set
 from stream.io.sources import open_recording
 from stream.io.text import table_file, text_file
 from tests.io.exports import BREATH, ECG, EXPORTS, FS, TIME, table
-from tests.io.files import assert_same, counts, ecg, load, write_wfdb
+from tests.io.files import assert_same, counts, ecg, load, write_wfdb, write_workbook
 
 TIMED = "time,ecg\n" + table(TIME, ECG, between=",")
 
@@ -88,11 +88,15 @@ def test_a_bids_data_set_with_inherited_sidecars(tmp_path):
         "sub-01/sub-01_physio.json": {"SamplingFrequency": FS},
     }.items():
         (tmp_path / name).write_text(json.dumps(stated))
+    assert resolve_set(tmp_path) == resolve_set(folder) == [str(path)]
     assert open_recording(path).describe() == "lead cardiac at 250 Hz in mV (assumed)"
     for content, message in [('{"Columns": [1, 2, 3]}', "names 3"), ("{", "not a JSON object")]:
         (folder / "sub-01_ses-1_physio.json").write_text(content)
         with pytest.raises(InputError, match=message):
             open_recording(path)
+
+
+NOTE = '","Seen on\n2 May, ""fine""",'
 
 
 def withings(*rows, between=",", quote='"'):
@@ -110,6 +114,7 @@ def withings(*rows, between=",", quote='"'):
 def test_a_withings_export_of_one_recording(tmp_path, options):
     long = np.tile(ECG, 25)  # past the limits on a line and on the csv module's cell
     (tmp_path / "signal.csv").write_text(withings(("Electrocardiogram", 1000 * long), **options))
+    assert resolve_set(tmp_path) == [str(tmp_path / "signal.csv")]
     recording, signal = load(tmp_path / "signal.csv")
     assert (recording.name, recording.describe()) == ("signal", "lead ECG at 250 Hz in µV")
     assert_same(signal[:, 0], long)
@@ -117,7 +122,12 @@ def test_a_withings_export_of_one_recording(tmp_path, options):
 
 def test_a_withings_export_has_a_recording_a_row(tmp_path):
     path = tmp_path / "signal.csv"
-    path.write_text(withings(("ECG", 1000 * ECG), ("Stethoscope", BREATH), ("ECG", -ECG)))
+    path.write_text(
+        withings(("ECG", 1000 * ECG), ("Stethoscope", BREATH), ("ECG", -ECG)).replace(
+            '",,', NOTE, 1
+        )
+    )
+    assert resolve_set(path) == resolve_set(tmp_path) == [f"{path}#1", f"{path}#3"]
     recording, signal = load(f"{path}#3")
     assert (recording.name, recording.start) == ("signal-3", datetime(2024, 1, 3, 10, tzinfo=UTC))
     assert_same(signal[:, 0], -ECG)
@@ -132,16 +142,6 @@ def test_only_some_files_have_parts(tmp_path):
     assert open_recording(tmp_path / "take#2").name == "take#2"
     with pytest.raises(InputError, match="leave out '#2'"):
         open_recording(tmp_path / "r.csv#2")
-
-
-def write_workbook(path, **sheets):
-    book = openpyxl.Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize(

@@ -2,12 +2,13 @@ import gzip
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 from stream.errors import InputError
 from stream.io.sources import open_recording
 from stream.io.text.intervals import read_intervals
 from tests.io.exports import table
-from tests.io.files import ecg
+from tests.io.files import ecg, write_workbook
 
 RANDOM = np.random.default_rng(0)
 BEATS = np.arange(2000)
@@ -22,6 +23,7 @@ LISTS = {
     "decimal commas": table(SINUS / 1000).replace(".", ","),
     "heading": "RR (ms)\n" + table(SINUS),
     "another heading": "value\n" + table(SINUS),
+    "units in the cells": "RR\n" + table(SINUS, end=" ms"),
     "one row": ",".join(f"{value:.0f}" for value in SINUS),
     "polar": "Phone timestamp;RR-interval [ms]\n" + table(STAMPS, SINUS, between=";"),
     "hrv logger": "date, rr, since_start\n" + table(STAMPS, SINUS, ELAPSED, between=", "),
@@ -65,6 +67,20 @@ def test_lists_as_apps_export_them(tmp_path, name):
             open_recording(tmp_path / "rr.txt", fs=fs)
 
 
+@pytest.mark.parametrize("name", ["rr.npy", "rr.mat", "rr.xlsx"])
+def test_lists_in_other_formats(tmp_path, name):
+    path, listed = tmp_path / name, SINUS[:200]
+    if name == "rr.npy":
+        np.save(path, listed / 1000)
+    elif name == "rr.mat":
+        savemat(path, {"rr_ms": listed})
+    else:
+        write_workbook(path, list=[["RR"], *listed[:, None].tolist()])
+    np.testing.assert_allclose(read_intervals(path), listed / 1000)
+    with pytest.raises(InputError, match="list of intervals"):
+        open_recording(path, fs=250)
+
+
 def test_units_say_that_the_numbers_are_samples(tmp_path):
     (tmp_path / "r.txt").write_text(LISTS["bare"])
     assert open_recording(tmp_path / "r.txt", fs=250, units="counts").length == len(SINUS)
@@ -83,6 +99,6 @@ def test_samples_in_the_same_range_are_no_list(tmp_path, name):
 
 
 def test_nor_is_anything_else(tmp_path):
-    np.save(tmp_path / "r.npy", SINUS)
+    np.save(tmp_path / "r.npy", counts_at(200))
     for path in (tmp_path, tmp_path / "r.npy", "mitdb/208", "a\0b"):
         assert read_intervals(path) is None

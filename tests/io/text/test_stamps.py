@@ -74,6 +74,13 @@ def test_arrival_times_in_any_form(save, form, heading, fs):
     assert_same(signal[:, 0], ECG)
 
 
+@pytest.mark.parametrize("scanned", [False, True])
+def test_a_packet_that_was_sent_twice_is_read_once(save, monkeypatch, scanned):
+    monkeypatch.setattr(table_file, "_LEAST_BYTES_TO_COMPILE", 0 if scanned else 1 << 30)
+    rows = np.concatenate([ROW[:500], ROW[427:3000], ROW[2990:]])
+    assert_same(load(save(text(TRUE, rows)))[1][:, 0], ECG)
+
+
 def test_the_rate_is_that_of_the_whole_file(save):
     stamps = ARRIVAL + (NUMBER + 1) * PACKET * (1 / 129.6 - 1 / FS)
     assert open_recording(save(text(stamps))).fs == pytest.approx(129.6, abs=0.05)

@@ -91,6 +91,7 @@ UNTIMED_FORMS = {
     "counts beside decimals": csv_text(SIGNAL * [200, 1], "II,V1,temp", "{a:.0f},{b},36.5"),
     "a unit a column": csv_text(SIGNAL * [1000, 0.001], "# Units: uV, V\nII,V1", "{a},{b}"),
     "units by name": csv_text(SIGNAL * [1000, 1], "# II_units=uV\nII,V1"),
+    "units spelt out": csv_text(SIGNAL * 1000, "II [micro volts],V1 (U V)"),
     "names that R made": csv_text(SIGNAL * 1000, "II..uV.,V1-uV"),
     "joined files": csv_text(SIGNAL[:900]) + csv_text(SIGNAL[900:]),
 }

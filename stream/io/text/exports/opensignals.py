@@ -4,6 +4,7 @@ import csv
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from statistics import median
 from typing import Any
 
 from stream.errors import InputError
@@ -47,8 +48,7 @@ def read(lines: Sequence[str]) -> Layout | None:
         raise InputError("its OpenSignals header is damaged; export it again") from None
     body.require(width if signals else 0, "OpenSignals")
     for column, heading in signals.items():
-        if _converted(body.numbers(column), heading):
-            signals[column] = Heading(heading.name, "mV", heading.sensor)
+        signals[column] = _as_stored(heading, body.numbers(column))
     return Layout(body.dialect, body.above, signals, body.packet_counter(), start, fs, notes=[])
 
 
@@ -61,10 +61,14 @@ def _header(line: str) -> dict[str, Any]:
     raise ValueError(line)
 
 
-def _converted(values: list[float], heading: Heading) -> bool:
+def _as_stored(heading: Heading, values: list[float]) -> Heading:
     """The values tell, as programs that convert a channel often leave the header as it was."""
-    whole = not any(value % 1 for value in values)
-    return not whole and max(map(abs, values)) < heading.zero / 8
+    if not any(value % 1 for value in values) or max(map(abs, values)) > heading.zero / 8:
+        return heading
+    gain, zero = heading.gain or 1, heading.zero
+    if 2 * zero / gain < median(values) < 2 * zero / 1000:  # 31.754, with a mark at the thousands
+        return heading._replace(gain=gain / 1000, zero=zero / 1000)
+    return Heading(heading.name, "mV", heading.sensor)
 
 
 def _analog_inputs(device: dict[str, Any]) -> Iterator[tuple[int, Heading]]:

@@ -12,6 +12,7 @@ from stream.io.source import Channel, Frames, Source
 from stream.io.text import cells
 from stream.io.text.exports.parts import fields, leading_number
 from stream.io.text.text_file import TextFile
+from stream.io.warning import warn
 
 __all__ = ["WithingsRow", "is_withings", "rows_with_ecg"]
 
@@ -75,7 +76,17 @@ def _heading(text: TextFile) -> tuple[int, str] | None:
 
 def _rows(text: TextFile) -> Iterator[str]:
     at, _ = _heading(text) or (0, "")
-    return (line for line in islice(text.lines(), at + 1, None) if re.search(r"\d", line))
+    parts: list[str] = []
+    quotes = 0
+    for line in islice(text.lines(), at + 1, None):
+        parts.append(line)
+        quotes += line.count('"')
+        if quotes % 2 == 0:  # a doctor's note may take several lines
+            row, parts = " ".join(parts), []
+            yield from [row] * bool(re.search(r"\d", row))
+    if parts:
+        warn(f"{text.path} ends in part of a row; it may have been cut short")
+        yield " ".join(parts).rpartition(",")[0] + '"'
 
 
 def _cells(line: str, text: TextFile) -> dict[str, str]:
@@ -83,7 +94,7 @@ def _cells(line: str, text: TextFile) -> dict[str, str]:
     _, heading = _heading(text) or (0, "")
     mark = re.findall(r"[\t;,|]", heading)[0]
     names, separator = fields(heading), re.escape(mark)
-    found = re.findall(rf' *(?:"([^"]*)"? *|([^{separator}]*)){separator}', line + mark)
+    found = re.findall(rf' *(?:"((?:[^"]+|"")*+)" *|([^{separator}]*)){separator}', line + mark)
     values = [(quoted or bare).strip() for quoted, bare in found]
     at, surplus = names.index("signal"), len(values) - len(names)
     if surplus > 0:  # the quotes are lost
