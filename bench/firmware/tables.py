@@ -7,6 +7,7 @@ import numpy as np
 from bench.firmware.loads import BUDGET, FIGURES, LOAD, RECORD, WITH_RESAMPLER, WORST, Limits
 from bench.publish import fill, table
 from firmware_sim.toolchain.export.choices import Choices
+from firmware_sim.toolchain.export.packing import packed_bytes
 from stream.methods import DEFAULT, NAMES, get_method
 from stream.models import choose_model
 
@@ -108,9 +109,9 @@ def _memory(leads: int, summary: dict[str, int]) -> dict[tuple[str, str], int]:
     ram["the rest of `bs_stream_t`"] = summary["state_bytes"] - sum(ram.values())
     ram["stack, measured"] = summary["stack_bytes"]
     flash = {
-        "the detector's weights": model.detector.nbytes,
-        "the rhythm stages' weights": model.parts.nbytes - model.detector.nbytes,
-        "the method's weights": model.parameters.nbytes,
+        "the detector's weights": packed_bytes(model.detector),
+        "the rhythm stages' weights": packed_bytes(model.parts) - packed_bytes(model.detector),
+        "the method's weights": packed_bytes(model.parameters),
     }
     flash["tables"] = summary["constant_bytes"] - sum(flash.values())
     flash["code, with what it takes from libgcc and libc"] = summary["code_bytes"]

@@ -10,6 +10,7 @@ from bench.firmware.loads import RAM, STRESSES, WITH_RESAMPLER, WORST
 from firmware_sim.toolchain.emulation.boards import BOARDS, WARNINGS
 from firmware_sim.toolchain.emulation.runs import write_library
 from firmware_sim.toolchain.emulation.stages import Execution
+from firmware_sim.toolchain.export.packing import packed_bytes
 from firmware_sim.toolchain.export.self_test.golden import golden_signal
 from firmware_sim.toolchain.export.sources import PORTED
 from firmware_sim.toolchain.tools import COMPILER, ToolError, run_tool
@@ -68,7 +69,7 @@ def test_flash_and_stack_are_no_less_than_the_toolchain_says(twins, board):
     symbols = run_tool([f"{BOARDS[board].tools.prefix}nm", "-S", "image.elf"], run.folder)
     own = sum(int(size, 16) for size in re.findall(r"^\w+ (\w+) [tT] bs_", symbols, re.MULTILINE))
     assert 5000 < own < costs.code_bytes
-    assert costs.constant_bytes > model.detector.nbytes + model.parameters.nbytes
+    assert costs.constant_bytes > packed_bytes(model.parts) + packed_bytes(model.parameters)
     assert 100 < costs.stack_bytes < 1000
 
 

@@ -47,9 +47,9 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
         const int16_t *following =
             state->measured[(slot + (core->measured != core->announced)) & 1];
         bs_describe_next(core, beat, own, following, &features[BS_METHOD_EARLY_COUNT]);
-        BS_DISCRIMINATE_HINGED(model->final, features, core->scores);
+        bs_discriminate_hinged(&model->final, features, core->scores);
     } else {
-        BS_DISCRIMINATE_HINGED(model->early, features, core->scores);
+        bs_discriminate_hinged(&model->early, features, core->scores);
     }
     bs_label_by_scores(core, beat, BS_METHOD_CLASSES);
     bool is_odd =

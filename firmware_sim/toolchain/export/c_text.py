@@ -22,6 +22,10 @@ def comment(text: str, indent: str = "") -> str:
     return f"{indent}/* " + f"\n{indent} * ".join(lines) + " */"
 
 
+def wrapped(text: str, indent: str) -> list[str]:
+    return [indent + line for line in textwrap.wrap(text, _WIDTH - len(indent))]
+
+
 def header(name: str, summary: str, parts: Iterable[str], advice: str = "do not edit") -> str:
     guard = f"BS_GENERATED_{name.upper()}_H"
     opening = comment(f"{summary} Written by `beatstream firmware export`; {advice}.")

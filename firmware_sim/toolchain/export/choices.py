@@ -1,10 +1,11 @@
 """The port's compile-time choices, and what each leaves out of the state and the model."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from firmware_sim.toolchain.export.packing import live_first
 from stream.core.arithmetic.structs import struct
 from stream.core.conditioning.offsets import FRONT_END
 from stream.core.state import CORE, PARTS
@@ -62,10 +63,11 @@ class Choices:
         return struct(*((name, self.layout(part)) for name, part in parts.items()))
 
     def model(self, model: Model) -> Model:
-        """The model with which Python gives the beats and notices of such a build."""
-        if self.rhythms:
-            return model
-        return model.with_parts(**{name: np.zeros((), PARTS[name]) for name in _RHYTHM_PARTS})
+        """The model with which Python has the beats, notices and state of such a build."""
+        parts = {name: live_first(model.part(name)) for name in PARTS.names or ()}
+        if not self.rhythms:
+            parts |= {name: np.zeros((), PARTS[name]) for name in _RHYTHM_PARTS}
+        return replace(model.with_parts(**parts), parameters=live_first(model.parameters))
 
 
 EVERYTHING = Choices()

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from firmware_sim.toolchain.export import c_text
+from firmware_sim.toolchain.export import c_text, packing
 from firmware_sim.toolchain.export.choices import Choices, is_for_rhythms, is_per_lead
 from firmware_sim.toolchain.export.declarations import Declaration, declarations
 from firmware_sim.toolchain.export.sources import twin_modules
-from stream.core.arithmetic.structs import Names
+from stream.core.arithmetic.structs import Array, Names
 from stream.core.events import EVENT
 from stream.core.state import CORE, PARTS
 from stream.methods import get_method
@@ -33,7 +33,7 @@ def generated_headers(model: Model, files: Mapping[str, str], source: str) -> di
     return {
         "generated/choices.h": _choices_header(method),
         "generated/constants.h": _constants_header(method, declared, source, public),
-        "generated/structs.h": _structs_header(method, declared),
+        "generated/structs.h": _structs_header(model, declared),
         "generated/model.h": _model_header(model),
     }
 
@@ -96,30 +96,34 @@ def _constant(value: Any) -> str:
     return f"({value})" if value < 0 else str(value)
 
 
-def _structs_header(method: Method, declared: Sequence[Declaration]) -> str:
+def _structs_header(model: Model, declared: Sequence[Declaration]) -> str:
+    method = get_method(model.method)
     structs = [each for each in declared if isinstance(each.value, np.dtype)]
     # A struct that is declared but not part of the state may be a kernel's local.
     roots = [CORE, PARTS, method.state, method.parameters]
     roots += [each.value for each in structs]
-    lines = ['#include "../beatstream.h"']
+    lines = ['#include "../beatstream.h"', packing.TYPES]
     named = [each for each in structs if each.value is EVENT]  # public, and so declared there
     for layout in itertools.chain.from_iterable(map(_innermost_first, roots)):
         own = _find(layout, structs)
-        if own and not _find(layout, named):
+        if own and not _find(layout, named) and not packing.type_name(layout):
             lines += ["", c_text.comment(f"{own.module}: {own.name}. {own.note}")]
             lines += ["typedef struct {", *_fields(layout, own.field_notes, named, c_text.INDENT)]
             lines += [f"}} {_type_name(own)};"]
             named.append(own)
-    members = ("uint32_t layout", "bs_parts_t parts", "bs_parameters_t parameters")
+    always, for_rhythms = (sum(len(each.values) for each in own.values()) for own in _layers(model))
+    members = ["uint32_t layout", "bs_parts_t parts", "bs_parameters_t parameters"]
+    count = f"{always} + BS_RHYTHMS * {for_rhythms}"
+    members.append(f"union {{ int16_t values[{count}]; int32_t alignment; }} layers")
     lines += ["", "struct bs_model {", *(f"{c_text.INDENT}{each};" for each in members), "};"]
     lines += [f"#define BS_MODEL_LAYOUT {_model_layout(method)}"]
-    summary = f"The state and parameters of {method.name}, laid out as in Python."
+    summary = f"The state and parameters of {method.name}, laid out as in Python but for layers."
     return c_text.header("structs", summary, lines)
 
 
 def _model_layout(method: Method) -> str:
     """A checksum, by which a library refuses a model that was laid out for another."""
-    described = repr((method.name, PARTS, method.parameters))
+    described = repr((method.name, PARTS, method.parameters, packing.TYPES))
     return f"({zlib.crc32(described.encode()):#010x}u ^ BS_RHYTHMS)"
 
 
@@ -144,7 +148,9 @@ def _fields(
         base = layout[name].base
         if is_for_rhythms(layout, name):
             yield "#if BS_RHYTHMS"
-        if own := _find(base, named):
+        if packed := packing.type_name(base):
+            kind = packed
+        elif own := _find(base, named):
             kind = _type_name(own)
         elif base.names:
             yield f"{indent}struct {{"
@@ -162,19 +168,53 @@ def _fields(
             yield "#endif"
 
 
+def _layers(model: Model) -> tuple[dict[str, packing.Packed], dict[str, packing.Packed]]:
+    """Those that every build has, and those of the rhythm stages."""
+    always, for_rhythms = packing.packed_layers(model.parameters, "parameters"), {}
+    for name in PARTS.names or ():
+        own = packing.packed_layers(model.part(name), f"parts.{name}")
+        if is_for_rhythms(PARTS, name):
+            for_rhythms.update(own)
+        else:
+            always.update(own)
+    return always, for_rhythms
+
+
 def _model_header(model: Model) -> str:
     lines = [c_text.comment(f"{key}: {json.dumps(value)}") for key, value in model.notes.items()]
     lines += ["", '#include "structs.h"']
     lines += ["", c_text.comment("To link a second model, define this and include its file.")]
     lines += ["#ifndef BS_MODEL_NAME", "#define BS_MODEL_NAME bs_default_model", "#endif", ""]
+    offset = "offsetof(bs_model_t, layers) + 2 * (first) - offsetof(bs_model_t, layer)"
+    lines += [f"#define BS_OFFSET(layer, first) \\\n{c_text.INDENT}({offset})", ""]
     lines += ["const bs_model_t BS_MODEL_NAME = {"]
     lines += [f"{c_text.INDENT}.layout = {_model_layout(get_method(model.method))},"]
 
-    def member(path: str, value: Any) -> str:
-        return f"{c_text.INDENT}.{path} = {c_text.initialiser(value, c_text.INDENT)},"
+    always, for_rhythms = _layers(model)
+    layers = always | for_rhythms
+    starts = itertools.accumulate((len(each.values) for each in layers.values()), initial=0)
+    places = dict(zip(layers, starts, strict=False))
+
+    def members(path: str, value: Array) -> Iterator[str]:
+        if path in layers:
+            counts = ", ".join(map(str, layers[path][1:]))
+            yield f"{c_text.INDENT}.{path} = {{BS_OFFSET({path}, {places[path]}), {counts}}},"
+        elif packing.holds_layers(value.dtype):
+            for name in value.dtype.names or ():
+                yield from members(f"{path}.{name}", value[name])
+        else:
+            yield f"{c_text.INDENT}.{path} = {c_text.initialiser(value, c_text.INDENT)},"
+
+    def values(own: Mapping[str, packing.Packed]) -> Iterator[str]:
+        indent = 2 * c_text.INDENT
+        for path, layer in own.items():
+            text = " ".join(f"{value}," for value in layer.values.tolist())
+            yield from (c_text.comment(path, indent), *c_text.wrapped(text, indent))
 
     for name in PARTS.names or ():
-        part = member(f"parts.{name}", model.part(name))
-        lines += ["#if BS_RHYTHMS", part, "#endif"] if is_for_rhythms(PARTS, name) else [part]
-    lines += [member("parameters", model.parameters), "};"]
+        part = members(f"parts.{name}", model.part(name))
+        lines += ["#if BS_RHYTHMS", *part, "#endif"] if is_for_rhythms(PARTS, name) else part
+    lines += [*members("parameters", model.parameters), f"{c_text.INDENT}.layers.values = {{"]
+    lines += [*values(always), "#if BS_RHYTHMS", *values(for_rhythms), "#endif"]
+    lines += [f"{c_text.INDENT}}},", "};"]
     return c_text.header("model", f"The trained detector and {model.method} model.", lines)

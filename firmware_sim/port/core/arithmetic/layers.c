@@ -3,104 +3,137 @@
 
 #define MOST_OUTPUTS BS_LENGTH(((bs_core_t *)0)->scores)
 
+/* Each `sum_` takes the inputs up to `end`, and returns the end of the weights that it read. */
 #ifdef BS_HAS_ARM_DSP
-/* Four inputs, as the pairs that SXTB16 makes of four weights: first and third, second and last. */
 typedef struct {
-    int16x2_t even, odd;
+    int16x2_t first, second;
 } four_t;
 
-static BS_INLINE four_t take_four(const int16_t **inputs)
+/* The sums of two rows: 256 times the upper plus the lower, and the lower alone. */
+typedef struct {
+    int64_t both;
+    int32_t lower;
+} two_rows_t;
+
+static BS_INLINE four_t take_four(const int16_t **values)
 {
-    int16x2_t low, high;
     four_t four;
     __asm__("ldrd %0, %1, [%2], #8"
-            : "=&r"(low), "=&r"(high), "+r"(*inputs)
-            : "m"(*(const int16_t(*)[4]) * inputs));
-    __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(four.even) : "r"(low), "r"(high));
-    __asm__("pkhtb %0, %1, %2, asr #16" : "=r"(four.odd) : "r"(high), "r"(low));
+            : "=&r"(four.first), "=&r"(four.second), "+r"(*values)
+            : "m"(*(const int16_t(*)[4]) * values));
     return four;
 }
 
-static BS_INLINE int32_t add_four(int32_t total, four_t four, const int8_t *weights)
+static BS_INLINE void add_four(two_rows_t *sums, four_t weights, four_t inputs)
 {
-    int8x4_t packed;
-    int16x2_t odd;
-    __builtin_memcpy(&packed, weights, sizeof packed);
-    __asm__("sxtb16 %0, %1, ror #8" : "=r"(odd) : "r"(packed));
-    return __smlad(four.odd, odd, __smlad(four.even, __sxtb16(packed), total));
-}
-#else
-typedef const int16_t *four_t;
-
-static BS_INLINE four_t take_four(const int16_t **inputs)
-{
-    return (*inputs += 4) - 4;
+    sums->both = __smlald(weights.first, inputs.first, sums->both);
+    sums->both = __smlald(weights.second, inputs.second, sums->both);
+    sums->lower = __smlad(__sxtb16(weights.first), inputs.first, sums->lower);
+    sums->lower = __smlad(__sxtb16(weights.second), inputs.second, sums->lower);
 }
 
-static BS_INLINE int32_t add_four(int32_t total, four_t four, const int8_t *weights)
+static BS_INLINE void part(two_rows_t sums, int32_t *totals)
 {
-    total += four[0] * weights[0] + four[1] * weights[1];
-    return total + four[2] * weights[2] + four[3] * weights[3];
-}
-#endif
-
-static BS_FAST void sum_one_row(const int8_t *weights, int columns, const int16_t *inputs,
-                                int32_t *totals)
-{
-    int32_t total = 0;
-    const int16_t *end = inputs + columns;
-    do {
-        total = add_four(total, take_four(&inputs), weights);
-        weights += 4;
-    } while (inputs != end);
-    totals[0] = total;
+    totals[0] = sums.lower;
+    totals[1] = (int32_t)((sums.both - sums.lower) >> 8);
 }
 
-#ifdef BS_HAS_ARM_DSP
-#define ROWS_AT_ONCE 4
-
-/* The rows share the work of loading the inputs. */
-static BS_FAST void sum_rows(const int8_t *weights, int columns, const int16_t *inputs,
-                             int32_t *totals)
+static BS_FAST const int16_t *sum_four_rows(const int16_t *weights, const int16_t *inputs,
+                                            const int16_t *end, int32_t *totals)
 {
-    int32_t a = 0, b = 0, c = 0, d = 0;
-    const int8_t *later = weights + 2 * columns;
-    const int16_t *end = inputs + columns;
+    two_rows_t earlier = {0, 0}, later = {0, 0};
     do {
         four_t four = take_four(&inputs);
-        b = add_four(b, four, weights + columns);
-        a = add_four(a, four, weights);
-        d = add_four(d, four, later + columns);
-        c = add_four(c, four, later);
-        weights += 4, later += 4;
+        add_four(&earlier, take_four(&weights), four);
+        add_four(&later, take_four(&weights), four);
     } while (inputs != end);
-    totals[0] = a, totals[1] = b, totals[2] = c, totals[3] = d;
+    part(earlier, totals);
+    part(later, totals + 2);
+    return weights;
+}
+
+static BS_INLINE const int16_t *sum_one_row(const int16_t *weights, const int16_t *inputs,
+                                            const int16_t *end, int32_t *totals)
+{
+    int32_t total = 0;
+    do {
+        four_t four = take_four(&inputs);
+        int16x2_t packed = bs_pair(weights), upper;
+        __asm__("sxtb16 %0, %1, ror #8" : "=r"(upper) : "r"(packed));
+        total = __smlad(four.second, upper, __smlad(four.first, __sxtb16(packed), total));
+        weights += 2;
+    } while (inputs != end);
+    totals[0] = total;
+    return weights;
 }
 #else
-#define ROWS_AT_ONCE 1
-#define sum_rows sum_one_row
+static BS_INLINE int32_t lower_of(int32_t packed)
+{
+#ifdef __GNUC__
+    return (int8_t)packed; /* which it defines to wrap */
+#else
+    return ((packed & 255) ^ 128) - 128;
+#endif
+}
+
+static BS_INLINE void add_one(int32_t *lower, int32_t *upper, int32_t packed, int32_t input)
+{
+    *lower += lower_of(packed) * input;
+    *upper += ((packed + 128) >> 8) * input;
+}
+
+static BS_FAST const int16_t *sum_four_rows(const int16_t *weights, const int16_t *inputs,
+                                            const int16_t *end, int32_t *totals)
+{
+    for (int row = 0; row < 4; row += 2) {
+        const int16_t *own = weights + 2 * row;
+        int32_t lower = 0, upper = 0;
+        for (const int16_t *four = inputs;; own += 8) {
+            add_one(&lower, &upper, own[0], four[0]);
+            add_one(&lower, &upper, own[1], four[1]);
+            add_one(&lower, &upper, own[2], four[2]);
+            add_one(&lower, &upper, own[3], four[3]);
+            if ((four += 4) == end)
+                break;
+        }
+        totals[row] = lower, totals[row + 1] = upper;
+    }
+    return weights + 2 * (end - inputs);
+}
+
+static BS_INLINE const int16_t *sum_one_row(const int16_t *weights, const int16_t *inputs,
+                                            const int16_t *end, int32_t *totals)
+{
+    int32_t total = 0;
+    for (; inputs != end; inputs += 4, weights += 2) {
+        total += lower_of(weights[0]) * inputs[0] + (weights[0] >> 8) * inputs[2];
+        total += lower_of(weights[1]) * inputs[1] + (weights[1] >> 8) * inputs[3];
+    }
+    totals[0] = total;
+    return weights;
+}
 #endif
 
-BS_FAST void bs_apply_layer(const int8_t *layer, int rows, int columns, const int16_t *inputs,
-                            int32_t low, int32_t high, int16_t *out)
+BS_FAST int16_t *bs_apply_layer(const bs_layer_t *layer, const int16_t *inputs, int16_t *out,
+                                int32_t low, int32_t high)
 {
-    const int16_t *scale = (const int16_t *)(const void *)(layer + rows * columns);
-    const int16_t *bias = scale + rows;
+    const int16_t *packed = (const void *)((const char *)layer + layer->offset);
+    const int16_t *end = inputs + layer->columns;
+    const int16_t *singles = out + layer->grouped_rows, *last = out + layer->rows;
     BS_ASSERT((uintptr_t)inputs % 4 == 0);
-    for (int left = rows; left > 0;) {
-        int32_t totals[ROWS_AT_ONCE];
-        int count = left >= ROWS_AT_ONCE ? ROWS_AT_ONCE : 1;
-        if (count == 1)
-            sum_one_row(layer, columns, inputs, totals);
+    while (out != last) {
+        int32_t totals[4], *total = totals;
+        if (out < singles)
+            packed = sum_four_rows(packed, inputs, end, total);
         else
-            sum_rows(layer, columns, inputs, totals);
-        for (int k = 0; k < count; k++) {
-            int32_t result = ((totals[k] >> 7) * *scale++) >> (BS_SCALE_BITS - 7);
-            *out++ = bs_i16(bs_clamp(result + *bias++, low, high));
-        }
-        layer += count * columns;
-        left -= count;
+            packed = sum_one_row(packed, inputs, end, total += 3);
+        do {
+            int32_t result = (((*total >> 7) * packed[0]) >> (BS_SCALE_BITS - 7)) + packed[1];
+            *out++ = bs_i16(bs_clamp(result, low, high));
+            packed += 2;
+        } while (++total != totals + 4);
     }
+    return out;
 }
 
 static BS_INLINE void saturate_two(int16_t *features)
@@ -114,16 +147,19 @@ static BS_INLINE void saturate_two(int16_t *features)
 #endif
 }
 
-BS_FAST void bs_discriminate_hinged(const int8_t *model, int hinges, int columns, int outputs,
-                                    int16_t *features, int32_t *scores)
+BS_FAST void bs_discriminate_hinged(const bs_hinged_t *model, int16_t *features, int32_t *scores)
 {
-    int16_t results[MOST_OUTPUTS];
-    for (int16_t *pair = features; pair != features + columns; pair += 2)
-        saturate_two(pair);
-    bs_apply_layer(model, hinges, columns, features, 0, BS_FEATURE_LIMIT - 1, features + columns);
-    model += hinges * (columns + 2 * (int)sizeof(int16_t));
-    bs_apply_layer(model, outputs, columns + hinges, features, -BS_SCORE_LIMIT, BS_SCORE_LIMIT,
-                   results);
-    for (int row = 0; row < outputs; row++)
-        scores[row] = results[row];
+    int16_t results[MOST_OUTPUTS], *out = features;
+    const int16_t *end = features + model->hinges.columns;
+    do
+        saturate_two(out);
+    while ((out += 2) != end);
+    out = bs_apply_layer(&model->hinges, features, out, 0, BS_FEATURE_LIMIT - 1);
+    for (end = out + model->hinges.idle_rows; out != end;)
+        *out++ = 0;
+    end = bs_apply_layer(&model->outputs, features, results, -BS_SCORE_LIMIT, BS_SCORE_LIMIT);
+    out = results;
+    do
+        *scores++ = *out++;
+    while (out != end);
 }

@@ -200,7 +200,7 @@ static BS_SMALL bool settle_candidate(bs_core_t *core, const bs_detector_model_t
         score = 0;
     } else if (doubted) {
         bs_describe_for_settling(core, found);
-        BS_DISCRIMINATE_HINGED(model->settle, core->features, core->scores);
+        bs_discriminate_hinged(&model->settle, core->features, core->scores);
         score = core->scores[0];
     }
     if (score <= 0) {
@@ -230,7 +230,7 @@ static bool take_step(bs_core_t *core, const bs_detector_model_t *model)
         drop_oldest(detector);
         detector->step = BS_STEP_IDLE;
     } else if (detector->step == BS_STEP_SCORE) {
-        BS_DISCRIMINATE_HINGED(model->screen, core->features, core->scores);
+        bs_discriminate_hinged(&model->screen, core->features, core->scores);
         finish_screening(core, found, core->scores[0]);
     } else if (core->phase != 1 || core->tick - core->picker.centre_at < BS_SCREEN_TICKS) {
         return false;

@@ -60,19 +60,18 @@ static void step_intervals(bs_intervals_t *state, const bs_interval_model_t *mod
                            int16_t *scratch)
 {
     int16_t *sensed = scratch + BS_PULSE_COUNT, *updates = scratch + BS_UPDATES_AT;
-    bs_apply_layer(BS_LAYER(model->sense), scratch, 0, BS_FEATURE_LIMIT - 1, sensed);
+    bs_apply_layer(&model->sense, scratch, sensed, 0, BS_FEATURE_LIMIT - 1);
     for (int k = 0; k < BS_MEMORY_UNITS; k++)
         scratch[BS_MEMORY_AT + k] = bs_i16(state->memory[k] >> 4);
-    bs_apply_layer(BS_LAYER(model->remember), sensed, -BS_ONE, BS_ONE, updates);
+    bs_apply_layer(&model->remember, sensed, updates, -BS_ONE, BS_ONE);
     for (int k = 0; k < BS_MEMORY_UNITS; k++) {
         int32_t gate = BS_GATE_MIDDLE + ((BS_GATE_SLOPE * updates[k]) >> 8);
         int32_t change = 16 * updates[BS_MEMORY_UNITS + k] - state->memory[k];
         state->memory[k] = bs_i16(state->memory[k] + ((gate * gate * change + (1 << 15)) >> 16));
         scratch[BS_MEMORY_AT + k] = bs_i16(state->memory[k] >> 4);
     }
-    bs_apply_layer(BS_LAYER(model->judge), sensed, 0, BS_FEATURE_LIMIT - 1, scratch);
-    bs_apply_layer(BS_LAYER(model->odds), scratch, -BS_TIMING_ODDS_LIMIT, BS_TIMING_ODDS_LIMIT,
-                   updates);
+    bs_apply_layer(&model->judge, sensed, scratch, 0, BS_FEATURE_LIMIT - 1);
+    bs_apply_layer(&model->odds, scratch, updates, -BS_TIMING_ODDS_LIMIT, BS_TIMING_ODDS_LIMIT);
     state->af_odds = updates[BS_TIMING_ODDS_AF];
     state->s_odds = updates[BS_TIMING_ODDS_S];
     state->previous_s_odds = updates[BS_TIMING_ODDS_PREVIOUS_S];

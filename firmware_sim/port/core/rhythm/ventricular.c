@@ -49,7 +49,7 @@ BS_SMALL void bs_do_ventricular_job(bs_core_t *core, const bs_ventricular_model_
         return;
     }
     gather_inputs(stage, &stage->lead_waves[index], core->features);
-    BS_DISCRIMINATE_HINGED(model->network, core->features, scores);
+    bs_discriminate_hinged(&model->network, core->features, scores);
     if (index) {
         for (int k = 0; k < BS_LENGTH(stage->other_scores); k++)
             stage->other_scores[k] = bs_i16(scores[k]);
