@@ -19,6 +19,7 @@
 #define BLOCK 128
 #define FRAMES_A_READ ((BLOCK / 2 + FRAMES_A_PUSH - 1) / FRAMES_A_PUSH * FRAMES_A_PUSH)
 #define EPISODE_ROW 7
+#define REFUSED 10 /* the exit status, with the bs_status_t added */
 #define MOST_REPORTS (16 + FRAMES_A_PUSH / 2) /* in one call */
 
 typedef void call_t(bs_stream_t *stream, int32_t first, int32_t second);
@@ -183,7 +184,7 @@ int main(void)
                                NULL};
     timed(start, 0, 0);
     if (status != BS_OK)
-        return 1;
+        return REFUSED + (int)status;
     bs_machine_t *machine = bs_machine(&stream);
     machine->core.now = machine->core.tick = machine->front_end.taken = header.clock;
     uint32_t taken = 0;

@@ -28,7 +28,9 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
     if(CMAKE_CROSSCOMPILING AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
       # As the costs were measured. Link with -O2 -flto -Wl,--gc-sections to get the same.
       target_compile_options(beatstream PRIVATE -flto -ffat-lto-objects -ffunction-sections
-        -fdata-sections -fno-schedule-insns -fno-align-functions -fno-align-loops)
+        -fdata-sections -fno-schedule-insns -fno-align-functions -fno-align-loops
+        -fno-tree-vectorize -fno-tree-scev-cprop -fno-tree-pre -fno-tree-reassoc -fno-thread-jumps
+        -fno-caller-saves -fira-region=one)
     endif()
   endif()
 endif()

@@ -2,8 +2,6 @@
 /* The front end, the engine, one method and its model, put together. */
 #include "beatstream.h"
 
-#include <string.h>
-
 #include "core/conditioning/filters.h"
 #include "core/conditioning/front_end.h"
 #include "core/engine.h"
@@ -17,17 +15,23 @@
 #define REVIEW_DELAY 0
 #endif
 
+#define TICK_COUNTS (BS_TICK * BS_MAX_LEADS)
+
+static bool has_limits(const bs_settings_t *settings)
+{
+    return settings->adc_min | settings->adc_max;
+}
+
 static bs_status_t check(const bs_settings_t *settings)
 {
     int32_t rate = settings->rate_millihertz, gain = settings->counts_per_volt;
-    bool limited = settings->adc_min || settings->adc_max;
     if (settings->lead_count < 1 || settings->lead_count > BS_MAX_LEADS)
         return BS_BAD_LEAD_COUNT;
     if (BS_RESAMPLER ? rate < BS_SLOWEST_INPUT || rate > BS_FASTEST_INPUT : rate != 1000 * BS_RATE)
         return BS_BAD_RATE;
     if (gain < BS_LEAST_GAIN || gain > BS_MOST_GAIN)
         return BS_BAD_GAIN;
-    if (limited && (int64_t)settings->adc_max - settings->adc_min < 2)
+    if (has_limits(settings) && (int64_t)settings->adc_max - settings->adc_min < 2)
         return BS_BAD_LIMITS;
     return settings->model && settings->model->layout == BS_MODEL_LAYOUT ? BS_OK : BS_BAD_MODEL;
 }
@@ -38,9 +42,9 @@ BS_SMALL bs_status_t bs_start(bs_stream_t *stream, const bs_settings_t *settings
     if (status != BS_OK)
         return status;
     bs_machine_t *machine = bs_machine(stream);
-    memset(stream, 0, sizeof *stream); /* the initial state of every stage */
+    bs_clear(stream->state.bytes, sizeof stream->state); /* the initial state of every stage */
     machine->core.lead_count = machine->front_end.lead_count = bs_i16(settings->lead_count);
-    bool limited = settings->adc_min || settings->adc_max;
+    bool limited = has_limits(settings);
     bs_configure(&machine->front_end, settings->rate_millihertz, settings->counts_per_volt,
                  limited ? settings->adc_min : INT32_MIN, limited ? settings->adc_max : INT32_MAX);
     stream->model = settings->model;
@@ -59,9 +63,9 @@ bs_status_t bs_init(bs_stream_t *stream, int lead_count)
     return bs_start(stream, &settings);
 }
 
-static void do_job(bs_stream_t *stream)
+static void do_job(bs_core_t *core)
 {
-    bs_core_t *core = &bs_machine(stream)->core;
+    bs_stream_t *stream = bs_stream_of(core);
     bs_state_t *state = &bs_machine(stream)->state;
     int job = bs_next_job(core, &stream->model->parts, BS_MEASURE_DELAY, REVIEW_DELAY);
     if (job == BS_JOB_NONE)
@@ -109,41 +113,46 @@ static BS_SMALL void report(const bs_stream_t *stream)
 #endif
 }
 
-static BS_SMALL void end_busy_frame(bs_stream_t *stream)
+static BS_SMALL void end_busy_frame(bs_core_t *core)
 {
-    bs_core_t *core = &bs_machine(stream)->core;
-    do_job(stream);
+    do_job(core);
     bs_end_frame(core);
     if (core->event_count | (BS_RHYTHMS ? core->episode_count : 0))
-        report(stream);
+        report(bs_stream_of(core));
 }
 
-/* A level may be missing only if the lead was last within BS_USUAL_LEVEL, or that has been noted. */
+/* A missing level must have been noted, unless it is the resampler's: those stay so far from
+ * BS_MISSING that the step to it ends a lead's short cut. */
 static BS_FAST void push_levels(bs_core_t *core, int32_t first, int32_t second)
 {
     bs_stream_t *stream = bs_stream_of(core);
     bs_take_frame(core, first, second);
     bs_sample(core, &bs_machine(stream)->state, &stream->model->parameters);
-    if (!bs_end_idle_frame(core))
-        end_busy_frame(stream);
+    if (bs_envelope_is_due(core)) {
+        bs_follow_signal(core);
+        if (core->event_count)
+            end_busy_frame(core);
+    } else if (!bs_end_idle_frame(core)) {
+        end_busy_frame(core);
+    }
+}
+
+static BS_INLINE void push_frame(bs_stream_t *stream, bs_frame_t frame)
+{
+    push_levels(&bs_machine(stream)->core, frame.first, BS_MAX_LEADS == 2 ? frame.second : 0);
 }
 
 BS_FAST int bs_push(bs_stream_t *stream, int16_t first, int16_t second)
 {
     bs_core_t *core = &bs_machine(stream)->core;
     bs_note_missing(core, first, second);
-    push_levels(core, first, second);
+    push_frame(stream, (bs_frame_t){first, second});
     return core->event_count;
 }
 
 const bs_event_t *bs_events(const bs_stream_t *stream)
 {
     return bs_machine_of(stream)->core.events;
-}
-
-static BS_INLINE void push_frame(bs_stream_t *stream, bs_frame_t frame)
-{
-    push_levels(&bs_machine(stream)->core, frame.first, frame.second);
 }
 
 static BS_FAST void take_faster(bs_stream_t *stream, int32_t first, int32_t second)
@@ -154,7 +163,7 @@ static BS_FAST void take_faster(bs_stream_t *stream, int32_t first, int32_t seco
         push_frame(stream, bs_decimate(front));
 }
 
-static BS_INLINE void take_counts(bs_stream_t *stream, int32_t first, int32_t second)
+static BS_FAST void take_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
     bs_front_end_t *front = &bs_machine(stream)->front_end;
     bs_frame_t levels = bs_levels_of(front, first, second);
@@ -172,14 +181,55 @@ static BS_INLINE void take_counts(bs_stream_t *stream, int32_t first, int32_t se
 BS_FAST void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
     if (bs_are_plain(&bs_machine(stream)->front_end, first, second))
-        push_levels(&bs_machine(stream)->core, first, second);
+        push_frame(stream, (bs_frame_t){first, second});
     else
         take_counts(stream, first, second);
 }
 
-void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
+/* The short cut for most of a block: whole ticks while they are idle, from `counts` to the one that
+ * begins at `last`. Returns where it stopped. */
+static BS_INLINE const int32_t *push_idle_ticks(bs_core_t *core, const int32_t *counts,
+                                                const int32_t *last)
 {
-    for (int leads = BS_LEADS(&bs_machine(stream)->core); frames; frames--, counts += leads)
+    const bs_front_end_t *front = &bs_machine(bs_stream_of(core))->front_end;
+    if (counts <= last)
+        bs_clear_reports(core);
+    while (counts <= last && bs_next_frames_are_idle(core)) {
+        int32_t scaled[TICK_COUNTS];
+        const int32_t *levels = counts;
+        if (!bs_tick_is_plain(front, counts)) {
+            if (!bs_scale_tick(front, counts, scaled))
+                break;
+            levels = scaled;
+        }
+        bs_take_idle_frames(core, levels);
+        counts += TICK_COUNTS;
+        if (core->event_count) {
+            end_busy_frame(core);
+            break;
+        }
+    }
+    return counts;
+}
+
+BS_FAST void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
+{
+    bs_core_t *core = &bs_machine(stream)->core;
+    int leads = BS_LEADS(core);
+    if (frames >= BS_TICK && leads == BS_MAX_LEADS && !bs_samples_every_frame &&
+        !bs_resamples(&bs_machine(stream)->front_end)) {
+        const int32_t *last = counts + frames * BS_MAX_LEADS - TICK_COUNTS;
+        BS_KEEP(core);
+        for (;; counts += BS_MAX_LEADS) {
+            if (!core->phase)
+                counts = push_idle_ticks(core, counts, last);
+            if (counts > last)
+                break;
+            bs_push_counts(bs_stream_of(core), counts[0], counts[BS_MAX_LEADS - 1]);
+        }
+        frames = (size_t)(last + TICK_COUNTS - counts) / BS_MAX_LEADS;
+    }
+    for (; frames; frames--, counts += leads)
         bs_push_counts(stream, counts[0], counts[leads - 1]);
 }
 

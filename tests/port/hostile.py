@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.conditioning.filters import MISSING
+from stream.core.conditioning.front_end import NO_COUNT
 from stream.io.synthetic import synthetic_ecg
 
 FULL_SCALE = 32767
@@ -69,3 +70,9 @@ def signals(draw):
             np.vstack(draw(st.lists(_pieces, min_size=1, max_size=4)))[:, 1], len(first)
         )
     return first[:, :1] if leads == "one" else first
+
+
+def as_counts(frames, factor, offset=0):
+    """Wrapped into int32, as the worst of ADCs would."""
+    counts = (np.rint(frames * float(factor)).astype(np.int64) + offset).astype(np.int32)
+    return np.where(frames == MISSING, NO_COUNT, counts).astype(np.int32)

@@ -8,15 +8,12 @@ from bench.firmware.loads import BUDGET, FLASH, LOAD, WITH_RESAMPLER, record_for
 
 LIMITS = BUDGET | WITH_RESAMPLER
 OVER_BUDGET = {
-    ("two leads", FLASH): 33_380,
-    ("two leads", LOAD): 144_289,
-    ("two leads, in blocks", LOAD): 147_000,
-    ("one lead", FLASH): 31_008,
-    ("one lead", LOAD): 97_754,
-    ("one lead, in blocks", LOAD): 100_031,
-    ("one lead, no rhythms", FLASH): 22_520,
-    ("one lead, no rhythms", LOAD): 76_318,
-    ("one lead, no rhythms, in blocks", LOAD): 78_600,
+    ("two leads", FLASH): 31_644,
+    ("two leads, in blocks", LOAD): 128_653,
+    ("one lead", FLASH): 29_340,
+    ("one lead, in blocks", LOAD): 81_838,
+    ("one lead, no rhythms", FLASH): 20_856,
+    ("one lead, no rhythms, in blocks", LOAD): 62_932,
 }
 """What `python -m bench.firmware --budget` prints in bold. Delete a cell once it is met."""
 MISSED = pytest.mark.xfail(strict=True, raises=AssertionError, reason="over the budget")

@@ -8,21 +8,14 @@ from hypothesis import strategies as st
 from firmware_sim.toolchain.emulated import emulated_stream
 from firmware_sim.toolchain.emulation.boards import BOARDS
 from firmware_sim.toolchain.export.choices import Choices
+from firmware_sim.toolchain.tools import ToolError
 from stream import BeatStream
-from stream.core.conditioning.filters import MISSING
-from stream.core.conditioning.front_end import NO_COUNT
 from stream.core.events import EVENT_FINAL
 from stream.host.machine import KIND
 from stream.io.synthetic import synthetic_ecg
 from stream.methods import DEFAULT, NAMES
-from tests.port.hostile import gauntlet, signals
+from tests.port.hostile import as_counts, gauntlet, signals
 from tests.port.twins import BEFORE_WRAPS, model_of
-
-
-def as_counts(frames, factor, offset=0):
-    """Wrapped into int32, as the worst of ADCs would."""
-    counts = (np.rint(frames * float(factor)).astype(np.int64) + offset).astype(np.int32)
-    return np.where(frames == MISSING, NO_COUNT, counts).astype(np.int32)
 
 
 @given(
@@ -58,6 +51,20 @@ def test_each_choice_equals_python_and_saves_memory(twins, choices):
         run = twins(DEFAULT, "sanitised", True, choices).compare(frames, rate=rate)
         assert np.count_nonzero(run.rows()[:, KIND] == EVENT_FINAL) > 100
     assert len(run.state()) < len(twins(DEFAULT, "sanitised").compare(frames[:9]).state()) - 200
+
+
+@pytest.mark.parametrize(("gain", "offset"), [(200, 0), (200, 60_000), (20_800, 6_000_000)])
+def test_blocks_without_the_resampler_equal_python(twins, gain, offset):
+    counts = as_counts(gauntlet()[:, :1], gain / 200, offset)
+    built = twins(DEFAULT, "sanitised", True, Choices(1, resampler=False), block=35)
+    run = built.compare(counts, BEFORE_WRAPS[1], gain=gain, limits=(-(2**23), 2**23 - 1))
+    assert np.count_nonzero(run.rows()[:, KIND] == EVENT_FINAL) > 100
+
+
+def test_another_rate_is_refused_without_the_resampler(twins):
+    built = twins(DEFAULT, "sanitised", True, Choices(1, resampler=False), block=35)
+    with pytest.raises(ToolError, match="exit status 12"):  # the runner's 10, and BS_BAD_RATE
+        built.compare(gauntlet()[:9, :1], rate=360.001)
 
 
 @pytest.mark.parametrize("method", [name for name in NAMES if name != DEFAULT])

@@ -22,10 +22,12 @@ from stream.host.rows import EPISODE_NAMES
 from stream.io.synthetic import synthetic_ecg
 from stream.methods import DEFAULT
 from tests.needs import need_tool
+from tests.port.hostile import as_counts, gauntlet
 from tests.port.twins import model_of
 
 FS, GAIN = 250, 20_798
 HEADER = (PORT / "beatstream.h").read_text()
+POINTERS = 4 * ctypes.sizeof(c_void_p)  # with which a stream ends
 STATUSES = re.findall(r"BS_(OK|BAD_\w+)", HEADER)
 
 
@@ -138,6 +140,24 @@ def test_a_model_by_pointer_and_one_block_for_all(folder):
         found[name] = firmware.beats
         assert firmware.beats == [beat[:4] for beat in python.push(counts)]
     assert found["bs_default_model"] != found["eager_model"]
+
+
+@pytest.mark.parametrize("gain", [200, GAIN])
+@pytest.mark.parametrize("leads", [1, 2])
+def test_blocks_of_any_length_leave_what_single_frames_do(folder, leads, gain):
+    counts = as_counts(gauntlet()[:, :leads], gain / 200, 0 if gain == 200 else 6_000_000)
+    singly, in_blocks, at_once = firmwares = [Firmware(folder) for _ in range(3)]
+    for firmware in firmwares:
+        assert firmware.start(lead_count=leads, rate=360_000, gain=1000 * gain) == "OK"
+    ends = np.random.default_rng(0).choice([0, 1, 2, 3, 4, 35, 36, 700], len(counts)).cumsum()
+    for block in np.split(counts, ends[ends < len(counts)]):
+        for frame in block.tolist():
+            singly.c.bs_push_counts(singly.stream, frame[0], frame[-1])
+        in_blocks.push_block(block)
+        assert bytes(in_blocks.stream)[:-POINTERS] == bytes(singly.stream)[:-POINTERS]
+    at_once.push_block(counts)
+    assert at_once.beats == in_blocks.beats == singly.beats != []
+    assert at_once.episodes == in_blocks.episodes == singly.episodes != []
 
 
 def test_the_released_calls_give_what_python_does(folder):

@@ -28,8 +28,9 @@ static BS_FAST void check(bs_core_t *core)
             bs_start_peak_block(&core->qualities[index]);
 }
 
-static BS_INLINE void follow_signal(bs_core_t *core)
+void bs_follow_signal(bs_core_t *core)
 {
+    core->phase = 0;
     core->tick++;
     core->rest = bs_max(core->rest - 1, 0);
     bs_pick_peak(core, bs_follow_envelope(core));
@@ -46,15 +47,19 @@ void bs_take_frame(bs_core_t *core, int32_t first, int32_t second)
     int32_t seen = core->seen + 1;
     if (!(seen >> 15) && (core->seen = seen) == 1)
         start(core);
-    core->event_count = core->episode_count = 0;
-    if (!core->phase) {
-        core->phase = 1;
-    } else if (core->phase == 1) {
-        core->phase = BS_TICK - 1;
-    } else {
-        core->phase = 0;
-        follow_signal(core);
-    }
+    bs_clear_reports(core);
+}
+
+void bs_take_idle_frames(bs_core_t *core, const int32_t *levels)
+{
+    uint32_t before = core->now;
+    core->now += BS_TICK;
+    core->seen = BS_SATURATE_WIDE(core->seen + BS_TICK, 32768);
+#if BS_RHYTHMS
+    core->rhythm.wait--;
+#endif
+    bs_condition_tick(core, before, levels);
+    bs_follow_signal(core);
 }
 
 static BS_SMALL int32_t beat_age(const bs_core_t *core, int32_t number)

@@ -11,20 +11,55 @@
 #include "rhythm/episodes.h"
 #include "arithmetic/fixed.h"
 
-/* Conditions one sample a lead, and on every third frame follows the envelope. */
+/* Begins a frame: conditions one sample a lead. */
 void bs_take_frame(bs_core_t *core, int32_t first, int32_t second);
 
-/* The short cut for most frames: ends one that has no job, poll or event, or returns false. */
-static BS_INLINE bool bs_end_idle_frame(bs_core_t *core)
+static BS_INLINE bool bs_envelope_is_due(const bs_core_t *core)
 {
-    if (!core->phase)
-        return !core->event_count;
+    return core->phase == BS_TICK - 1;
+}
+
+/* Goes on with a frame on which it is. Unless this raises an event, the frame has ended. */
+void bs_follow_signal(bs_core_t *core);
+
+/* Whether no job can be due in this tick. */
+static BS_INLINE bool bs_is_resting(const bs_core_t *core)
+{
 #if BS_RHYTHMS
-    return core->rest && !core->ventricular.jobs &&
-           (core->phase != BS_TICK - 1 || bs_put_off_poll(core));
+    return core->rest > core->ventricular.jobs << 16; /* some, and none, in one comparison */
 #else
     return core->rest;
 #endif
+}
+
+/* Goes on with any other frame. Ends one that has no job or poll, as most have, or returns false. */
+static BS_INLINE bool bs_end_idle_frame(bs_core_t *core)
+{
+    core->phase++;
+#if BS_RHYTHMS
+    return bs_is_resting(core) && (!bs_envelope_is_due(core) || bs_put_off_poll(core));
+#else
+    return bs_is_resting(core);
+#endif
+}
+
+/* Between ticks, whether the next BS_TICK frames only filter and then follow the envelope. */
+static BS_INLINE bool bs_next_frames_are_idle(const bs_core_t *core)
+{
+#if BS_RHYTHMS
+    return bs_is_resting(core) && core->rhythm.wait;
+#else
+    return bs_is_resting(core);
+#endif
+}
+
+/* Takes those frames whole, once the last frame's reports have been cleared. Each is BS_MAX_LEADS
+ * levels, of which none is missing. */
+void bs_take_idle_frames(bs_core_t *core, const int32_t *levels);
+
+static BS_INLINE void bs_clear_reports(bs_core_t *core)
+{
+    core->event_count = core->episode_count = 0;
 }
 
 /* Does the frame's job if it is the engine's own; if it is the method's, returns its BS_JOB_. */

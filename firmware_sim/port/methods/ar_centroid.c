@@ -37,6 +37,8 @@ static void describe_shape(bs_state_t *state, uint32_t mark, int16_t *out)
         bs_i16(bs_log2(error < INT32_MAX ? (int32_t)error : INT32_MAX));
 }
 
+const bool bs_samples_every_frame = true;
+
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)model;

@@ -12,6 +12,9 @@
 /* Runs on every frame. `core->leads[i].held` is the input, gaps bridged. */
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model);
 
+/* False if that does nothing, so that a block can be filtered a tick at a time. */
+extern const bool bs_samples_every_frame;
+
 /* Takes what is needed from the signal, at least MEASURE_DELAY samples after the R peak. */
 void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot);
 

@@ -69,6 +69,8 @@ static int16_t detail_power(bs_state_t *state, int level, int q, int s)
     return bs_i16(bs_log2(variance < INT32_MAX ? (int32_t)variance : INT32_MAX));
 }
 
+const bool bs_samples_every_frame = true;
+
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)model;

@@ -41,6 +41,8 @@ static void describe_lead(bs_state_t *state, const int16_t *history, uint32_t ma
         bs_i16(bs_clamp(rest, -BS_FEATURE_LIMIT, BS_FEATURE_LIMIT));
 }
 
+const bool bs_samples_every_frame = true;
+
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)model;

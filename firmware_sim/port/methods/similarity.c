@@ -80,6 +80,8 @@ static bool is_premature(const bs_parameters_t *model, int32_t previous, int32_t
            (previous + following) * BS_ONE < usual * (2 * BS_ONE - model->sum_margin);
 }
 
+const bool bs_samples_every_frame = true;
+
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)core, (void)state, (void)model;

@@ -8,6 +8,8 @@
 #include "../core/features/shape.h"
 #include "../core/features/timing.h"
 
+const bool bs_samples_every_frame = false;
+
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)core, (void)state, (void)model; /* the engine's own trace is all this method reads */

@@ -48,6 +48,8 @@ static int16_t describe_lead(bs_state_t *state, int32_t rr, int16_t *out)
     return BS_METHOD_SEGMENTED;
 }
 
+const bool bs_samples_every_frame = true;
+
 void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *model)
 {
     (void)model;

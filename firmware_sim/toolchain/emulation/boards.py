@@ -20,6 +20,10 @@ _OPTIMISATION: tuple[str, ...] = (
 )
 # Early scheduling only spills registers on these processors, and alignment only pads.
 _OPTIMISATION += ("-fno-schedule-insns", "-fno-align-functions", "-fno-align-loops")
+# These passes copy code, or hold more values than there are registers.
+_OPTIMISATION += ("-fno-tree-vectorize", "-fno-tree-scev-cprop", "-fno-tree-pre")
+_OPTIMISATION += ("-fno-tree-reassoc", "-fno-thread-jumps", "-fno-caller-saves")
+_OPTIMISATION += ("-fira-region=one",)
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,18 @@ BS_FAST void bs_copy(int16_t *to, const int16_t *from, int count)
 #endif
 }
 
+BS_FAST void bs_clear(void *memory, size_t bytes)
+{
+    const void *end = (char *)memory + bytes;
+#ifdef BS_HAS_GNU_C
+    typedef int64_t __attribute__((may_alias)) piece_t;
+#else
+    typedef unsigned char piece_t;
+#endif
+    for (piece_t *piece = memory; piece != end;)
+        *piece++ = 0;
+}
+
 BS_FAST int32_t bs_log2(int32_t value)
 {
     if (value < 1)
@@ -35,7 +47,13 @@ BS_FAST int32_t bs_log2(int32_t value)
     int32_t bit = bs_top_bit(value);
     int32_t mantissa = ((value << (30 - bit)) >> 20) & 1023; /* Q10 */
     const int16_t *entry = &log2_table[mantissa >> 4];
+#ifdef BS_HAS_ARM_DSP
+    int32_t share = mantissa & 15;
+    BS_KEEP(share);
+    return __smlad(bs_pair(entry), (share << 16) - share + 16, 16 * BS_ONE * bit + 8) >> 4;
+#else
     return bit * BS_ONE + entry[0] + (((entry[1] - entry[0]) * (mantissa & 15) + 8) >> 4);
+#endif
 }
 
 BS_FAST int32_t bs_exp2(int32_t power)

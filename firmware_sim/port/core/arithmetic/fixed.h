@@ -57,6 +57,14 @@ static BS_INLINE void bs_set_pair(int16_t *values, int16x2_t pair)
     __builtin_memcpy(values, &pair, sizeof pair);
 }
 
+/* Of both halves, neither INT16_MIN. One statement, as SEL reads SSUB16's flags. */
+static BS_INLINE int16x2_t bs_magnitudes(int16x2_t pair)
+{
+    int16x2_t magnitudes;
+    __asm__("ssub16 %0, %2, %1\n\tsel %0, %0, %1" : "=&r"(magnitudes) : "r"(pair), "r"(0) : "cc");
+    return magnitudes;
+}
+
 /* Adds |a - b| of both halves, which must fit int16. One statement, as SEL reads SSUB16's flags. */
 static BS_INLINE int32_t bs_add_distances(int32_t total, int16x2_t a, int16x2_t b)
 {
@@ -97,7 +105,7 @@ static BS_INLINE int16_t bs_approach(int32_t value, int32_t target, int32_t shif
 static BS_INLINE int32_t bs_top_bit(int32_t value)
 {
     BS_ASSERT(value > 0);
-#ifdef BS_COUNTS_LEADING_ZEROS
+#ifdef BS_HAS_GNU_C
     return 31 - __builtin_clz((unsigned)value);
 #else
     int32_t bit = 0;
@@ -112,8 +120,9 @@ static BS_INLINE int32_t bs_top_bit(int32_t value)
 void bs_follow(int16_t *mean, int32_t target, int32_t shift);
 void bs_count(int16_t *count, int32_t most);
 
-/* A C library's memcpy is many times the size. */
+/* A C library's memcpy and memset are many times the size. What is cleared is whole int64. */
 void bs_copy(int16_t *to, const int16_t *from, int count);
+void bs_clear(void *memory, size_t bytes);
 
 /* Q8 out, within 1.5 LSB. Values below 1 count as 1. */
 int32_t bs_log2(int32_t value);

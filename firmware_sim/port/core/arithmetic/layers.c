@@ -69,35 +69,44 @@ static BS_INLINE const int16_t *sum_one_row(const int16_t *weights, const int16_
 #else
 static BS_INLINE int32_t lower_of(int32_t packed)
 {
-#ifdef __GNUC__
-    return (int8_t)packed; /* which it defines to wrap */
+#ifdef BS_HAS_GNU_C
+    return (int8_t)packed; /* where this wraps */
 #else
     return ((packed & 255) ^ 128) - 128;
 #endif
 }
 
-static BS_INLINE void add_one(int32_t *lower, int32_t *upper, int32_t packed, int32_t input)
+static BS_INLINE void add_one(int32_t *both, int32_t *lower, int32_t packed, int32_t input)
 {
+    BS_KEEP(packed);
+    *both += packed * input;
     *lower += lower_of(packed) * input;
-    *upper += ((packed + 128) >> 8) * input;
+    BS_KEEP(*both);
+    BS_KEEP(*lower);
 }
 
-static BS_FAST const int16_t *sum_four_rows(const int16_t *weights, const int16_t *inputs,
-                                            const int16_t *end, int32_t *totals)
+static BS_FAST void sum_two_rows(const int16_t *weights, const int16_t *inputs, const int16_t *end,
+                                 int32_t *totals)
 {
-    for (int row = 0; row < 4; row += 2) {
-        const int16_t *own = weights + 2 * row;
-        int32_t lower = 0, upper = 0;
-        for (const int16_t *four = inputs;; own += 8) {
-            add_one(&lower, &upper, own[0], four[0]);
-            add_one(&lower, &upper, own[1], four[1]);
-            add_one(&lower, &upper, own[2], four[2]);
-            add_one(&lower, &upper, own[3], four[3]);
-            if ((four += 4) == end)
-                break;
-        }
-        totals[row] = lower, totals[row + 1] = upper;
-    }
+    int32_t lowers = 0, uppers = 0;
+    do {
+        int32_t both = 0, lower = 0;
+        add_one(&both, &lower, weights[0], inputs[0]);
+        add_one(&both, &lower, weights[1], inputs[1]);
+        add_one(&both, &lower, weights[2], inputs[2]);
+        add_one(&both, &lower, weights[3], inputs[3]);
+        lowers += lower;
+        uppers += (both - lower) >> 8;
+        weights += 8;
+    } while ((inputs += 4) != end);
+    totals[0] = lowers, totals[1] = uppers;
+}
+
+static BS_INLINE const int16_t *sum_four_rows(const int16_t *weights, const int16_t *inputs,
+                                              const int16_t *end, int32_t *totals)
+{
+    sum_two_rows(weights, inputs, end, totals);
+    sum_two_rows(weights + 4, inputs, end, totals + 2);
     return weights + 2 * (end - inputs);
 }
 
@@ -131,19 +140,24 @@ BS_FAST int16_t *bs_apply_layer(const bs_layer_t *layer, const int16_t *inputs, 
             int32_t result = (((*total >> 7) * packed[0]) >> (BS_SCALE_BITS - 7)) + packed[1];
             *out++ = bs_i16(bs_clamp(result, low, high));
             packed += 2;
+            BS_KEEP(packed);
         } while (++total != totals + 4);
     }
     return out;
 }
 
-static BS_INLINE void saturate_two(int16_t *features)
+static BS_INLINE void saturate_four(int16_t *features)
 {
 #ifdef BS_HAS_ARM_DSP
-    bs_set_pair(features, (int16x2_t)__builtin_arm_ssat16(bs_pair(features),
-                                                          __builtin_ctz(BS_FEATURE_LIMIT) + 1));
+    typedef int16x2_t __attribute__((may_alias)) pair_t;
+    pair_t *pairs = (void *)features;
+    int16x2_t first = pairs[0], second = pairs[1];
+    first = (int16x2_t)__builtin_arm_ssat16(first, __builtin_ctz(BS_FEATURE_LIMIT) + 1);
+    second = (int16x2_t)__builtin_arm_ssat16(second, __builtin_ctz(BS_FEATURE_LIMIT) + 1);
+    pairs[0] = first, pairs[1] = second;
 #else
-    features[0] = BS_SATURATE(features[0], BS_FEATURE_LIMIT);
-    features[1] = BS_SATURATE(features[1], BS_FEATURE_LIMIT);
+    for (int k = 0; k < 4; k++)
+        features[k] = BS_SATURATE(features[k], BS_FEATURE_LIMIT);
 #endif
 }
 
@@ -152,8 +166,8 @@ BS_FAST void bs_discriminate_hinged(const bs_hinged_t *model, int16_t *features,
     int16_t results[MOST_OUTPUTS], *out = features;
     const int16_t *end = features + model->hinges.columns;
     do
-        saturate_two(out);
-    while ((out += 2) != end);
+        saturate_four(out);
+    while ((out += 4) != end);
     out = bs_apply_layer(&model->hinges, features, out, 0, BS_FEATURE_LIMIT - 1);
     for (end = out + model->hinges.idle_rows; out != end;)
         *out++ = 0;

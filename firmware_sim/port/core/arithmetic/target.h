@@ -15,7 +15,7 @@ typedef char bs_int_has_32_bits[sizeof(int) >= 4 ? 1 : -1];
 typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 
 #if defined(__GNUC__) && !defined(BS_PORTABLE)
-#define BS_COUNTS_LEADING_ZEROS
+#define BS_HAS_GNU_C
 #if defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_SAT) && defined(__ARM_FEATURE_UNALIGNED)
 #define BS_HAS_ARM_DSP
 #include <arm_acle.h>
@@ -26,7 +26,11 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_INLINE inline __attribute__((always_inline))
 /* Keeps a value in a register, where GCC would work it out anew for each use. It changes nothing
  * else, and stands only where it was measured to save instructions or flash. */
+#ifdef __thumb2__
+#define BS_KEEP(value) __asm__("" : "+l"(value)) /* one that short instructions reach */
+#else
 #define BS_KEEP(value) __asm__("" : "+r"(value))
+#endif
 #else
 #define BS_SMALL
 #define BS_FAST

@@ -60,9 +60,9 @@ static BS_INLINE int32_t smoothed(bs_conditioner_t *lead, places_t at, int32_t l
     return double_boxcar(&lead->smoother, at, level >> 6) >> 5;
 }
 
-static BS_INLINE int32_t high_pass(const bs_conditioner_t *lead, int32_t step)
+static BS_INLINE int32_t high_pass(int32_t level, int32_t step)
 {
-    return lead->drift_free - (lead->drift_free >> 7) + step * 256;
+    return level - (level >> 7) + step * 256;
 }
 
 /* No gap, no rail and nothing to saturate. */
@@ -73,11 +73,11 @@ static BS_INLINE bool stays_steady(const bs_conditioner_t *lead, int32_t level)
 
 static BS_SMALL void condition_any(bs_conditioner_t *lead, uint32_t now, int32_t sample)
 {
-    int32_t level = high_pass(lead, sample - lead->held);
+    int32_t level = high_pass(lead->drift_free, sample - lead->held);
     if (stays_steady(lead, level))
         lead->held = sample;
     else
-        level = high_pass(lead, input_step(lead, sample));
+        level = high_pass(lead->drift_free, input_step(lead, sample));
     int32_t smooth =
         smoothed(lead, places_at(now, 6, 7), bs_clamp(level, -BS_DRIFT_LIMIT, BS_DRIFT_LIMIT));
     if (lead->lost > BS_BRIDGED || lead->settling) {
@@ -103,28 +103,87 @@ static BS_SMALL void condition_all(bs_core_t *core, int32_t first, int32_t secon
 
 /* The short cut that nearly every sample takes. Returns false, having done nothing, for the rest.
  */
-static BS_INLINE bool condition_steady(bs_conditioner_t *lead, uint32_t now, places_t at,
-                                       int32_t sample)
+static BS_INLINE bool condition_steady(bs_conditioner_t *lead, uint32_t now, int32_t sample)
 {
-    int32_t level = high_pass(lead, sample - lead->held);
+    int32_t level = high_pass(lead->drift_free, sample - lead->held);
     if (!stays_steady(lead, level))
         return false;
     lead->held = sample;
-    lead->trace[now & BS_TRACE_MASK] = bs_i16(smoothed(lead, at, level));
+    lead->trace[now & BS_TRACE_MASK] = bs_i16(smoothed(lead, places_at(now, 6, 7), level));
     return true;
 }
 
 void bs_condition(bs_core_t *core, uint32_t now, int32_t first, int32_t second)
 {
     bs_conditioner_t *lead = core->leads;
-    places_t at = places_at(now, 6, 7);
     BS_KEEP(lead);
-    if (!condition_steady(lead, now, at, first)) {
+    if (!condition_steady(lead, now, first)) {
         condition_all(core, first, second);
     } else if (BS_MAX_LEADS == 2) {
         lead++; /* which is never steady if it is not used */
         BS_KEEP(lead);
-        if (!condition_steady(lead, now, at, second) && BS_LEADS(core) == 2)
+        if (!condition_steady(lead, now, second) && BS_LEADS(core) == 2)
             condition_any(lead, core->now, second);
     }
+}
+
+/* Places in a low-pass filter's ring: looking one up is quicker than masking it. */
+static const uint8_t ring[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14,
+                               15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
+
+/* The rest of a step of double_boxcar, `sum` being its terms but for the newest and oldest. */
+static BS_INLINE int32_t next_sum(int16_t *x, const uint8_t *place, int32_t level, int32_t sum)
+{
+    level >>= 6;
+    BS_KEEP(level);
+    sum += level + x[place[16 - 13]];
+    x[*place] = bs_i16(level);
+    return sum;
+}
+
+/* condition_steady for a whole tick, which keeps the filters in registers. */
+static BS_INLINE bool condition_steady_tick(bs_conditioner_t *lead, uint32_t at,
+                                            const uint8_t *place, const int32_t *levels)
+{
+    int32_t first = levels[0], second = levels[BS_MAX_LEADS], third = levels[2 * BS_MAX_LEADS];
+    int32_t a = high_pass(lead->drift_free, first - lead->held);
+    int32_t b = high_pass(a, second - first), c = high_pass(b, third - second);
+    if (!stays_steady(lead, a) || !stays_steady(lead, b) || !stays_steady(lead, c))
+        return false;
+    lead->drift_free = c, lead->held = third;
+    int16_t *x = lead->smoother.x;
+    int32_t y = lead->smoother.y1, older = x[place[16 - 7]], newer = x[place[16 - 6]];
+    a = next_sum(x, place, a, 2 * y - lead->smoother.y2 - older - newer);
+    older = x[place[16 - 5]];
+    b = next_sum(x, place + 1, b, 2 * a - y - newer - older);
+    c = next_sum(x, place + 2, c, 2 * b - a - older - x[place[16 - 4]]);
+    lead->smoother.y1 = c, lead->smoother.y2 = b;
+    int16_t *trace = &lead->trace[at];
+    BS_KEEP(trace);
+    trace[0] = bs_i16(a >> 5), trace[1] = bs_i16(b >> 5), trace[2] = bs_i16(c >> 5);
+    return true;
+}
+
+static BS_SMALL void condition_any_tick(bs_conditioner_t *lead, uint32_t now, const int32_t *levels)
+{
+    for (int k = 0; k < BS_TICK; k++)
+        condition_any(lead, ++now, levels[k * BS_MAX_LEADS]);
+}
+
+void bs_condition_tick(bs_core_t *core, uint32_t now, const int32_t *levels)
+{
+    uint32_t at = (now + 1) & BS_TRACE_MASK;
+    const uint8_t *place = &ring[at & 15];
+    bool wraps = at > BS_TRACE_MASK + 1 - BS_TICK;
+    bs_conditioner_t *lead = core->leads;
+    BS_KEEP(place);
+    BS_KEEP(lead);
+    if (wraps || !condition_steady_tick(lead, at, place, levels))
+        condition_any_tick(lead, now, levels);
+#if BS_MAX_LEADS == 2
+    lead++;
+    BS_KEEP(lead);
+    if (wraps || !condition_steady_tick(lead, at, place, levels + 1))
+        condition_any_tick(lead, now, levels + 1);
+#endif
 }

@@ -11,7 +11,10 @@ int32_t bs_low_pass(bs_low_pass_t *state, uint32_t now, int16_t sample);
 /* Appends an int16 to each lead's trace: a 0.45 Hz high-pass, then sums of 6 and 7 samples. */
 void bs_condition(bs_core_t *core, uint32_t now, int32_t first, int32_t second);
 
-/* Precedes that if a sample may be missing, which the short cut for a steady lead does not ask. */
+/* The same for the three frames after `now`, each of BS_MAX_LEADS levels and none missing. */
+void bs_condition_tick(bs_core_t *core, uint32_t now, const int32_t *levels);
+
+/* Precedes bs_condition if a sample may be missing, which its short cut does not ask. */
 static BS_INLINE void bs_note_missing(bs_core_t *core, int16_t first, int16_t second)
 {
     if (first == BS_MISSING)

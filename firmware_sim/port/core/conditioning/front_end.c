@@ -101,6 +101,27 @@ bs_frame_t bs_levels_of(bs_front_end_t *front, int32_t first, int32_t second)
     return levels;
 }
 
+static BS_INLINE bool scale_lead(const bs_front_end_t *front, int lead, const int32_t *counts,
+                                 int32_t *levels)
+{
+    const bs_channel_t *channel = &front->channels[lead];
+    int second_at = lead + BS_MAX_LEADS, third_at = lead + 2 * BS_MAX_LEADS;
+    int32_t first = counts[lead], second = counts[second_at], third = counts[third_at];
+    if (!bs_in_window(channel, first) || !bs_in_window(channel, second) ||
+        !bs_in_window(channel, third))
+        return false;
+    first = bs_scaled(front, channel, first), second = bs_scaled(front, channel, second);
+    levels[third_at] = bs_scaled(front, channel, third);
+    levels[lead] = first, levels[second_at] = second;
+    return true;
+}
+
+bool bs_scale_tick(const bs_front_end_t *front, const int32_t *counts, int32_t *levels)
+{
+    return scale_lead(front, 0, counts, levels) &&
+           (!LAST_LEAD || scale_lead(front, LAST_LEAD, counts, levels));
+}
+
 /* `lost` has a bit for each lead whose level is missing. */
 static BS_INLINE bs_frame_t with_gaps(bs_frame_t frame, int32_t lost)
 {

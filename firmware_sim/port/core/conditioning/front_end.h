@@ -24,16 +24,32 @@ typedef struct {
 void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, int32_t adc_min,
                   int32_t adc_max);
 
+/* `plain_span` is 0 or 2 * BS_USUAL_LEVEL. Below it, the count is its own level. */
+static BS_INLINE uint32_t bs_plain_bits(int32_t counts)
+{
+    return (uint32_t)counts + BS_USUAL_LEVEL;
+}
+
 /* Whether the counts are a frame as they stand. */
 static BS_INLINE bool bs_are_plain(const bs_front_end_t *front, int32_t first, int32_t second)
 {
     if (BS_RESAMPLER && !front->plain_span)
         return false;
-    uint32_t bits = (uint32_t)first + BS_USUAL_LEVEL;
-    if (BS_MAX_LEADS == 2)
-        bits |= (uint32_t)second + BS_USUAL_LEVEL;
-    return bits < (uint32_t)front->plain_span; /* a power of two */
+    uint32_t bits = bs_plain_bits(first) | (BS_MAX_LEADS == 2 ? bs_plain_bits(second) : 0);
+    return bits < (uint32_t)front->plain_span;
 }
+
+/* The same for BS_TICK frames of BS_MAX_LEADS counts. */
+static BS_INLINE bool bs_tick_is_plain(const bs_front_end_t *front, const int32_t *counts)
+{
+    uint32_t bits = bs_plain_bits(counts[0]) | bs_plain_bits(counts[1]) | bs_plain_bits(counts[2]);
+    if (BS_MAX_LEADS == 2)
+        bits |= bs_plain_bits(counts[3]) | bs_plain_bits(counts[4]) | bs_plain_bits(counts[5]);
+    return bits < (uint32_t)front->plain_span;
+}
+
+/* Writes the levels of such frames, and returns whether each took only a multiplication. */
+bool bs_scale_tick(const bs_front_end_t *front, const int32_t *counts, int32_t *levels);
 
 /* Of a sample a lead. At the core's rate they are a frame; at another, none is missing. */
 bs_frame_t bs_levels_of(bs_front_end_t *front, int32_t first, int32_t second);

@@ -1,24 +1,42 @@
 /* SPDX-License-Identifier: MIT */
 #include "quality.h"
 
-/* Returns the lead's part of the fused envelope. */
+static BS_INLINE int32_t activity_of(int32_t newest, int32_t newer, int32_t middle, int32_t older,
+                                     int32_t oldest)
+{
+    return BS_SATURATE_WIDE(bs_abs(newer - older) + bs_abs(2 * middle - newest - oldest), 32768);
+}
+
+static BS_SMALL int32_t activity_at_rings_end(const int16_t *trace, uint32_t now)
+{
+    int32_t points[5];
+    for (int k = 0; k < 5; k++, now -= BS_TICK)
+        points[k] = trace[now & BS_TRACE_MASK];
+    return activity_of(points[0], points[1], points[2], points[3], points[4]);
+}
+
+/* Returns the lead's part of the fused envelope. Neighbouring fields are read and written together,
+ * which takes one instruction for two. */
 static BS_INLINE int32_t follow_lead(bs_quality_t *quality, const int16_t *trace, uint32_t now,
                                      uint32_t tick)
 {
-    int32_t slope = trace[(now - 3) & BS_TRACE_MASK] - trace[(now - 9) & BS_TRACE_MASK];
-    int32_t bend = 2 * trace[(now - 6) & BS_TRACE_MASK] - trace[now & BS_TRACE_MASK];
-    bend -= trace[(now - 12) & BS_TRACE_MASK];
-    int32_t activity = BS_SATURATE_WIDE(bs_abs(slope) + bs_abs(bend), 32768);
-    quality->window_sum +=
-        activity - quality->activity[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
+    const int16_t *point = trace + (now & BS_TRACE_MASK);
+    BS_KEEP(point);
+    int32_t activity = (now & BS_TRACE_MASK) < 12
+                           ? activity_at_rings_end(trace, now)
+                           : activity_of(point[0], point[-3], point[-6], point[-9], point[-12]);
+    int32_t change = activity - quality->activity[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
     quality->activity[tick & BS_ACTIVITY_MASK] = bs_i16(activity);
-    int32_t envelope = (quality->envelope + quality->window_sum) >> 1;
-    quality->envelope = envelope;
+    int32_t sum = quality->window_sum, envelope = quality->envelope;
+    sum += change;
+    envelope = (envelope + sum) >> 1;
+    quality->window_sum = sum, quality->envelope = envelope;
+    int32_t noise = quality->floor, mean = quality->mean;
+    mean += ((envelope << 4) - mean) >> 7;
+    noise = envelope << 4 > noise ? noise + (noise >> 6) + 16 : noise - (noise >> 5);
+    quality->floor = noise, quality->mean = mean;
     if (envelope > quality->peaks[0])
         quality->peaks[0] = envelope;
-    quality->mean += ((envelope << 4) - quality->mean) >> 7;
-    int32_t noise = quality->floor;
-    quality->floor = envelope << 4 > noise ? noise + (noise >> 6) + 16 : noise - (noise >> 5);
     return bs_weighted(quality, envelope);
 }
 

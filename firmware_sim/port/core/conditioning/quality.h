@@ -16,7 +16,8 @@ static BS_INLINE int32_t bs_weighted(const bs_quality_t *quality, int32_t envelo
         return envelope * quality->gain >> 10;
 #endif
     uint64_t product = (uint64_t)(uint32_t)envelope * (uint32_t)quality->gain;
-    return product > INT32_MAX ? 1 << 21 : (int32_t)product >> 10;
+    uint32_t low = (uint32_t)product;
+    return (int32_t)(((uint32_t)(product >> 32) | low >> 31 ? 1u << 31 : low) >> 10);
 }
 
 /* Takes one tick of each lead's trace; returns the fused envelope. */

@@ -4,7 +4,7 @@
 #include "../conditioning/quality.h"
 
 /* The adaptive threshold: a share of the beats' level, and a multiple of the noise floor. */
-static BS_SMALL bool stands_out(const bs_core_t *core, int32_t height)
+static bool stands_out(const bs_core_t *core, int32_t height)
 {
     int32_t noise = 0, recent = 0, least = 0;
     for (int index = 0; index < BS_LEADS(core); index++) {
@@ -22,26 +22,33 @@ static BS_SMALL bool stands_out(const bs_core_t *core, int32_t height)
     return height > share && height > over_floor && height > least;
 }
 
+static BS_SMALL void judge_peak(bs_core_t *core)
+{
+    bs_peak_picker_t *picker = &core->picker;
+    int32_t height = picker->height;
+    picker->height = 0;
+    if ((picker->shadow_ticks && height < picker->shadow) || !stands_out(core, height))
+        return;
+    picker->ready = 1;
+    core->rest = 0;
+    picker->centre_at = core->tick - (BS_HOLD_TICKS + BS_ENVELOPE_DELAY_TICKS);
+    picker->shadow = bs_min(height >> 2, BS_DEEPEST_SHADOW);
+    picker->shadow_ticks = BS_SHADOW_TICKS;
+}
+
 void bs_pick_peak(bs_core_t *core, int32_t fused)
 {
     bs_peak_picker_t *picker = &core->picker;
     if (picker->shadow_ticks)
         picker->shadow_ticks--;
-    if (fused > picker->last && fused > picker->height) {
+    int32_t last = picker->last;
+    picker->last = fused;
+    if (fused > last && fused > picker->height) {
         picker->height = fused;
         picker->age = 0;
     } else if (picker->height && ++picker->age == BS_HOLD_TICKS) {
-        bool shadowed = picker->shadow_ticks && picker->height < picker->shadow;
-        if (!shadowed && stands_out(core, picker->height)) {
-            picker->ready = 1;
-            core->rest = 0;
-            picker->centre_at = core->tick - (BS_HOLD_TICKS + BS_ENVELOPE_DELAY_TICKS);
-            picker->shadow = bs_min(picker->height >> 2, BS_DEEPEST_SHADOW);
-            picker->shadow_ticks = BS_SHADOW_TICKS;
-        }
-        picker->height = 0;
+        judge_peak(core);
     }
-    picker->last = fused;
 }
 
 BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t first, int32_t last)

@@ -41,30 +41,70 @@ static void correlate_wave(const int16_t *points, int16_t *waves)
     waves[BS_WAVES_TROUGH] = bs_i16(bs_log2(least + BS_ONE / 8) - 8 * BS_ONE);
 }
 
-/* Replaces the points by their `count` differences, and tells how those are distributed. */
-static BS_FAST void profile_steps(int16_t *points, int count, int shift, int16_t *profile)
+typedef struct {
+    int32_t total, peak, energy, leaning, flat;
+} steps_t;
+
+#ifdef BS_HAS_ARM_DSP
+/* Two at a time. An odd count is made even by a step of 0, which only `flat` notices. */
+static BS_INLINE steps_t take_steps(int16_t *points, int count, steps_t steps)
 {
-    int32_t total = (BS_ROUNDING_SUM >> shift) + 1, peak = 2, energy = BS_BLOCK_POINTS, leaning = 0;
-    int32_t last = points[0], flat = 0;
+    int16_t *end = points + count;
+    int16x2_t kept = bs_pair(end), peaks = 0x20002;
+    end[1] = end[0];
+    for (int16_t *point = points; point < end; point += 2) {
+        int16x2_t two = __ssub16(bs_pair(point + 1), bs_pair(point));
+        two = (int16x2_t)__builtin_arm_ssat16(two, __builtin_ctz(2 * BS_POINT_LIMIT) + 1);
+        int16x2_t magnitudes = bs_magnitudes(two);
+        bs_set_pair(point, two);
+        steps.total = __smlad(magnitudes, 0x10001, steps.total);
+        peaks += (int16x2_t)__uqsub16((uint16x2_t)magnitudes, (uint16x2_t)peaks);
+        steps.energy = __smlad(two, two, steps.energy);
+        steps.leaning = __smlad(two, magnitudes, steps.leaning);
+    }
+    steps.peak = bs_max(peaks >> 16, peaks & 0xFFFF);
+    uint32_t bounds = (uint32_t)((steps.total >> 7) + 1) * 0x10001, flats = 0;
+    for (; points < end; points += 2) {
+        uint32_t room = __uqsub16(bounds, (uint16x2_t)bs_magnitudes(bs_pair(points)));
+        flats += (uint32_t)__builtin_arm_usat16((int16x2_t)room, 1);
+    }
+    steps.flat = (int32_t)((flats >> 16) + (flats & 0xFFFF)) - (count & 1);
+    bs_set_pair(end, kept);
+    return steps;
+}
+#else
+static BS_INLINE steps_t take_steps(int16_t *points, int count, steps_t steps)
+{
+    int32_t last = points[0];
     const int16_t *end = points + count;
     for (int16_t *point = points; point != end; point++) {
         int32_t next = point[1], step = BS_SATURATE_WIDE(next - last, 2 * BS_POINT_LIMIT);
         int32_t magnitude = bs_abs(step);
         *point = bs_i16(step);
-        total += magnitude;
-        peak = bs_max(peak, magnitude);
-        energy += step * step;
-        leaning += step * magnitude;
+        steps.total += magnitude;
+        steps.peak = bs_max(steps.peak, magnitude);
+        steps.energy += step * step;
+        steps.leaning += step * magnitude;
         last = next;
     }
-    for (int32_t small = total >> 7; points != end; points++)
-        flat += (uint32_t)(*points + small) <= (uint32_t)(2 * small);
-    int32_t size = bs_log2(total);
+    for (int32_t small = steps.total >> 7; points != end; points++)
+        steps.flat += (uint32_t)(*points + small) <= (uint32_t)(2 * small);
+    return steps;
+}
+#endif
+
+/* Replaces the points by their `count` differences, and tells how those are distributed. The two
+ * places after the differences must exist, and are left as they were. */
+static BS_FAST void profile_steps(int16_t *points, int count, int shift, int16_t *profile)
+{
+    steps_t steps = {(BS_ROUNDING_SUM >> shift) + 1, 2, BS_BLOCK_POINTS, 0, 0};
+    steps = take_steps(points, count, steps);
+    int32_t size = bs_log2(steps.total);
     profile[BS_STEP_PROFILE_SIZE] = bs_i16(size + shift * BS_ONE);
-    profile[BS_STEP_PROFILE_CREST] = bs_i16(bs_log2(peak) - size + 4 * BS_ONE);
-    profile[BS_STEP_PROFILE_KURTOSIS] = bs_i16(bs_log2(energy) - 2 * size + 6 * BS_ONE);
-    profile[BS_STEP_PROFILE_FLATNESS] = bs_i16(flat * (BS_ONE / 16));
-    profile[BS_STEP_PROFILE_SKEW] = bs_i16(bs_abs(leaning) / ((energy >> 9) + 1));
+    profile[BS_STEP_PROFILE_CREST] = bs_i16(bs_log2(steps.peak) - size + 4 * BS_ONE);
+    profile[BS_STEP_PROFILE_KURTOSIS] = bs_i16(bs_log2(steps.energy) - 2 * size + 6 * BS_ONE);
+    profile[BS_STEP_PROFILE_FLATNESS] = bs_i16(steps.flat * (BS_ONE / 16));
+    profile[BS_STEP_PROFILE_SKEW] = bs_i16(bs_abs(steps.leaning) / ((steps.energy >> 9) + 1));
 }
 
 BS_SMALL int32_t bs_describe_waves(const int16_t *trace, uint32_t end, int32_t envelope,
