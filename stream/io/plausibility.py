@@ -49,6 +49,8 @@ class _WindowCheck:
         """Take (n, leads) samples: in mV, or in counts at `gain` a mV."""
         if self.done or not block.size:
             return
+        if np.isnan(block[0, 0]) and np.isnan(block).all():  # a gap may last for days
+            return
         if gain != self._gain or block.shape[1] != self._window.shape[1]:
             self._window = np.empty((self._frames, block.shape[1]), order="F")  # quick by lead
             self._gain, self._filled = gain, 0

@@ -123,6 +123,8 @@ def signed(text: str) -> str:
 
 def is_number(cell: str) -> bool:
     """Under either decimal mark. Missing values are not numbers."""
+    if cell.removeprefix("-").replace(".", "", 1).isdecimal():
+        return True
     for decimal in ".,":
         try:
             return not math.isnan(number(cell, decimal))

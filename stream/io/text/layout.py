@@ -153,6 +153,8 @@ def _shorter_widths(lines: Sequence[str], dialect: Dialect) -> set[int]:
 
 def _longer_widths(lines: Sequence[str], dialect: Dialect, numeric: Sequence[int]) -> set[int]:
     """Those that recur. Two lines that ran together differ: they have a wild value at the joint."""
+    if all(len(line.split(dialect.delimiter)) <= dialect.width for line in lines):
+        return set()
     rows = [cells.split(line, dialect.delimiter) for line in lines]
     long = [row for row in rows if len(row) > dialect.width]
     last = dialect.width - 1
