@@ -25,6 +25,7 @@ from stream.analysis.findings import (
 )
 from stream.analysis.grouping import Grouping
 from stream.analysis.groups import Group, list_groups
+from stream.analysis.hindsight.strips import with_strip_rates
 from stream.analysis.measures import BeatSeries, IntervalKinds, Measurer, Measures, sort_intervals
 from stream.analysis.signal import find_peak, read_windows
 from stream.core.arithmetic.decision import LABELS
@@ -121,7 +122,8 @@ class Analysis:
     @cached_property
     def episodes(self) -> list[EndedEpisode]:
         """In the order of their starts."""
-        return find_episodes(self._found)
+        episodes = find_episodes(self._found)
+        return with_strip_rates(episodes, self._found) if self.hindsight else episodes
 
     @cached_property
     def groups(self) -> list[Group]:

@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stream.analysis.analysis import Analysis
 from stream.analysis.annotated import find_labels, from_annotations
 from stream.analysis.findings import Findings, Progress
 from stream.analysis.grouping import group_beats, looks_of
+from stream.analysis.hindsight.opening import reopen
+from stream.analysis.hindsight.second_look import SecondLook
 from stream.analysis.identity import Fingerprint
 from stream.analysis.shapes.sections import sections
 from stream.analysis.streaming import run_stream
@@ -27,7 +30,7 @@ from stream.scoring.spans import duration
 
 __all__ = ["analyse"]
 
-_READING_SHARE = 0.4
+_READING_SHARE, _COMPARING_SHARE = 0.35, 0.55
 _INTERVALS_CHECKED = 1000
 
 
@@ -63,6 +66,7 @@ def analyse(
     recording = _opened(recording, reading)
     fingerprint = Fingerprint(len(recording.lead_names))
     blocks = fingerprint.watching(_blocks(recording, tell))
+    second_look = None
     if annotator:
         found = from_annotations(find_labels(recording, annotator), blocks, recording.fs)
         file = recording.path and find_annotations(recording.path, annotator)
@@ -71,15 +75,20 @@ def analyse(
         chosen = choose_model(method, model)
         BeatStream(recording.fs, model=chosen, reject_cost=reject_cost)  # checks them, and warns
         found = run_stream(blocks, recording.fs, len(recording.lead_names), chosen)
-        _withhold(found, 1 if reject_cost is None else reject_cost)
+        if hindsight:
+            found = reopen(recording, found, chosen)
+            second_look = SecondLook(recording, found, chosen)
         file = None if model is None or isinstance(model, Model) else Path(model)
         source = chosen.method + (f", model {file.name}" if file else "")
         source += "" if reject_cost is None else f", reject cost {reject_cost:g}"
     _check(recording, found)
+    found, looks = survey(recording, found, tell, second_look)
+    if reject_cost is not None:
+        _withhold(found, reject_cost)
     analysis = Analysis(
         recording,
         found,
-        group_beats(found.beats, survey(recording, found, tell)),
+        group_beats(found.beats, looks),
         fingerprint=fingerprint.leads(),
         source=source,
         hindsight=hindsight and not annotator,
@@ -92,19 +101,26 @@ def analyse(
     return analysis
 
 
-def survey(recording: Recording, found: Findings, tell: Progress) -> np.ndarray:
-    """Line the beats up, and return a point for each that says how it looks."""
-    beats, looks = found.beats, []
+def survey(
+    recording: Recording, found: Findings, tell: Progress, second_look: SecondLook | None = None
+) -> tuple[Findings, NDArray[np.floating]]:
+    """Compare each beat with the sinus beat, in one more pass over the signal.
+
+    Return the findings, and a point for each beat that says how it looks.
+    """
+    beats, looks = found.beats, np.empty((0, 1), np.float16)
     for section in sections(recording, beats):
-        tell(
-            "Comparing beats",
-            _READING_SHARE + (1 - _READING_SHARE) * section.rows.start / len(beats),
-        )
-        beats["shift"][section.rows][section.own] = np.rint(section.shapes.shift * found.fs)[
-            section.own
-        ]
-        looks.append(looks_of(section))
-    return np.concatenate(looks) if looks else np.empty((0, 1))
+        done = section.rows.start / len(beats)
+        tell("Comparing beats", _READING_SHARE + _COMPARING_SHARE * done)
+        own, points = section.own, looks_of(section)
+        if not len(looks):
+            looks = np.empty((len(beats), points.shape[1]), points.dtype)
+        looks[section.rows][own] = points
+        beats["shift"][section.rows][own] = np.rint(section.shapes.shift[own] * found.fs)
+        if second_look:
+            second_look.see(section)
+    tell("Grouping beats", _READING_SHARE + _COMPARING_SHARE)
+    return (second_look.conclude(looks) if second_look else found), looks
 
 
 def _opened(recording: Recording | str | os.PathLike[str], reading: dict[str, Any]) -> Recording:

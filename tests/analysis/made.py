@@ -26,5 +26,5 @@ def analysis_of(samples, labels, fs=1000, signal=None, confidence=1, **stretches
         Findings(fs, len(signal), beats, **spans, blind=blind),
     )
     return Analysis(
-        recording, found, group_beats(beats, survey(recording, found, lambda stage, share: None))
+        recording, found, group_beats(beats, survey(recording, found, lambda stage, share: None)[1])
     )

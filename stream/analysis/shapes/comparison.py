@@ -11,7 +11,17 @@ from stream.analysis.findings import BeatRows
 from stream.analysis.shapes.timing import Timing, shifted
 from stream.analysis.shapes.waves import GRID, MARK, POINTS, Floats, Waves, detrend, sample_at
 
-__all__ = ["QRS", "TINY", "Comparison", "Part", "compare", "compressed", "cosine", "rms"]
+__all__ = [
+    "QRS",
+    "TINY",
+    "Comparison",
+    "Part",
+    "compare",
+    "compressed",
+    "cosine",
+    "lead_weights",
+    "rms",
+]
 
 QRS = slice(MARK - 12, MARK + 16)  # 100 ms before the mark to 133 ms after
 _T = slice(MARK + 12, MARK + 48, 3)
@@ -45,11 +55,8 @@ class Comparison(NamedTuple):
     qrs: Part
     t: Part
     p: Part
-    waves: Floats
-    """Whole, and lined up."""
     shift: Floats
     """Seconds from each mark to where it lines up."""
-    is_sinus: NDArray[np.bool_]
 
 
 def compare(waves: Waves, beats: BeatRows, timing: Timing) -> Comparison:
@@ -86,9 +93,7 @@ def compare(waves: Waves, beats: BeatRows, timing: Timing) -> Comparison:
         part(QRS, lined_up[..., QRS]),
         part(_T, _smoothed(lined_up, _T)),
         part(p_points, _smoothed(lined_up, p_points) - tails),
-        lined_up,
         shift / GRID,
-        is_sinus,
     )
 
 
@@ -96,6 +101,13 @@ def compressed(whitened: Floats) -> Floats:
     """In the same direction, with a length that grows only as the logarithm."""
     lengths = np.linalg.norm(whitened, axis=1, keepdims=True) + TINY
     return whitened * (np.log1p(lengths**2 / 4) / 2 / lengths)
+
+
+def lead_weights(part: Part) -> Floats:
+    """(beats, leads): a lead counts by how clearly the wave stands out in it."""
+    size = rms(part.sinus)
+    clarity = size / (part.usual + 0.1 * size) * (1 - part.missing) + TINY
+    return clarity / clarity.sum(axis=1, keepdims=True)
 
 
 def rms(waves: Floats) -> Floats:

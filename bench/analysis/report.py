@@ -57,7 +57,7 @@ def main() -> None:
     save("report", {"hardware": hardware(), **results})
     row = ["24 hours, two leads, with reference", *results.values()]
     figures = table(["recording", "seconds", "page, MB", "peak memory, MB"], [row])
-    fill("monitor", "report", f"{figures}\n\n`python -m bench.report` on {hardware()}.")
+    fill("monitor", "report", f"{figures}\n\n`python -m bench.analysis.report` on {hardware()}.")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,99 @@
+"""Fits hindsight's network for AF, and writes it into the package.
+
+It takes only the beats and their labels from the stream, so a new stream model needs no new fit.
+"""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.neural_network import MLPClassifier
+
+from bench.analysis.resting import resting_ecgs
+from stream import Recording, open_recording
+from stream.analysis.findings import NOWHERE, inside, union
+from stream.analysis.hindsight.atria import NETWORK, describe_atria
+from stream.analysis.hindsight.opening import hear_twice
+from stream.analysis.shapes.sections import sections
+from stream.io.datasets import resolve_set
+from stream.io.source import ArraySource
+from stream.methods import DEFAULT
+from stream.models import shipped_model
+from stream.scoring.spans import Spans, af_spans, rhythm_spans
+from stream.training.corpus import verdict_on
+
+HIDDEN, DECAY, EPOCHS = 16, 0.3, 20
+HOLTER_S, HOLTER_SHARE = 1800, 0.1
+ECTOPY_WEIGHT = 3
+EVERYWHERE = union([0, 1 << 40])
+
+
+def lessons() -> Iterator[tuple[Recording, Spans, Spans, float]]:
+    """A signal, its AF, what to leave out of it, and its beats' weight."""
+    for ecg in resting_ecgs():
+        named = ecg.diagnoses & {"sinus", "af", "flutter"}
+        if not ecg.held_out and named in ({"sinus"}, {"af"}):
+            weight = ECTOPY_WEIGHT if ecg.diagnoses & {"pac", "pvc", "sinus-arrhythmia"} else 1
+            yield ecg.open(), EVERYWHERE if "af" in named else NOWHERE, NOWHERE, weight
+    for place, spec in enumerate(resolve_set("challenge-2017")):
+        verdict = verdict_on(spec, "REFERENCE-v3.csv")
+        if place % {"A": 1, "O": 2, "N": 4}.get(verdict or "", place + 1) == 0 and verdict != "~":
+            strip = _part(open_recording(spec), (10, 10, 30)[place % 3], [0])
+            yield strip, EVERYWHERE if verdict == "A" else NOWHERE, NOWHERE, 0.6
+    for spec in resolve_set("aftdb"):
+        yield _part(open_recording(spec), 30, [0, 1]), EVERYWHERE, NOWHERE, 0.4
+    for spec in resolve_set("ds1"):
+        recording = open_recording(spec)
+        marks, end = recording.reference(), recording.length
+        assert marks is not None and end is not None
+        unnamed = rhythm_spans(marks, ("(AFL", "(VFL"), end)
+        for leads in ([0, 1], [0]):
+            yield _part(recording, HOLTER_S, leads), af_spans(marks, end), unnamed, HOLTER_SHARE
+
+
+def _part(recording: Recording, seconds: float, leads: list[int]) -> Recording:
+    signal = recording.read(0, round(seconds * recording.fs))[:, leads]
+    names = [recording.lead_names[lead] for lead in leads]
+    return Recording(ArraySource(signal, recording.fs, names), recording.name)
+
+
+def examples() -> tuple[list[str], NDArray, NDArray, NDArray]:
+    """A beat of a weight below 1 is kept with that chance."""
+    model, random = shipped_model(DEFAULT), np.random.default_rng(0)
+    names, rows = [], []
+    for recording, af, unnamed, weight in lessons():
+        beats = hear_twice(recording.read(), recording.fs, model).beats
+        for section in sections(recording, beats):
+            columns = describe_atria(beats[section.rows], section.shapes, section.timing)
+            names, samples = list(columns), beats["sample"][section.rows]
+            kept = (random.random(len(samples)) < weight) & ~inside(samples, unnamed)
+            weights = np.full(len(samples), max(weight, 1))
+            rows.append(np.column_stack([*columns.values(), inside(samples, af), weights])[kept])
+    table = np.concatenate(rows)
+    return names, table[:, :-2], table[:, -2], table[:, -1]
+
+
+def main() -> None:
+    names, inputs, truth, weights = examples()
+    means, scales = inputs.mean(axis=0), inputs.std(axis=0) + 1e-3
+    network = MLPClassifier((HIDDEN,), alpha=DECAY, learning_rate_init=0.002, random_state=0)
+    inputs, random = np.clip((inputs - means) / scales, -5, 5), np.random.default_rng(0)
+    for _ in range(EPOCHS):
+        drawn = random.choice(len(inputs), len(inputs), p=weights / weights.sum())
+        network.partial_fit(inputs[drawn], truth[drawn], classes=[0, 1])
+    numbers = {
+        "means": means,
+        "scales": scales,
+        "weights": network.coefs_[0],
+        "biases": network.intercepts_[0],
+        "output_weights": network.coefs_[1][:, 0],
+        "output_bias": network.intercepts_[1][0],
+    }
+    content = {"inputs": names} | {name: each.round(4).tolist() for name, each in numbers.items()}
+    NETWORK.write_text(json.dumps(content) + "\n")
+    print(f"{len(inputs):,} beats, {truth.mean():.0%} in AF: wrote {NETWORK}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,3 @@
+"""The second look at a recording, once all of it is known."""
+
+__all__: list[str] = []

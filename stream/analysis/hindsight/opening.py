@@ -1,0 +1,75 @@
+"""The start of a recording, labelled again by a stream that has already heard it."""
+
+import math
+
+import numpy as np
+
+from stream.analysis.findings import SAME_BEAT_S, Findings, nearest, union
+from stream.analysis.streaming import run_stream
+from stream.core.arithmetic.fixed import RATE
+from stream.io.recording import Recording
+from stream.io.source import Frames, missing_frames
+from stream.models import Model
+from stream.scoring.spans import Spans, clip, subtract
+
+__all__ = ["STRIP_S", "hear_twice", "reopen"]
+
+_OPENING_S = 240
+_LEAST_HEARD_S, _MOST_HEARINGS = 20, 4
+STRIP_S = 60
+"""The longest recording that is taken to hold one rhythm throughout."""
+_SHORT_GAP_S, _LONG_GAP_S = 0.5, 16
+"""After the long one the rhythm is forgotten: what held minutes later says little of the start."""
+_SETTLING_S = 0.5  # after a gap the signal counts as unusable for a moment
+_OVERLAP_S = 10
+_STRETCHES = ("afib", "vf", "unusable", "blind")
+
+
+def hear_twice(opening: Frames, fs: float, model: Model) -> Findings:
+    """The findings of a stream that has been given the signal before, more than once if short."""
+    seconds = len(opening) / fs
+    gap_s = _SHORT_GAP_S if seconds <= STRIP_S else _LONG_GAP_S
+    hearing = [opening, missing_frames(round(gap_s * fs), opening.shape[1])]
+    heard = hearing * min(math.ceil(_LEAST_HEARD_S / seconds), _MOST_HEARINGS)
+    return _after(run_stream([*heard, opening], fs, opening.shape[1], model), sum(map(len, heard)))
+
+
+def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
+    """`found`, with its first minutes replaced."""
+    fs = found.fs
+    opening = recording.read(0, min(round(_OPENING_S * fs), found.length))
+    again = hear_twice(opening, fs, model)
+    if len(opening) == found.length:
+        return again
+    # The two are joined at a beat that both have, before the second meets the end of its signal.
+    samples = again.beats["sample"]
+    twins = nearest(found.beats["sample"], samples, SAME_BEAT_S * fs)
+    shared = np.flatnonzero((twins >= 0) & (samples < len(opening) - _OVERLAP_S * fs))
+    if not len(shared):
+        return found
+    joint = int(samples[shared[-1]])
+    beats = np.concatenate([again.beats[: shared[-1] + 1], found.beats[twins[shared[-1]] + 1 :]])
+    stretches = (
+        union(clip(getattr(again, kind), 0, joint), clip(getattr(found, kind), joint, found.length))
+        for kind in _STRETCHES
+    )
+    beats["origin"] = np.arange(len(beats))
+    return Findings(fs, found.length, beats, *stretches)
+
+
+def _after(found: Findings, start: int) -> Findings:
+    """The findings from sample `start` on, counted from there."""
+    length = found.length - start
+    beats = found.beats[found.beats["sample"] >= start]
+    beats["sample"] -= start
+    beats["emitted_at"] -= start
+    beats["frame"] -= round(start * RATE / found.fs)
+    beats["rr"][:1] = 0
+    beats["origin"] = np.arange(len(beats))
+
+    def moved(spans: Spans) -> Spans:
+        return clip(spans - start, 0, length)
+
+    afib, vf, unusable, blind = (moved(getattr(found, kind)) for kind in _STRETCHES)
+    unusable = subtract(unusable, unusable[unusable[:, 1] < _SETTLING_S * found.fs])
+    return Findings(found.fs, length, beats, afib, vf, unusable, blind)
