@@ -140,7 +140,8 @@ class Analysis:
         """What the measures are made from."""
         columns = self.sample, self.label, self.confidence, self.rr
         spans = (self.spans_of(kind) for kind in ("afib", "vf", "unusable"))
-        confirmed = self.edited | bool(self.annotator)
+        # A file with only N may be a detector's, which vouches for no label.
+        confirmed = self.edited | bool(self.annotator and np.any(self.label[~self.edited] != "N"))
         return BeatSeries(self.fs, self.length, *columns, confirmed, *spans)
 
     @cached_property

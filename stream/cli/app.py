@@ -23,7 +23,17 @@ from stream.io.plausibility import recordings_judge_units
 
 __all__ = ["app", "main"]
 
-_COMMANDS = ("replay", "classify", "score", "evaluate", "train", "report", "review", "firmware")
+_COMMANDS = (
+    "replay",
+    "classify",
+    "score",
+    "evaluate",
+    "train",
+    "report",
+    "review",
+    "measure",
+    "firmware",
+)
 _OBJECTS_A_COLLECTION = 200_000
 _FAILED, _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 1, 2, 130, 141
 _SIGNALLED = 128  # plus the signal's number

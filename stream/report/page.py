@@ -17,7 +17,7 @@ from stream.analysis.templates import find_templates
 from stream.io.annotations import find_annotations
 from stream.io.recording import Recording
 from stream.io.results.atomic import atomic_path, refuse_overwrite
-from stream.report import examples, plots, wording
+from stream.report import examples, measure_plots, plots, wording
 from stream.report.referee import Referee
 from stream.report.strips import Strip, draw_cards, draw_strip
 from stream.report.timeline import Timeline
@@ -83,6 +83,8 @@ def render_page(analysis: Analysis) -> str:
             events=_event_rows(analysis),
             trend_plot=plots.trend(analysis, timeline),
             interval_plot=plots.intervals(analysis, measured.nn_ms, timeline),
+            evidence_plot=measure_plots.evidence(measured, timeline),
+            trends_plot=measured.windows[1:] and measure_plots.trends(measured.windows, timeline),
             cards=draw_cards(find_templates(analysis), analysis.fs),
             rhythm_strips=strips([*examples.extremes(analysis), *examples.rhythms(analysis)]),
             doubt_strips=strips(examples.doubts(analysis)),

@@ -18,12 +18,12 @@ from stream.report.timeline import Timeline
 from stream.report.wording import TITLES, duration
 from stream.scoring.ec57 import CLASSES
 
-__all__ = ["intervals", "trend"]
+__all__ = ["GREY", "INK", "WIDTH_IN", "as_svg", "intervals", "legend_above", "time_axis", "trend"]
 
-_WIDTH_IN = 185 / 25.4
-_INK, _GREY = "#1b2430", "#98a1ac"
+WIDTH_IN = 185 / 25.4
+INK, GREY = "#1b2430", "#98a1ac"
 _MARKERS = {
-    "N": ("o", _GREY),
+    "N": ("o", GREY),
     "S": ("^", "#0b62a4"),
     "V": ("x", "#9c1c15"),
     "F": ("s", "#7b3f98"),
@@ -56,7 +56,7 @@ _TREND_BINS, _LEAST_BIN_S = 300, 5
 _Arguments = ParamSpec("_Arguments")
 
 
-def _as_svg(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, bytes]:
+def as_svg(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, bytes]:
     @wraps(draw)
     def drawn(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> bytes:
         with rc_context(_STYLE):  # type: ignore[arg-type]
@@ -68,7 +68,7 @@ def _as_svg(draw: Callable[_Arguments, Figure]) -> Callable[_Arguments, bytes]:
     return drawn
 
 
-@_as_svg
+@as_svg
 def trend(analysis: Analysis, timeline: Timeline) -> Figure:
     """Heart rate, ectopic beats and rhythm events against one time axis."""
     step = max(timeline.step_for(_TREND_BINS), _LEAST_BIN_S)
@@ -76,7 +76,7 @@ def trend(analysis: Analysis, timeline: Timeline) -> Figure:
     rows = periods(analysis, np.rint(edges * analysis.fs).tolist(), with_af=True)
     kinds = [kind for kind in TITLES if analysis.of_kind(kind)]
     heights = [1.8, 0.55, 0.55] + [0.05 + 0.14 * len(kinds)] * bool(kinds)
-    figure = Figure((_WIDTH_IN, sum(heights) + 0.7))
+    figure = Figure((WIDTH_IN, sum(heights) + 0.7))
     axes = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     lowest, mean, highest = np.array([row.rates for row in [*rows, rows[-1]]]).T
     band = {"step": "post", "color": "#c9d3de", "linewidth": 0, "label": "range of 8-beat means"}
@@ -85,12 +85,12 @@ def trend(analysis: Analysis, timeline: Timeline) -> Figure:
         edges,
         mean,
         where="post",
-        color=_INK,
+        color=INK,
         lw=0.8,
         label=f"mean of {duration(step).replace('.0', '')}",
     )
     axes[0].set_ylabel("Heart rate, /min")
-    _legend_above(axes[0])
+    legend_above(axes[0])
     for counts, label in zip(axes[1:3], "VS", strict=True):
         beats = [row.counts[label] for row in rows]
         counts.stairs(beats, edges, fill=True, color=_MARKERS[label][1])
@@ -98,28 +98,28 @@ def trend(analysis: Analysis, timeline: Timeline) -> Figure:
         counts.yaxis.set_major_locator(MaxNLocator(2, integer=True))
     if kinds:
         _event_rows(axes[3], analysis, kinds)
-    _time_axis(axes[-1], timeline)
+    time_axis(axes[-1], timeline)
     return figure
 
 
-@_as_svg
+@as_svg
 def intervals(analysis: Analysis, nn: NDArray[np.float64], timeline: Timeline) -> Figure:
     """The tachogram, a Poincaré plot for each origin of beat, and a histogram of `nn` in ms."""
-    figure = Figure((_WIDTH_IN, 3.7))
+    figure = Figure((WIDTH_IN, 3.7))
     top, bottom = figure.subfigures(2, squeeze=False, height_ratios=(1, 1.08))[:, 0]
     tachogram, (*returns, spread) = top.subplots(), bottom.subplots(1, 4)
     rr = np.minimum(1000 * analysis.rr, _LONGEST_RR_MS)
     limits = (0.8 * np.fmin.reduce(rr, initial=500), 1.06 * np.fmax.reduce(rr, initial=1000))
     _scatter(tachogram, analysis, CLASSES, analysis.sample / analysis.fs, rr)
     tachogram.set(title="Tachogram", ylabel="RR, ms", ylim=limits)
-    _time_axis(tachogram, timeline)
+    time_axis(tachogram, timeline)
     if len(rr):
-        for handle in _legend_above(tachogram).legend_handles:
+        for handle in legend_above(tachogram).legend_handles:
             handle.set(markersize=4, markeredgewidth=0.8)
     for axes, (labels, name) in zip(returns, _POINCARE_PANELS.items(), strict=True):
         before = nn if labels == "N" else rr
         _scatter(axes, analysis, labels, before, np.roll(before, -1))
-        axes.plot(limits, limits, color=_GREY, linewidth=0.4, zorder=1)
+        axes.plot(limits, limits, color=GREY, linewidth=0.4, zorder=1)
         axes.set(title=f"Poincaré: {name}", xlim=limits, ylim=limits, box_aspect=1)
         axes.set_xlabel("RR before the beat, ms")
         axes.locator_params(nbins=4)
@@ -134,7 +134,7 @@ def _event_rows(axes: Axes, analysis: Analysis, kinds: list[str]) -> None:
             [(event.start, event.end - event.start) for event in analysis.of_kind(kind)]
         )
         bars = (spans / analysis.fs).tolist()
-        axes.broken_barh(bars, (row - 0.3, 0.6), color=_INK, lw=0.4, rasterized=len(bars) > 500)
+        axes.broken_barh(bars, (row - 0.3, 0.6), color=INK, lw=0.4, rasterized=len(bars) > 500)
     axes.set_yticks(range(len(kinds)), [_SHORT_TITLES.get(kind, TITLES[kind]) for kind in kinds])
     axes.set_ylim(len(kinds) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
@@ -156,18 +156,18 @@ def _histogram(axes: Axes, nn: NDArray, fs: float) -> None:
     if len(frames):
         width = max(round(0.008 * fs), 1)  # whole samples, or the bars would beat
         edges = np.arange(frames.min(), frames.max() + width + 1, width) - 0.5
-        axes.stairs(np.histogram(frames, edges)[0], edges * 1000 / fs, fill=True, color=_GREY)
+        axes.stairs(np.histogram(frames, edges)[0], edges * 1000 / fs, fill=True, color=GREY)
     axes.set(title="NN histogram", xlabel="NN, ms", box_aspect=1)
     axes.locator_params(axis="x", nbins=4)
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
-def _legend_above(axes: Axes) -> Any:
+def legend_above(axes: Axes) -> Any:
     spacing = {"borderpad": 0, "borderaxespad": 0.2, "handletextpad": 0.4, "columnspacing": 1.2}
     return axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, **spacing)
 
 
-def _time_axis(axes: Axes, timeline: Timeline) -> None:
+def time_axis(axes: Axes, timeline: Timeline) -> None:
     step = timeline.step_for(8)
     ticks = timeline.round_times(step)
     labels = [timeline.at(tick).removesuffix(":00" if step >= 1800 else "") for tick in ticks]

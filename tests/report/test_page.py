@@ -69,7 +69,9 @@ def page(tmp_path_factory):
 def test_in_a_browser_the_page_is_whole_self_contained_and_header_text_is_text(page):
     elements = Elements(chromium(page, "--dump-dom"))
     sections = [attributes["id"] for tag, attributes in elements.all if tag == "section"]
-    assert " ".join(sections) == "summary trend intervals hourly templates strips doubts reference"
+    assert " ".join(sections) == (
+        "summary trend intervals measures hourly templates strips doubts reference"
+    )
     assert "script" not in [tag for tag, _ in elements.all]
     addresses = [each[name] for _, each in elements.all for name in ("src", "href") if name in each]
     assert [address[:5] for address in addresses] == ["data:"] * 2

@@ -124,7 +124,7 @@ def _rebuilt(real: Example, rng: np.random.Generator) -> Example:
         [onset - 8, onset, real.offset, real.t_offset, real.t_offset + tail],
     )
     p_onset = p_offset = np.nan
-    if has_p and rng.random() > 0.15:
+    if has_p and rng.random() > 0.18:
         width = (real.p_offset - real.p_onset) * np.exp(rng.normal(-0.03, 0.1))
         segment = max(onset - 8 - real.p_offset, 2) * (rr / real.rr) ** 0.5 * rng.lognormal(0, 0.3)
         if rng.random() < 0.25:  # first-degree block
@@ -138,7 +138,16 @@ def _rebuilt(real: Example, rng: np.random.Generator) -> Example:
             [p_onset - 20, p_onset, p_offset, onset - 8, onset + 150],
             [start, real.p_onset, min(real.p_offset, onset - 10), onset - 8, onset + 150],
         )
+    elif rng.random() < 0.4:
+        rebuilt += 0.06 * np.ptp(real.beat) * _flutter(rng)
     return Example(rebuilt, rr, p_onset, p_offset, onset, offset, t_offset)
+
+
+def _flutter(rng: np.random.Generator) -> NDArray[np.float64]:
+    """Flutter waves keep time with the QRS, so they outlast averaging, and are no P waves."""
+    harmonics = np.arange(1, 4)[:, None]
+    angles = 2 * np.pi * harmonics * TIMES_MS / rng.uniform(170, 270) + rng.uniform(0, 7, (3, 1))
+    return (rng.lognormal(0, 0.5, (3, 1)) / harmonics**1.5 * np.sin(angles)).sum(axis=0)
 
 
 def _recorded(example: Example, rng: np.random.Generator) -> Example:

@@ -29,7 +29,7 @@ class BeatSeries:
     rr: Series
     """Seconds since the beat before; NaN for the first, and after a gap or unusable signal."""
     confirmed: Mask
-    """Whether a person's edit or an annotation file gave the label."""
+    """Whether a person's edit, or an annotation file with more than N, gave the label."""
     af: Spans = field(default_factory=_nowhere)
     vf: Spans = field(default_factory=_nowhere)
     unusable: Spans = field(default_factory=_nowhere)

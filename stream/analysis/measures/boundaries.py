@@ -181,9 +181,18 @@ def _view(
 
 
 def _slope(beat: Series, scale_ms: float) -> Series:
-    from scipy.ndimage import gaussian_filter1d
+    kernel = _slope_kernel(scale_ms)
+    reach = len(kernel) // 2
+    return np.correlate(beat.take(np.arange(-reach, len(beat) + reach), mode="clip"), kernel)
 
-    return gaussian_filter1d(beat, scale_ms / STEP_MS, order=1, mode="nearest")
+
+@functools.cache
+def _slope_kernel(scale_ms: float) -> Series:
+    """The derivative of a Gaussian."""
+    reach = round(4 * scale_ms / STEP_MS)
+    places = np.arange(-reach, reach + 1)
+    kernel = places * np.exp(-0.5 * (places * STEP_MS / scale_ms) ** 2)
+    return kernel / (kernel @ places)
 
 
 def _held(beat: Series, start_ms: float, stop_ms: float) -> Series:

@@ -165,6 +165,7 @@ def _counts(beats: BeatSeries, kinds: IntervalKinds, stretch: _Stretch) -> dict[
         "start_s": float(stretch[0]),
         "end_s": float(stretch[1]),
         "beats": len(rr),
+        "doubtful_intervals": int(kinds.doubtful[rows].sum()),
         "nn_intervals": int(normal.sum()),
         "nn_percent": min(100.0, 100 * nn_s * beats.fs / frames),
     }

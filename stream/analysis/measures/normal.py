@@ -1,7 +1,7 @@
 """Which intervals tell of the heart's own pace: those outside fibrillation and beyond doubt.
 
-Doubt comes from timing alone, and only from what sinus arrhythmia does not do: an interval that
-doubles, is split in two, or shortens abruptly by several times the usual step around it.
+Doubt comes only from what sinus arrhythmia does not do: an interval that doubles, is split in two,
+or shortens abruptly by several times the usual step around it; or a beat like no other.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,9 @@ from stream.scoring.spans import covered, merge
 
 __all__ = ["IntervalKinds", "sort_intervals"]
 
-_PACE_INTERVALS, _STEP_INTERVALS = 11, 61
+_PACE_INTERVALS, _STEP_INTERVALS, _CALM_INTERVALS = 11, 61, 901
+_PAUSE_S = 3
+_DIP_STEPS, _LEAP_STEPS = 6, 8  # median steps
 _USUAL_STEPS = 4  # how far an early beat lies from the pace, at least
 _BEFORE_VF_S = 10  # VF is found late, and the beats found meanwhile are a few of its waves
 _SURE_S = 0.65  # training favours S, so a beat with less confidence is likelier to be sinus
@@ -21,6 +23,7 @@ _SURE_S = 0.65  # training favours S, so a beat with less confidence is likelier
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
 _SPLIT_SUM = 1.15
 _EARLY, _VERY_EARLY = 0.7, 0.65
+_LEAST_DIP, _LEAST_LEAP = 0.12, 0.2
 
 
 class IntervalKinds(NamedTuple):
@@ -29,30 +32,40 @@ class IntervalKinds(NamedTuple):
     in_vf: Mask
     in_af: Mask
     doubtful: Mask
-    """It seems to span a missed beat, or to touch a false or an early one labelled N; or VF
+    """It seems to span a missed beat, or to touch a false, early or odd one labelled N; or VF
     is about to be found."""
     normal: Mask
     """Both its ends are N or a weak S, it is no pause, and none of the above holds."""
 
 
 def sort_intervals(beats: BeatSeries, unlike: Mask | None = None) -> IntervalKinds:
+    """`unlike` marks the intervals that touch a beat whose shape is like no other's."""
     ends = np.column_stack([np.roll(beats.sample, 1), beats.sample])
     known = ~np.isnan(beats.rr)
     in_vf, in_af = (known & (covered(ends, spans) > 0) for spans in (beats.vf, beats.af))
-    judged = (beats.rr < 3) & ~in_vf & ~in_af
+    judged = (beats.rr < _PAUSE_S) & ~in_vf & ~in_af
     is_n = (beats.label == "N") | ((beats.label == "S") & (beats.confidence < _SURE_S))
     between_n = judged & is_n & np.roll(is_n, 1)
     rr = np.where(judged, beats.rr, np.nan)
+    nn = np.where(between_n, rr, np.nan)
+    early, late = _unlabelled_ectopy(nn) if not beats.classified else (False, False)
+    doubled, misplaced = _abrupt(nn, rr)
+    misplaced = (misplaced | early) & ~beats.confirmed
+    doubtful = judged & (doubled | late | misplaced | np.roll(misplaced, 1))
     # Beside ectopic beats only the longer intervals show the pace.
-    doubtful = ~between_n & (rr > _DOUBLED * _local(rr, _PACE_INTERVALS, 75))
-    doubtful |= judged & _abrupt(np.where(between_n, rr, np.nan), rr)
+    doubtful |= ~between_n & (rr > _DOUBLED * _local(rr, _PACE_INTERVALS, 75))
+    if unlike is not None:
+        doubtful |= between_n & unlike & ~(beats.confirmed & np.roll(beats.confirmed, 1))
     lead_up = merge(beats.vf - [round(_BEFORE_VF_S * beats.fs), 0])
     doubtful |= known & ~in_vf & ~in_af & (covered(ends, lead_up) > 0)
     return IntervalKinds(in_vf, in_af, doubtful, between_n & ~doubtful)
 
 
-def _abrupt(nn: Series, rr: Series) -> Mask:
-    """`nn` is `rr` with NaN for each interval that is not between two N beats."""
+def _abrupt(nn: Series, rr: Series) -> tuple[Mask, Mask]:
+    """The intervals that span a missed beat, and the beats that are false or very early.
+
+    `nn` is `rr` with NaN for each interval that is not between two N beats.
+    """
     pace = _local(nn, _PACE_INTERVALS, 50)
     before, after = np.roll(nn, 1), np.roll(nn, -1)
     usual_step = _local(abs(nn - before), _STEP_INTERVALS, 75)
@@ -62,8 +75,33 @@ def _abrupt(nn: Series, rr: Series) -> Mask:
     split = nn + after < _SPLIT_SUM * np.fmax(pace, (before + np.roll(nn, -2)) / 2)
     early = (nn < _EARLY * np.fmin(pace, before)) & (nn < _EARLY * np.roll(rr, -1))
     far = pace - nn > _USUAL_STEPS * usual_step
-    misplaced = split | (far & (early | (nn < _VERY_EARLY * pace)))  # of the beat that ends it
-    return doubled | misplaced | np.roll(misplaced, 1)
+    return doubled, split | (far & (early | (nn < _VERY_EARLY * pace)))
+
+
+def _unlabelled_ectopy(rr: Series) -> tuple[Mask, Mask]:
+    """The early beats and the long intervals of a list that nothing else has classified.
+
+    Ectopy swells the usual step, so that is first taken from the calmest steps far around, and
+    then again from the intervals that are left.
+    """
+    before, after = np.roll(rr, 1), np.roll(rr, -1)
+    steps = abs(rr - before)
+    step = calm = np.fmin(
+        2.5 * _local(steps, _CALM_INTERVALS, 20), _local(steps, _CALM_INTERVALS, 50)
+    )
+    nn = rr
+    for _ in range(3):
+        pace = _local(nn, _PACE_INTERVALS, 50)
+        dip = np.fmax(_DIP_STEPS * step, _LEAST_DIP * pace)
+        leap = np.fmax(_LEAP_STEPS * step, _LEAST_LEAP * pace)
+        dips = (np.minimum(pace, np.minimum(before, after)) - rr > dip / 2) & (
+            (before + after) / 2 - rr > dip
+        )
+        leaps = (abs(rr - pace) > leap) & (np.fmax(steps, abs(after - rr)) > leap)
+        early = dips | (leaps & (rr < pace)) | (rr < _EARLY * np.minimum(before, after))
+        nn = np.where(early | np.roll(early, 1) | leaps, np.nan, rr)
+        step = np.fmin(_local(abs(nn - np.roll(nn, 1)), _STEP_INTERVALS, 50), 2 * calm)
+    return early, leaps & ~early
 
 
 def _local(series: Series, count: int, percentile: int) -> Series:

@@ -31,6 +31,7 @@ class Row(Mapping[str, float | None]):
     af_percent: float | None = None
     unusable_percent: float | None = None
     heart_rate: float | None = None
+    doubtful_intervals: int = 0
     nn_intervals: int = 0
     nn_percent: float = 0
     mean_nn_ms: float | None = None

@@ -41,8 +41,7 @@ def cut(signal: NDArray, marks: NDArray[np.int64], before: int, after: int) -> N
 def align(signal: NDArray[np.float32], fs: float, marks: NDArray[np.int64]) -> Alignment:
     """`signal` is (frames, leads), and `marks` index it."""
     half, search = round(_HALF_QRS_S * fs), round(_SEARCH_S * fs)
-    slopes = cut(_weighted_slopes(signal, fs), marks, half + search, half + search)
-    slopes = np.nan_to_num(slopes, copy=False)
+    slopes = _weighted_slopes(signal, fs, marks, half + search)
     shift, shape = np.zeros(len(marks)), np.full(len(marks), -1, np.int8)
     best = np.full(len(marks), _LEAST_MATCH)
     for number in range(_SHAPES):
@@ -57,16 +56,21 @@ def align(signal: NDArray[np.float32], fs: float, marks: NDArray[np.int64]) -> A
     return Alignment(shift, shape)
 
 
-def _weighted_slopes(signal: NDArray[np.float32], fs: float) -> NDArray[np.float32]:
-    """Each lead's slope in units of its background, so that the cleaner one counts for more."""
-    from scipy.ndimage import gaussian_filter1d
-
-    slopes = gaussian_filter1d(signal, max(_SMOOTHING_S * fs, 0.7), axis=0, order=1, truncate=3.5)
-    for lead in slopes.T:
-        sizes = np.abs(lead[::7])
-        if len(sizes := sizes[sizes > 0]):
-            background, steep = np.percentile(sizes, (60, 99))
-            lead /= background + 0.02 * steep
+def _weighted_slopes(
+    signal: NDArray[np.float32], fs: float, marks: NDArray[np.int64], reach: int
+) -> NDArray[np.float32]:
+    """Around each mark, in units of the lead's background, so that the cleaner counts for more."""
+    scale = max(_SMOOTHING_S * fs, 0.7)
+    wider = reach + int(np.ceil(3 * scale))
+    steps = np.diff(cut(signal, marks, wider, wider))
+    steps[~np.isfinite(steps)] = 0
+    apart = np.arange(0.5 - wider, wider)[:, None] - np.arange(-reach, reach + 1)
+    smoothing = np.exp(-0.5 * np.minimum((apart / scale) ** 2, 50)).astype(np.float32)
+    slopes = (steps.reshape(-1, 2 * wider) @ smoothing).reshape(*steps.shape[:2], -1)
+    for lead in slopes.swapaxes(0, 1):
+        sizes = np.abs(lead[:: len(lead) // _SEEDS + 1])
+        if len(sizes := np.sort(sizes[sizes > 0])):
+            lead /= sizes[len(sizes) // 3] + 0.01 * sizes[len(sizes) * 49 // 50]
     return slopes
 
 

@@ -9,7 +9,7 @@ from stream.analysis.measures.beats import Series
 __all__ = ["sdann", "time_domain"]
 
 _LEAST_INTERVALS = 6
-_LEAST_S = 30  # or half of a shorter row
+_LEAST_S = 7, 30  # half of the row, within these: a resting strip of 10 s has enough
 _LEAST_MEANS, _LEAST_MEAN_S = 3, 150
 
 
@@ -20,7 +20,7 @@ def time_domain(nn_ms: Series, row_s: float) -> dict[str, float]:
     """
     known = ~np.isnan(nn_ms)
     intervals = nn_ms[known]
-    if len(intervals) < _LEAST_INTERVALS or intervals.sum() < 1000 * min(_LEAST_S, row_s / 2):
+    if len(intervals) < _LEAST_INTERVALS or intervals.sum() < 1000 * np.clip(row_s / 2, *_LEAST_S):
         return {}
     figures = {"mean_nn_ms": intervals.mean(), "sdnn_ms": intervals.std(ddof=1)}
     pairs = np.flatnonzero(known[:-1] & known[1:])

@@ -49,7 +49,7 @@ def beats_of_annotations(marks: Annotations, fs: float) -> BeatSeries:
         labels,
         np.ones(len(sample)),
         np.where(rr < _LOST_S, rr, np.nan),
-        np.ones(len(sample), bool),
+        np.full(len(sample), np.any(labels != "N")),
         af_spans(marks, length),
         vf_spans(marks, length),
     )
