@@ -108,7 +108,7 @@ def test_missed_and_false_beats_do_not_change_the_figures(depth, classified):
     row = whole(beats_of(np.diff(times), classified=classified))
     for name in ("mean_nn_ms", "sdnn_ms", "rmssd_ms"):
         assert row[name] == pytest.approx(whole(clean)[name], rel=0.02)
-    assert 8 <= row.doubtful_intervals <= 12
+    assert 8 <= row.doubtful_intervals <= 10
 
 
 @pytest.mark.parametrize("ectopic", [0.05, 0.25])

@@ -74,7 +74,7 @@ def test_in_a_browser_the_page_is_whole_self_contained_and_header_text_is_text(p
     )
     assert "script" not in [tag for tag, _ in elements.all]
     addresses = [each[name] for _, each in elements.all for name in ("src", "href") if name in each]
-    assert [address[:5] for address in addresses] == ["data:"] * 2
+    assert [address[:5] for address in addresses] == ["data:"] * 3
     for part in (
         MARKUP,
         "V1<b>",

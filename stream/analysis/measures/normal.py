@@ -72,7 +72,8 @@ def _abrupt(nn: Series, rr: Series) -> tuple[Mask, Mask]:
     expected = np.fmin(pace, (before + after) / 2)
     # The more the pace varies, the further from twice it two intervals may add up to.
     doubled = nn > expected * np.clip(2 - 2 * usual_step / pace, _LEAST_DOUBLED, _DOUBLED)
-    split = nn + after < _SPLIT_SUM * np.fmax(pace, (before + np.roll(nn, -2)) / 2)
+    around = np.minimum((before + np.roll(nn, -2)) / 2, pace / _EARLY)  # either may be doubled
+    split = nn + after < _SPLIT_SUM * np.fmax(pace, around)
     early = (nn < _EARLY * np.fmin(pace, before)) & (nn < _EARLY * np.roll(rr, -1))
     far = pace - nn > _USUAL_STEPS * usual_step
     return doubled, split | (far & (early | (nn < _VERY_EARLY * pace)))
