@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from bench.analysis.report import FS, write_day
 from bench.publish import fill, hardware, save, table
-from bench.report import FS, write_day
 from stream import BeatStream, analyse
 
 _COMMAND = "import sys; from stream.cli.app import main; sys.exit(main())"

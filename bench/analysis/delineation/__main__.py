@@ -104,7 +104,7 @@ def on_ludb() -> tuple[dict[str, Any], str]:
 def on_chapman() -> tuple[dict[str, Any], str]:
     with locate("chapman/JS00001").with_name("LABELS").open() as file:
         records = list(csv.DictReader(file))
-    reference = np.array([[record["qrs_ms"], record["qt_ms"]] for record in records], float)
+    reference = np.array([[r["qrs_ms"] or None, r["qt_ms"] or None] for r in records], float)
     results, lines = {}, []
     for names in ("II", "II,V1"):
         wholes = [analyse(f"chapman/{r['record']}", leads=names).measures().whole for r in records]

@@ -22,7 +22,7 @@ from stream.analysis.measures.boundaries import (
 __all__ = ["Boundaries", "delineate"]
 
 # A wave's height must reach the lesser of these: in mV, and as a share of the QRS's.
-_LEAST_P, _LEAST_T = (0.012, 0.03), (0.03, 0.06)
+_LEAST_P, _LEAST_T = (0.008, 0.03), (0.03, 0.06)
 _LEAST_QRS_MV = 0.03
 _WAVE_OVER_NOISE, _QRS_OVER_NOISE = 3, 10  # in standard deviations of what the averaging left
 _LEAST_P_CHANCE = 0.5

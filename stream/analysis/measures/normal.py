@@ -21,7 +21,7 @@ _BEFORE_VF_S = 10  # VF is found late, and the beats found meanwhile are a few o
 _SURE_S = 0.65  # training favours S, so a beat with less confidence is likelier to be sinus
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
-_SPLIT_SUM = 1.15
+_SPLIT_SUM, _SLOWEST = 1.15, 1.3
 _EARLY, _VERY_EARLY = 0.7, 0.65
 _LEAST_DIP, _LEAST_LEAP = 0.12, 0.2
 
@@ -72,7 +72,7 @@ def _abrupt(nn: Series, rr: Series) -> tuple[Mask, Mask]:
     expected = np.fmin(pace, (before + after) / 2)
     # The more the pace varies, the further from twice it two intervals may add up to.
     doubled = nn > expected * np.clip(2 - 2 * usual_step / pace, _LEAST_DOUBLED, _DOUBLED)
-    around = np.minimum((before + np.roll(nn, -2)) / 2, pace / _EARLY)  # either may be doubled
+    around = np.minimum((before + np.roll(nn, -2)) / 2, _SLOWEST * pace)  # either may be doubled
     split = nn + after < _SPLIT_SUM * np.fmax(pace, around)
     early = (nn < _EARLY * np.fmin(pace, before)) & (nn < _EARLY * np.roll(rr, -1))
     far = pace - nn > _USUAL_STEPS * usual_step
