@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.analysis.analysis import Analysis
+from stream.analysis.findings import inside
 from stream.errors import InputError
 from stream.report.wording import TITLES
 
@@ -62,8 +63,8 @@ class State:
         rr = np.pad(analysis.rr, 1, constant_values=np.nan)
         chosen = {label: analysis.label == label for label in "VSFQ"}
         chosen |= {"doubtful": analysis.doubtful, "edited": analysis.edited}
-        compensatory = np.roll(chosen["V"], 1)
-        chosen["long"] = (analysis.rr > _LONG * np.maximum(rr[:-2], rr[2:])) & ~compensatory
+        expected = np.roll(chosen["V"], 1) | inside(analysis.sample, self.spans("afib"))
+        chosen["long"] = (analysis.rr > _LONG * np.maximum(rr[:-2], rr[2:])) & ~expected
         places = {key: analysis.sample[beats] for key, beats in chosen.items()}
         places["edited"] = np.sort(np.append(places["edited"], analysis.removed))
         places |= {kind: self.spans(kind)[:, 0] for kind in TITLES}

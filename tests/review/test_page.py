@@ -179,7 +179,7 @@ def test_the_pointer_alone_does_the_same(tab, served, record):
     page.mouse.move(*place(samples[5]))
     page.mouse.wheel(0, 120)
     page.wait_for_selector(f"#frame:not([style*='left: {before['x'] - whole['x']:g}px'])")
-    page.get_by_role("button", name="- Out").click()
+    page.get_by_role("button", name="Zoom out").click()
     assert tab.settle() and frame.bounding_box()["width"] > 1.3 * before["width"]
 
 

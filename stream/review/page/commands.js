@@ -9,6 +9,7 @@ import { track } from "./notices.js";
  * @property {string} title
  * @property {(key: string) => unknown} run
  * @property {string} [button] Its name in the bar, if it has a button there.
+ * @property {string} [placed] The id of its button, if that is elsewhere on the page.
  * @property {boolean} [apart] Whether its button begins a new set.
  * @property {boolean} [once] Whether holding the key down does it only once.
  * @property {string} [listed] The line of the list of keys that it shares with its like.
@@ -77,6 +78,9 @@ function nameOf(event) {
  * @param {() => Command[]} current
  */
 export function listen(all, current) {
+  for (const command of all) {
+    if (command.placed) attach(byIdAs(command.placed, HTMLButtonElement), command);
+  }
   document.addEventListener("keydown", (event) => {
     const key = nameOf(event);
     const bound = (/** @type {Command} */ command) => command.keys.includes(key);
@@ -109,7 +113,7 @@ const buttons = new Map();
  * @param {HTMLButtonElement} button
  * @param {Command} command
  */
-export function attach(button, command) {
+function attach(button, command) {
   button.title = `${command.title} (${command.keys[0]})`;
   button.onclick = () => enqueue(() => perform(command));
   button.onmousedown = (event) => event.preventDefault(); // the view keeps the focus

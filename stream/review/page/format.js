@@ -11,7 +11,7 @@ export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 
  * @param {number} seconds
  */
 export function elapsed(seconds, decimals = 0) {
-  const ticks = Math.round(seconds * 10 ** decimals);
+  const ticks = decimals ? Math.round(seconds * 10 ** decimals) : Math.floor(seconds);
   const whole = Math.floor(ticks / 10 ** decimals);
   const fields = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60];
   const text = fields.map((field) => String(field).padStart(2, "0")).join(":");

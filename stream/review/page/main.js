@@ -1,7 +1,7 @@
 /** Waits for the analysis, then joins the views, the keys and the server. */
 
 import { get, post } from "./api.js";
-import { attach, enableButtons, enqueue, listen, showBar, showKeys } from "./commands.js";
+import { enableButtons, enqueue, listen, showBar, showKeys } from "./commands.js";
 import { badge, byId, byIdAs, element } from "./dom.js";
 import { darkness } from "./drawing/sheet.js";
 import { duration, joined, number } from "./format.js";
@@ -210,10 +210,7 @@ class Page {
           ]),
       },
     };
-    for (const [id, command] of Object.entries(commands)) {
-      attach(byIdAs(id, HTMLButtonElement), command);
-    }
-    return Object.values(commands);
+    return Object.entries(commands).map(([placed, command]) => ({ ...command, placed }));
   }
 }
 

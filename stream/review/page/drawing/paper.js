@@ -23,6 +23,7 @@ import { inkOf } from "./waves.js";
 export const SPEED = 25;
 export const LABEL_BAND = 20;
 export const EPISODE_BAND = 18;
+export const TIME_BAND = 10; // at the foot of the paper
 const DETAILED = 3; // pixels a millimetre from which there is room for fine lines and intervals
 const MARGIN_MM = 8;
 const BEAT_S = [0.07, 0.12]; // the part of a beat that takes its colour
@@ -72,7 +73,7 @@ class Row {
     this.width = this.x(this.stop);
     // Each lead's top and height: a taller lead gets more of the row.
     const needs = recording.leads.map(({ low, high }) => (high - low) * layout.gain + MARGIN_MM);
-    const pixels = this.height / needs.reduce((sum, need) => sum + need);
+    const pixels = (this.height - TIME_BAND) / needs.reduce((sum, need) => sum + need);
     this.bands = needs.map((need, lead) => [this.top + lead * needs[0] * pixels, need * pixels]);
   }
 
@@ -176,9 +177,14 @@ class Row {
     const { sheet } = this;
     const y = this.top - LABEL_BAND / 2;
     const detailed = this.layout.scale >= DETAILED;
+    const crosses = beats.filter(({ label }) => label === "X").map(({ sample }) => this.x(sample));
     for (const { sample, label, rr, edited, doubtful } of beats) {
       const [x, between] = [sample, sample - ((rr ?? 0) * this.recording.fs) / 2].map(this.x, this);
-      if (detailed && rr && x - between > 22 && between > 12 && between < this.width - 12) {
+      const clear =
+        between > 12 &&
+        between < this.width - 12 &&
+        crosses.every((at) => Math.abs(at - between) > 20);
+      if (detailed && rr && x - between > 20 && clear) {
         sheet.text(`${Math.round(1000 * rr)}`, between, y, {
           size: 10,
           align: "center",
@@ -200,8 +206,9 @@ class Row {
     const { sheet } = this;
     const y = this.top + this.height + 2;
     const here = episodes.filter(({ start, end }) => end > this.start && start < this.stop);
-    // The shorter lie over the longer, and have first claim on the room for a name.
-    here.sort((a, b) => b.end - b.start - (a.end - a.start));
+    // The graver lie over the others, and have first claim on the room for a name.
+    const gravity = Object.keys(this.recording.episodes);
+    here.sort((a, b) => gravity.indexOf(b.kind) - gravity.indexOf(a.kind) || b.start - a.start);
     const bars = here.map(({ kind, start, end }) => {
       const [left, width] = this.extent(start, end);
       const ink = EPISODE_INKS[kind] ?? "quiet";

@@ -38,7 +38,8 @@ function median(beats) {
   return beats[0].map((wave, lead) =>
     wave.map((_, time) => {
       const values = beats.map((beat) => beat[lead][time]).filter((value) => !Number.isNaN(value));
-      return values.sort((a, b) => a - b)[values.length >> 1] ?? NaN;
+      values.sort((a, b) => a - b);
+      return (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
     }),
   );
 }
@@ -56,9 +57,10 @@ export function drawOverlay(canvas, leads, beats, label) {
   const middle = median(beats);
   const x = (/** @type {number} */ index) => (index * sheet.width) / (middle[0].length - 1);
   const ink = inkOf(label);
+  const opacity = Math.max(0.2, 0.7 / Math.sqrt(beats.length));
   const heights = bands(sheet, leads, middle);
   heights.forEach((y, lead) => {
-    for (const beat of beats) sheet.curve(beat[lead], x, y, { ink, width: 0.8, opacity: 0.18 });
+    for (const beat of beats) sheet.curve(beat[lead], x, y, { ink, width: 0.8, opacity });
     sheet.curve(middle[lead], x, y, { ink, width: 1.5 });
   });
   return (left, top) => {

@@ -18,6 +18,8 @@ const ORDERS = [
   ["interval", "the shortest interval first"],
   ["time", "in the order of time"],
 ];
+/** @type {Record<string, string>} */
+const PAGE_BUTTONS = { PgUp: "page-before", PgDn: "page-after" };
 const TILE = { width: 168, heading: 40, lead: 48 };
 const MOST = { columns: 12, rows: 8 };
 
@@ -85,10 +87,11 @@ export class BeatsView {
         button: "Back",
         run: () => (this.selected.size ? this.#toggle([...this.selected]) : routes.groups()),
       },
-      ...gridKeys(move, () => this.shape, "Move; with Shift, select"),
+      ...gridKeys(move, () => this.shape, "Move; with Shift, select").map((command) => ({
+        ...command,
+        placed: PAGE_BUTTONS[command.keys[0]],
+      })),
     ];
-    byId("page-before").onclick = () => enqueue(() => move(-this.shape.page));
-    byId("page-after").onclick = () => enqueue(() => move(this.shape.page));
   }
 
   get shape() {

@@ -16,6 +16,7 @@ export class Context {
     const strip = new Strip(review, byIdAs("context-paper", HTMLCanvasElement), true);
     strip.onDraw = () => {
       byId("context-cursor").textContent = strip.describe();
+      byId("context-scale").textContent = strip.calibration;
     };
     strip.canvas.onclick = (event) => {
       const sample = strip.pick(strip.sampleAt(event));

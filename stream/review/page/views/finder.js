@@ -44,14 +44,13 @@ export class Finder {
       {
         keys: ["K"],
         title: "Previous of the kind last sought",
-        button: "Previous",
-        apart: true,
+        placed: "find-previous",
         run: () => this.jump(this.chosen, false),
       },
       {
         keys: ["J"],
         title: "Next of the kind last sought",
-        button: "Next",
+        placed: "find-next",
         run: () => this.jump(this.chosen, true),
       },
     ];

@@ -49,6 +49,7 @@ export class OverviewPicture {
   /** @param {number[]} span The part that the trace shows. */
   frame([start, stop]) {
     const pixels = (this.canvas.clientWidth - LEFT) / this.review.recording.length;
+    byId("frame").hidden = stop - start >= this.review.recording.length;
     const { style } = byId("frame");
     style.left = `${LEFT + start * pixels}px`;
     style.width = `${(stop - start) * pixels}px`;

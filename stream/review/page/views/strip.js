@@ -2,7 +2,7 @@
 
 import { get, unpack } from "../api.js";
 import { clamp, onResize } from "../dom.js";
-import { EPISODE_BAND, LABEL_BAND, SPEED, drawPaper } from "../drawing/paper.js";
+import { EPISODE_BAND, LABEL_BAND, SPEED, TIME_BAND, drawPaper } from "../drawing/paper.js";
 import { Sheet } from "../drawing/sheet.js";
 import { duration, elapsed, joined } from "../format.js";
 import { coalesced } from "../notices.js";
@@ -17,6 +17,8 @@ const PAPER_MM = [32, 44]; // of a row, for one lead and for two
 const PICK_PIXELS = 12;
 
 export class Strip {
+  /** Millimetres a millivolt, on every strip. */
+  static gain = STANDARD_GAIN;
   /** Pixels a millimetre. */
   scale = 4;
   start = 0;
@@ -41,7 +43,7 @@ export class Strip {
     const millivolts = leads.reduce((sum, { low, high }) => sum + high - low, 0);
     const filled = (/** @type {number} */ gain) => (gain * millivolts) / PAPER_MM[leads.length - 1];
     const fitting = GAINS.findLast((gain) => filled(gain) <= 0.88) ?? GAINS[0];
-    this.gain = fitting > STANDARD_GAIN && filled(STANDARD_GAIN) > 0.3 ? STANDARD_GAIN : fitting;
+    Strip.gain = fitting > STANDARD_GAIN && filled(STANDARD_GAIN) > 0.3 ? STANDARD_GAIN : fitting;
     this.refresh = coalesced(() => this.#fetchAndDraw());
     onResize(canvas, this.refresh);
   }
@@ -50,7 +52,7 @@ export class Strip {
   get layout() {
     const { clientWidth, clientHeight } = this.canvas;
     const { fs, leads, length } = this.review.recording;
-    const bands = LABEL_BAND + EPISODE_BAND;
+    const bands = LABEL_BAND + TIME_BAND + EPISODE_BAND;
     const millimetres = PAPER_MM[leads.length - 1];
     const fitted = clamp(Math.floor((clientHeight - bands) / millimetres + 0.3), 3, 5);
     const scale = this.oneRow ? fitted : this.scale;
@@ -61,7 +63,7 @@ export class Strip {
     // Several rows stop with the last one part full, so that scrolling keeps beats in their columns.
     const spare = rows > 1 && length > rows * rowSamples ? 1 : 0;
     const start = clamp(wanted, 0, length - (rows - spare) * rowSamples);
-    return { start, rows, rowHeight: clientHeight / rows, rowSamples, scale, gain: this.gain };
+    return { start, rows, rowHeight: clientHeight / rows, rowSamples, scale, gain: Strip.gain };
   }
 
   /** The first sample shown, and the one after the last. */
@@ -112,6 +114,10 @@ export class Strip {
     const away = (/** @type {Beat} */ beat) => Math.abs(beat.sample - sample);
     const near = this.signal?.beats.filter((beat) => away(beat) <= reach) ?? [];
     return near.sort((a, b) => away(a) - away(b))[0]?.sample ?? sample;
+  }
+
+  get calibration() {
+    return joined(`${SPEED} mm/s`, `${Strip.gain} mm/mV`);
   }
 
   /** What is at the cursor, in words. */

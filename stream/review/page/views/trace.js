@@ -3,8 +3,7 @@
 import { get } from "../api.js";
 import { enqueue } from "../commands.js";
 import { byId, byIdAs, clamp } from "../dom.js";
-import { SPEED } from "../drawing/paper.js";
-import { joined } from "../format.js";
+
 import { say } from "../notices.js";
 import { Finder } from "./finder.js";
 import { OverviewPicture } from "./overview.js";
@@ -15,6 +14,7 @@ import { GAINS, Strip } from "./strip.js";
 /** @import { Review, Routes } from "../review.js" */
 
 const SCALES = [1, 2, 3, 4, 6, 10]; // pixels a millimetre
+const SHORT_S = 15; // a strip that fits the page enlarged
 const NUDGE_S = 0.08;
 const DRAG_PIXELS = 5;
 const WHEEL_NOTCH = 50;
@@ -41,9 +41,10 @@ export class TraceView {
     this.strip.onDraw = () => {
       this.overview.frame(this.strip.span);
       byId("cursor").textContent = this.strip.describe();
-      byId("paper-scale").textContent = joined(`${SPEED} mm/s`, `${this.strip.gain} mm/mV`);
+      byId("paper-scale").textContent = this.strip.calibration;
     };
     this.strip.cursor = review.summary.resumeAt;
+    if (review.recording.length <= SHORT_S * review.recording.fs) this.strip.scale = 6;
     this.commands = [...this.#editing(), ...this.finder.commands, ...this.#moving()];
     this.#followPointer();
   }
@@ -211,6 +212,10 @@ export class TraceView {
         listed,
         run: (pressed) => move(index ? 1 : -1, pressed !== key),
       }));
+    const [lower, higher] = pair(["[", "]"], "Gain", (by) => {
+      Strip.gain = stepped(GAINS, Strip.gain, by);
+      return strip.refresh();
+    });
     const [out, closer] = pair(["-", "+"], "Zoom", (by) => this.#zoom(by));
     return [
       ...pair(["←", "→"], "Move a beat; with Shift, select", (by, on) => this.#step(by > 0, on)),
@@ -220,12 +225,10 @@ export class TraceView {
       ...pair(["↑", "↓"], "Move a row", (by, on) => this.#leap(by, on)),
       ...pair(["PgUp", "PgDn"], "Move a page", (by, on) => this.#leap(by * strip.layout.rows, on)),
       ...pair(["Home", "End"], "To the start or the end", (by, on) => this.move(by * length, on)),
-      { ...out, title: "Zoom out", button: "Out", apart: true },
-      { ...closer, keys: ["+", "="], title: "Zoom in", button: "In" },
-      ...pair(["[", "]"], "Gain", (by) => {
-        strip.gain = stepped(GAINS, strip.gain, by);
-        return strip.refresh();
-      }),
+      { ...out, title: "Zoom out", placed: "zoom-out" },
+      { ...closer, keys: ["+", "="], title: "Zoom in", placed: "zoom-in" },
+      { ...lower, title: "Halve the gain", placed: "gain-down" },
+      { ...higher, title: "Double the gain", placed: "gain-up" },
     ];
   }
 
