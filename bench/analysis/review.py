@@ -7,11 +7,11 @@ The day is `bench.report`'s, and the week is that day seven times. With DAYS, it
 
 import os
 import shutil
-import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -45,7 +45,8 @@ ACTIONS = [
     ("Add a beat", "Period", "v"),
     ("Mark a stretch as AF", "z z Shift+ArrowDown", "a"),
     ("Turn the page, zoomed right out", "z - - -", "PageDown"),
-    ("Show the measures", "+ + +", "3"),
+    ("Measure again, straight after those edits", "+ + +", "3"),
+    ("Show the measures, once up to date", "2", "3"),
     ("Choose their next window", "", "ArrowRight"),
 ]
 
@@ -79,13 +80,22 @@ def time_key(tab: Tab, key: str) -> float:
     return float(tab.page.evaluate("window.lap"))
 
 
-def time_actions(tab: Tab, rounds: int) -> dict[str, list[float]]:
-    laps: dict[str, list[float]] = {name: [] for name, _, _ in ACTIONS}
+def time_actions(tab: Tab, rounds: int) -> dict[str, dict[str, list[int]]]:
+    """By the clock, and the processor time of the server and the browser together."""
+    laps: dict[str, dict[str, list[int]]] = {name: {"clock": [], "cpu": []} for name, *_ in ACTIONS}
+    processes = [each for each in psutil.Process().children(True) if each.name() != "node"]
+
+    def spent() -> float:
+        return sum(sum(each.cpu_times()[:2]) for each in processes if each.is_running())
+
     for _ in range(rounds):
         for name, before, key in ACTIONS:
             if before is LARGEST:
                 tab.page.click(f"#{tab.page.eval_on_selector_all('#cards > *', _LARGEST_CARD)} p")
-            laps[name].append(round(time_key(tab.press(before or ""), key)))
+            tab.press(before or "")
+            so_far = spent()
+            laps[name]["clock"].append(round(time_key(tab, key)))
+            laps[name]["cpu"].append(round(1000 * (spent() - so_far)))
     if tab.text("#changes") != "No corrections" or tab.faults:
         raise RuntimeError(f"a round went astray: {tab.text('footer')} {tab.faults}")
     return laps
@@ -125,12 +135,13 @@ def tables(results: dict[int, dict[str, Any]]) -> str:
     whole = [
         [name, *(format(r[key], spec) for r in results.values())] for name, key, spec in figures
     ]
-    keys = []
-    for name, _, _ in ACTIONS:
-        laps = (each["actions_ms"][name] for each in results.values())
-        keys.append([name, *(f"{statistics.median(ms):.0f} ({max(ms)})" for ms in laps)])
-    heading = "From key to picture, ms: median (slowest)"
-    return f"{table(['Two leads at 360 Hz', *names], whole)}\n\n{table([heading, *names], keys)}"
+    keys, (first, *others) = [], (each["actions_ms"] for each in results.values())
+    for name, *_ in ACTIONS:
+        clock, cpu = first[name].values()
+        longer = (median(each[name]["clock"]) for each in others)
+        keys.append([name, median(clock), max(clock), median(cpu), *longer])
+    heading = ["From key to picture, ms", f"{names[0]}, median", "slowest", "processor time"]
+    return f"{table(['Two leads at 360 Hz', *names], whole)}\n\n{table(heading + names[1:], keys)}"
 
 
 def main(lengths: tuple[int, ...] = ()) -> None:

@@ -38,12 +38,18 @@ export const badge = (label) =>
 export const columnsOf = (grid) => getComputedStyle(grid).gridTemplateColumns.split(" ").length;
 
 /**
- * Call `redraw` whenever `target` is laid out at a new size, unless it is hidden.
+ * Call `redraw` whenever `target` is laid out at a new size. Being hidden and shown is none.
  * @param {HTMLElement} target
  * @param {() => void} redraw
  */
 export function onResize(target, redraw) {
-  new ResizeObserver(() => target.clientWidth && redraw()).observe(target);
+  let drawnAt = "";
+  new ResizeObserver(() => {
+    const size = [target.clientWidth, target.clientHeight, devicePixelRatio].join();
+    if (!target.clientWidth || size === drawnAt) return;
+    drawnAt = size;
+    redraw();
+  }).observe(target);
 }
 
 /** @type {(value: number, least: number, most: number) => number} */

@@ -22,9 +22,12 @@ export class Sheet {
   constructor(canvas) {
     this.width = canvas.clientWidth;
     this.height = canvas.clientHeight;
-    canvas.width = Math.round(this.width * devicePixelRatio);
-    canvas.height = Math.round(this.height * devicePixelRatio);
+    const [width, height] = [this.width, this.height].map((size) =>
+      Math.round(size * devicePixelRatio),
+    );
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    if (canvas.width === width && canvas.height === height) this.pen.reset();
+    else Object.assign(canvas, { width, height });
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     this.pen.lineJoin = "bevel";
     this.pen.textBaseline = "middle";

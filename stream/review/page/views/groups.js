@@ -99,7 +99,14 @@ export class GroupsView {
     const place = (/** @type {Group} */ { id, label }) =>
       label === "X" ? this.order.length : this.order.indexOf(id);
     this.groups = groups.toSorted((a, b) => place(a) - place(b));
-    this.grid.replaceChildren(...this.groups.map((group) => this.#card(group)));
+    const cards = this.groups.map((group) => this.#card(group));
+    for (const card of this.grid.querySelectorAll(".card")) {
+      if (!cards.some((kept) => kept === card)) card.remove();
+    }
+    cards.forEach((card, at) => {
+      const there = this.grid.children[at] ?? null;
+      if (there !== card) this.grid.insertBefore(card, there); // the rest need no new layout
+    });
     byId("groups-title").textContent = count(groups.length, "group");
     byId("no-groups").hidden = groups.length > 0;
     const index = this.groups.findIndex(({ id }) => id === chosen);
@@ -161,8 +168,10 @@ export class GroupsView {
   #card({ id, label, count: size, timing, note, corrected }) {
     const card = this.cards.get(id)?.card ?? this.#blankCard(id);
     const name = this.review.className(label);
+    const words = joined(name, count(size, "beat"), timing, note);
+    if (card.getAttribute("aria-label") === words) return card;
+    card.setAttribute("aria-label", words);
     card.className = `card ${corrected ? "corrected" : ""}`;
-    card.setAttribute("aria-label", joined(name, count(size, "beat"), timing, note));
     const [heading, , foot] = card.children;
     heading.replaceChildren(badge(label), element("b", { class: "size" }, number(size)));
     heading.append(element("span", { class: "note" }, corrected ? `✓ ${note}` : note));
