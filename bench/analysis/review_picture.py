@@ -1,14 +1,11 @@
 """docs/img/review.png and review-trace.png: the review page on MIT-BIH record 208."""
 
-import io
 from tempfile import TemporaryDirectory
-
-from PIL import Image
 
 from bench.analysis.browser import Tab, chromium, review_command
 from bench.publish import ROOT
 
-PICTURES = {"review": "ArrowRight ArrowRight", "review-trace": "2 " + "PageDown " * 9 + "Shift+D"}
+PICTURES = {"review": "ArrowDown", "review-trace": "2 " + "PageDown " * 9 + "Shift+D"}
 
 
 def main() -> None:
@@ -19,9 +16,7 @@ def main() -> None:
     ):
         tab = Tab(browser).open(address)
         for name, keys in PICTURES.items():
-            picture = Image.open(io.BytesIO(tab.press(keys).page.screenshot())).convert("RGB")
-            smaller = picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-            smaller.save(ROOT / "docs" / "img" / f"{name}.png", optimize=True)
+            tab.press(keys).page.screenshot(path=ROOT / "docs" / "img" / f"{name}.png")
 
 
 if __name__ == "__main__":

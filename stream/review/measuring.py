@@ -31,11 +31,14 @@ class Measuring:
         self._disturbed.set()
 
     def stop(self) -> None:
+        """Returns once nothing holds the lock, so that the recording can be closed."""
         self._stopped = True
         self.disturb()
+        with self.lock:
+            pass
 
     def measures(self) -> Measures:
-        return self._measure(self._tell)
+        return self._measure(self._report)
 
     def _measure(self, advance: Callable[[float], None]) -> Measures:
         with self.lock:
@@ -50,6 +53,11 @@ class Measuring:
             if not self._disturbed.wait(_QUIET_S) and not self._stopped:
                 with suppress(_Disturbed, InputError, OSError):  # the view's request will report it
                     self._measure(self._give_way)
+
+    def _report(self, share: float) -> None:
+        if self._stopped:
+            raise InputError("the review has ended")
+        self._tell(share)
 
     def _give_way(self, share: float) -> None:
         if self._disturbed.is_set():

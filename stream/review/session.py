@@ -89,7 +89,7 @@ class Session:
         self._analysis, self._state = analysis, state
 
     def close(self) -> None:
-        """Let an edit that is being saved finish, and take no more."""
+        """Let an edit or the results that are being written finish, and take no more."""
         self.measuring.stop()
         with self._editing:
             self._analysis = None

@@ -35,10 +35,13 @@ def test_an_edit_shows_only_once_it_is_on_disk(tab, served, record, monkeypatch)
         assert writing.wait(180)
         assert (tab.text("#count-F"), tab.text("#status")) == ("0", "")
         assert served.session.summary()["counts"] == record.counts  # nor in any other tab
+        tab.page.keyboard.press("ArrowRight")
+        tab.page.keyboard.press("q")
     finally:
         may_finish.set()
     assert tab.settle().text("#count-F") == "1"
-    assert saved(served.session.edits_file) == [("relabel", "F")]
+    assert served.analysis.label[:3].tolist() == [*"FQN"]  # keys typed ahead act in order
+    assert saved(served.session.edits_file) == [("relabel", "F"), ("relabel", "Q")]
 
 
 def test_an_edit_that_cannot_be_saved_is_not_made(tab, served, monkeypatch):

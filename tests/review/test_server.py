@@ -13,6 +13,7 @@ import pytest
 from stream import open_recording
 from stream.errors import InputError
 from stream.io.annotations import write_annotations
+from stream.io.synthetic import synthetic_ecg
 from stream.review.server import serving
 from stream.review.session import open_session
 from tests.io.files import write_wfdb
@@ -229,3 +230,19 @@ def test_the_overview_has_the_rate_and_a_lane_where_each_thing_is(served, record
     assert lanes["V beats"] == pytest.approx(np.unique(v // (0.4 * FS)) * 0.4)
     rates = [rate for rate in overview["rate"]["mean"] if rate]
     assert np.median(rates) == pytest.approx(60 * FS / np.median(np.diff(record.samples)), rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore::stream.errors.InputWarning")
+@pytest.mark.parametrize(("fs", "seconds"), [(50, 30), (2000, 8), (128.5, 0.3)])
+def test_every_view_answers_for_text_at_any_rate_and_length(serve, tmp_path, fs, seconds):
+    signal = synthetic_ecg(30, fs)[0][: round(seconds * fs)]
+    signal[:, 1] = np.nan if fs == 50 else signal[:, 1]
+    table = np.column_stack([np.arange(len(signal)) / fs, signal])
+    np.savetxt(tmp_path / "t.csv", table, "%.6f", ",", header="time,I (mV),II (mV)", comments="")
+    served = serve(tmp_path / "t.csv", annotator=None)
+    groups = api(served, "summary").content["groups"]
+    assert sum(group["count"] for group in groups) == len(served.analysis.sample)
+    views = ["recording", "overview", "measures", "measures/detail", "beats?samples=0"]
+    views += ["trace?start=-9000&stop=90000&bucket=5", "beats?samples="]
+    views += ["overlays?groups=-1," + ",".join(str(group["id"]) for group in groups)]
+    assert [api(served, view).status for view in views] == [200] * len(views)

@@ -107,7 +107,11 @@ export class GroupsView {
       const there = this.grid.children[at] ?? null;
       if (there !== card) this.grid.insertBefore(card, there); // the rest need no new layout
     });
-    byId("groups-title").textContent = count(groups.length, "group");
+    const reviewed = groups.filter(({ corrected }) => corrected).length;
+    byId("groups-title").textContent = joined(
+      count(groups.length, "group"),
+      reviewed > 0 && `${reviewed} reviewed`,
+    );
     byId("no-groups").hidden = groups.length > 0;
     const index = this.groups.findIndex(({ id }) => id === chosen);
     this.#choose(index < 0 ? this.index : index);

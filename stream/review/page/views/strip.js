@@ -77,6 +77,12 @@ export class Strip {
     return anchor === null || anchor === cursor ? null : [anchor, cursor].sort((a, b) => a - b);
   }
 
+  /** Whether the signal that was fetched reaches the cursor. */
+  get holdsCursor() {
+    const { signal, cursor } = this;
+    return !!signal && signal.start <= cursor && cursor < signal.stop;
+  }
+
   get beat() {
     return this.signal?.beats.find(({ sample }) => sample === this.cursor);
   }

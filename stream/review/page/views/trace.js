@@ -40,7 +40,8 @@ export class TraceView {
     this.finder = new Finder(review, cursor, (sample) => this.move(sample));
     this.strip.onDraw = () => {
       this.overview.frame(this.strip.span);
-      byId("cursor").textContent = this.strip.describe();
+      const words = this.strip.holdsCursor ? this.strip.describe() : byId("cursor").textContent;
+      if (byId("cursor").textContent !== words) byId("cursor").textContent = words; // it is read out
       byId("paper-scale").textContent = this.strip.calibration;
     };
     this.strip.cursor = review.summary.resumeAt;
@@ -88,8 +89,8 @@ export class TraceView {
 
   /** @type {(forward: boolean, extend: boolean) => Promise<void>} */
   async #step(forward, extend) {
-    const { cursor, signal } = this.strip;
-    const beats = signal && signal.start <= cursor && cursor < signal.stop ? signal.beats : [];
+    const { cursor, signal, holdsCursor } = this.strip;
+    const beats = signal && holdsCursor ? signal.beats : [];
     const near = forward
       ? beats.find(({ sample }) => sample > cursor)
       : beats.findLast(({ sample }) => sample < cursor);
@@ -114,11 +115,34 @@ export class TraceView {
     return this.strip.refresh();
   }
 
+  /** Nothing is done to a beat that has been scrolled out of sight. */
+  async #showCursor() {
+    const { strip } = this;
+    const [start, stop] = strip.span;
+    if (strip.cursor >= start && strip.cursor < stop && strip.holdsCursor) return;
+    strip.reveal();
+    await strip.refresh();
+  }
+
+  async #add() {
+    await this.#showCursor();
+    const { stretch, beat } = this.strip;
+    if (!stretch && (!beat || beat.label === "X"))
+      await this.#label({ action: "relabel", label: "N" });
+    else say("To add a beat, first click near its peak, or move there with , and .");
+  }
+
+  async #openGroup() {
+    await this.#showCursor();
+    const group = this.strip.beat?.group ?? null;
+    if (group === null) say("No group has a beat here.");
+    else await this.routes.beats(group, this.strip.cursor);
+  }
+
   /** @param {Edit} change */
   async #label(change) {
     const { strip, review } = this;
-    strip.reveal(); // no edit is made out of sight
-    await strip.refresh();
+    await this.#showCursor();
     if (strip.stretch) return this.#editStretch(change);
     if (strip.beat) return review.edit({ ...change, samples: [strip.cursor] });
     if (!change.label) return say("There is no beat here to remove.");
@@ -159,10 +183,7 @@ export class TraceView {
         title: "Add a normal beat at the nearest peak; a label's key adds one of its class",
         button: "Add",
         once: true,
-        run: () =>
-          strip.stretch || (strip.beat && strip.beat.label !== "X")
-            ? say("To add a beat, first click near its peak, or move there with , and .")
-            : this.#label({ action: "relabel", label: "N" }),
+        run: () => this.#add(),
       },
       {
         keys: ["Space"],
@@ -185,12 +206,7 @@ export class TraceView {
       {
         keys: ["Enter"],
         title: "Open the beat's group",
-        run: () => {
-          const group = strip.beat?.group ?? null;
-          return group === null
-            ? say("No group has a beat here.")
-            : routes.beats(group, strip.cursor);
-        },
+        run: () => this.#openGroup(),
       },
       {
         keys: ["Esc"],
