@@ -11,6 +11,7 @@ from firmware_sim.adc import Schedule
 from firmware_sim.clocks import VirtualClock
 from firmware_sim.cost_file import read_entry, unpack_calls
 from firmware_sim.profiles import Profile
+from stream.core.conditioning.quality import TICK
 
 __all__ = ["Costs", "Device", "Sizing", "load_costs"]
 
@@ -26,6 +27,10 @@ class Costs(NamedTuple):
     leads: int
     calls: Sequence[int]
     """Emulated instructions of consecutive calls at 360 Hz. They are replayed in a cycle."""
+    ticks: Sequence[int] = ()
+    """The same frames by threes, within a call of `bs_push_block`. Empty if it is no quicker."""
+    block_call: int = 0
+    """What such a call adds to its frames."""
 
 
 class Sizing(NamedTuple):
@@ -41,18 +46,22 @@ class Sizing(NamedTuple):
 def load_costs(board: str, method: str) -> Costs:
     """The counts shipped in costs.json."""
     entry = read_entry(board, method)
-    return Costs(entry["source"], entry["leads"], unpack_calls(entry["calls"]))
+    in_blocks = (unpack_calls(entry["ticks"]), entry["block_call"]) if "ticks" in entry else ()
+    return Costs(entry["source"], entry["leads"], unpack_calls(entry["calls"]), *in_blocks)
 
 
 class Device:
-    """Timing for an input at `fs`, where a frame costs the 360 Hz calls that fall within it."""
+    """Timing for an input at `fs`, where a frame costs the 360 Hz calls that fall within it.
+
+    With `dma` over 1, the firmware pushes blocks.
+    """
 
     def __init__(self, profile: Profile, costs: Costs, fs: float) -> None:
         self.profile = profile
         self.costs = costs
         self.schedule = Schedule(fs, profile.dma)
         self._fs = fs
-        self._cumulative = np.concatenate([[0], np.cumsum(costs.calls)])
+        self._instructions = _instructions(costs, fs, profile.dma, round(_SIZING_S * fs))
 
     def clock(self) -> VirtualClock:
         cycle = self._frame_ns(round(_SIZING_S * self._fs), self.profile.mhz).tolist()
@@ -66,7 +75,7 @@ class Device:
         stalls = self.profile.stalls
 
         def load(mhz: float) -> float:
-            return float(np.mean(self.costs.calls)) * _COSTS_FS * self.profile.cpi / (mhz * 1e6)
+            return float(self._instructions.mean()) * self._fs * self.profile.cpi / (mhz * 1e6)
 
         def depth(mhz: float) -> int | None:
             if load(mhz) + stalls.length / stalls.period > 1:
@@ -84,9 +93,7 @@ class Device:
         return Sizing(load(mhz), depth(mhz), _slowest(lossless), _slowest(punctual))
 
     def _frame_ns(self, frames: int, mhz: float) -> NDArray[np.int64]:
-        calls = (np.arange(frames + 1) * _COSTS_FS / self._fs).astype(np.int64)
-        cycles, rest = np.divmod(calls, len(self.costs.calls))
-        instructions = np.diff(cycles * self._cumulative[-1] + self._cumulative[rest])
+        instructions = self._instructions[:frames]
         return np.ceil(instructions * (self.profile.cpi * 1000 / mhz)).astype(np.int64)
 
     def _serve(
@@ -101,6 +108,22 @@ class Device:
         before = np.cumsum(cost) - cost
         start = before + np.maximum.accumulate(stalls.free_time(arrivals) - before)
         return stalls.moment(start), stalls.moment(start + cost)
+
+
+def _instructions(costs: Costs, fs: float, block: int, frames: int) -> NDArray[np.float64]:
+    """Of each frame. Only at 360 Hz does a block go by ticks, and by those that it holds whole."""
+    cumulative = np.concatenate([[0.0], np.cumsum(costs.calls)])
+    calls = (np.arange(frames + 1) * _COSTS_FS / fs).astype(np.int64)
+    cycles, rest = np.divmod(calls, len(costs.calls))
+    singly = np.diff(cycles * cumulative[-1] + cumulative[rest])
+    if block == 1 or not costs.ticks:
+        return singly
+    number = np.arange(frames)
+    first = number - number % TICK
+    whole = (first // block == (first + TICK - 1) // block) & (fs == _COSTS_FS)
+    shares = np.array(costs.ticks) / np.diff(cumulative[::TICK])
+    scaled = singly * np.where(whole, shares[number // TICK % len(shares)], 1)
+    return scaled + costs.block_call * (number % block == 0)
 
 
 def _slowest(suffices: Callable[[float], bool]) -> float | None:

@@ -13,6 +13,7 @@ from bench.firmware import tables
 from bench.firmware.builds import Builds
 from bench.firmware.functions import profile
 from bench.firmware.loads import (
+    BLOCK,
     BUDGET,
     RECORD,
     STRESSES,
@@ -30,6 +31,7 @@ from firmware_sim.toolchain.export import export
 from firmware_sim.toolchain.tools import ARM, RISCV, run_tool
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.quality import TICK
 from stream.core.engine import FLUSH_FRAMES
 from stream.io.datasets import resolve_set
 from stream.methods import DEFAULT, NAMES
@@ -51,16 +53,26 @@ PROFILED_S = {"m4": 12, "m0": 4}
 """QEMU's log is slow, and on the M0 only its ratios are used."""
 
 
-def replayed_stretch(costs: Costs) -> dict[str, Any]:
+def replayed_stretch(builds: Builds, case: Case, record: Array, costs: Costs) -> dict[str, Any]:
     """The whole seconds around the worst call after the warm-up."""
     pushes = costs.pushes
     worst = WARM_UP_S + int(pushes[WARM_UP_S * RATE :].argmax()) // RATE
     start = min(max(worst - REPLAYED_S // 2, WARM_UP_S), len(pushes) // RATE - REPLAYED_S)
-    return {
+    first, end = start * RATE, (start + REPLAYED_S) * RATE
+    stretch = {
         "source": f"{RECORD}, {REPLAYED_S} s from {start // 60:02}:{start % 60:02}",
         "leads": 2,
-        "calls": cost_file.pack_calls(pushes[start * RATE : (start + REPLAYED_S) * RATE].tolist()),
+        "calls": cost_file.pack_calls(pushes[first:end].tolist()),
     }
+    if case.method != DEFAULT:
+        return stretch
+    # Blocks of two lengths tell what a call costs apart from its frames.
+    ticks, blocks = (
+        builds.measure(case._replace(block=size), record[:end]).pushes[first // size :]
+        for size in (TICK, BLOCK)
+    )
+    call = round((ticks.sum() - blocks.sum()) / (len(ticks) - len(blocks)))
+    return stretch | {"ticks": cost_file.pack_calls((ticks - call).tolist()), "block_call": call}
 
 
 def measure_method(builds: Builds, case: Case, record: Array, stresses: dict[str, Array]) -> Any:
@@ -80,7 +92,7 @@ def measure_method(builds: Builds, case: Case, record: Array, stresses: dict[str
     if case.board == "m4":
         own["stages"] = {stage: round(count / seconds) for stage, count in counts.most_common()}
     own["timing"] = {"instructions": counts.total(), **execution.timing()._asdict()}
-    return own, own["timing"] | replayed_stretch(costs)
+    return own, own["timing"] | replayed_stretch(builds, case, record, costs)
 
 
 def self_test_flash(folder: Path) -> dict[str, int]:
@@ -120,7 +132,8 @@ def measure_all(builds: Builds) -> tuple[dict[str, Any], dict[str, Any]]:
             results["boards"].setdefault(board, {})[method] = own
             if entry:
                 entries.setdefault(board, {})[method] = entry
-    for name, case in (("as_osea", Case(1)), ("as_osea_no_rhythms", Case(1, rhythms=False))):
+    for name, row in (("as_osea", "one lead"), ("as_osea_no_rhythms", "one lead, no rhythms")):
+        case = BUDGET[row][0]
         results[name] = builds.measure(case, record[:FIVE_MINUTES]).summary()
     results["rates"] = measure_rates(builds)
     results["mitdb"] = {

@@ -88,7 +88,11 @@ static void do_job(bs_core_t *core)
 static BS_INLINE uint32_t callers_age(const bs_machine_t *machine, int32_t age)
 {
     age -= machine->core.ending;
-    return BS_RESAMPLER ? bs_samples_back(&machine->front_end, age) - 1 : (uint32_t)bs_max(age, 0);
+#if BS_RESAMPLER
+    return bs_samples_back(&machine->front_end, age) - 1;
+#else
+    return (uint32_t)bs_max(age, 0);
+#endif
 }
 
 static BS_SMALL void report(const bs_stream_t *stream)
@@ -155,6 +159,7 @@ const bs_event_t *bs_events(const bs_stream_t *stream)
     return bs_machine_of(stream)->core.events;
 }
 
+#if BS_RESAMPLER
 static BS_FAST void take_faster(bs_stream_t *stream, int32_t first, int32_t second)
 {
     bs_front_end_t *front = &bs_machine(stream)->front_end;
@@ -162,20 +167,25 @@ static BS_FAST void take_faster(bs_stream_t *stream, int32_t first, int32_t seco
     if (bs_frame_is_due(front))
         push_frame(stream, bs_decimate(front));
 }
+#endif
 
 static BS_FAST void take_counts(bs_stream_t *stream, int32_t first, int32_t second)
 {
     bs_front_end_t *front = &bs_machine(stream)->front_end;
     bs_frame_t levels = bs_levels_of(front, first, second);
-    if (BS_RESAMPLER && front->rate < BS_SAMPLE_SPAN) {
+#if BS_RESAMPLER
+    if (front->rate < BS_SAMPLE_SPAN) {
         bs_take_slower(front, levels);
         while (bs_frame_is_due(front))
             push_frame(stream, bs_interpolate(front));
-    } else if (bs_resamples(front)) {
-        take_faster(stream, levels.first, levels.second);
-    } else {
-        bs_push(stream, bs_i16(levels.first), bs_i16(levels.second));
+        return;
     }
+    if (front->rate > BS_SAMPLE_SPAN) {
+        take_faster(stream, levels.first, levels.second);
+        return;
+    }
+#endif
+    bs_push(stream, bs_i16(levels.first), bs_i16(levels.second));
 }
 
 BS_FAST void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second)

@@ -16,11 +16,16 @@
 #ifndef BS_BEATSTREAM_H
 #define BS_BEATSTREAM_H
 
+#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "generated/choices.h"
+
+#if INT_MAX < 2147483647
+#error "beatstream needs a 32-bit int, as on Arm, ESP32 or RISC-V: it cannot run on an AVR or MSP430"
+#endif
 
 #ifdef __cplusplus
 extern "C" {
@@ -145,7 +150,10 @@ bs_status_t bs_start(bs_stream_t *stream, const bs_settings_t *settings);
 /* Takes one frame of the ADC's counts, offset and all. With one lead, `second` is ignored. */
 void bs_push_counts(bs_stream_t *stream, int32_t first, int32_t second);
 
-/* The same for `frames` frames of `lead_count` counts each, such as half of a DMA buffer. */
+/* The same for `frames` frames of `lead_count` counts each, such as half of a DMA buffer. Reports
+ * go to the handlers as they arise, so a block of any length loses none. It is quicker than single
+ * frames at 360 Hz, with BS_MAX_LEADS leads and the default method, and most so in multiples of 3.
+ */
 void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames);
 
 /* While lead 0 or 1 is off, the counts pushed for it are taken as missing. */
@@ -180,7 +188,7 @@ bs_status_t bs_init(bs_stream_t *stream, int lead_count);
 
 /* Takes one frame of such a stream, with BS_MISSING for a lost sample. Returns the number of
  * events, which are at the start of bs_events() until the next call. In their ages, a call of
- * bs_flush counts as a frame. */
+ * bs_flush counts as a frame. Such a stream has no handlers, so blocks need bs_start. */
 int bs_push(bs_stream_t *stream, int16_t first, int16_t second);
 const bs_event_t *bs_events(const bs_stream_t *stream);
 

@@ -25,10 +25,10 @@ ROOT = Path(__file__).parents[2]
 MOCKS = Path(__file__).parent / "mocks"
 WARNINGS = ["-Wall", "-Wextra", "-Werror"]
 C_LIBRARY = {
-    "m0": ["--specs=nosys.specs"],
     "m4": ["--specs=nosys.specs"],
     "rv32": ["--oslib=semihost"],
 }
+DEBIANS_BUILDER, DEBIANS_CORES = "/usr/share/arduino-builder", "/usr/share/arduino/hardware"
 APPLICATIONS = {"zephyr": "samples/analog_ecg", "esp-idf": "examples/analog_ecg"}
 
 
@@ -57,36 +57,59 @@ def assert_gives_the_beats(program):
     assert np.mean([labels[k] == beat[0] for k, beat in zip(nearest, beats, strict=True)]) > 0.9
 
 
-def build_sketches(library, folder, c, cpp, flags, link=()):
+def build_sketches(library, folder):
     """As Arduino does: every source under src, only src on the include path, a sketch as C++."""
-    flags = [*WARNINGS, *flags, f"-I{library / 'src'}", f"-I{MOCKS / 'arduino'}"]
-    run_tool([need_tool(c), "-std=gnu11", *flags, "-c", *library.glob("src/**/*.c")], folder)
-    as_cpp = [need_tool(cpp), "-std=gnu++11", "-fno-exceptions", "-fno-rtti", *flags, "-c"]
+    flags = [*WARNINGS, f"-I{library / 'src'}", f"-I{MOCKS / 'arduino'}"]
+    run_tool([need_tool("cc"), "-std=gnu11", *flags, "-c", *library.glob("src/**/*.c")], folder)
+    as_cpp = [need_tool("c++"), "-std=gnu++11", "-fno-exceptions", "-fno-rtti", *flags, "-c"]
     run_tool([*as_cpp, MOCKS / "arduino/core.cpp"], folder)
     objects = list(folder.glob("*.o"))
     assert len(objects) == 1 + len(list(library.glob("src/**/*.c")))
     for example in library.glob("examples/*"):
         run_tool([*as_cpp, "-xc++", example / f"{example.name}.ino", "-o", "sketch.obj"], folder)
-        run_tool([c, *flags, *link, "sketch.obj", *objects, "-o", example.name], folder)
+        run_tool(["cc", *flags, "sketch.obj", *objects, "-o", example.name], folder)
 
 
 def test_the_sketches_run_with_the_choices_edited_in_their_header(layout, tmp_path):
     library = shutil.copytree(layout("arduino"), tmp_path / "beatstream")
     choices = library / "src/beatstream_choices.h"
     choices.write_text(choices.read_text().replace("BS_MAX_LEADS 2", "BS_MAX_LEADS 1", 1))
-    build_sketches(library, tmp_path, "cc", "c++", [])
+    build_sketches(library, tmp_path)
     assert_gives_the_beats(tmp_path / "AnalogEcg")
     assert b"bs_start_one_lead" in (tmp_path / "beatstream.o").read_bytes()
     done = subprocess.run([tmp_path / "SelfTest"], input="0", capture_output=True, text=True)
     assert done.stdout == "self-test passed\n"
 
 
-def test_the_sketches_cross_compile(layout, tmp_path):
-    prefix, flags = BOARDS["m0"].tools.prefix, [*BOARDS["m0"].target, "-Os"]
-    build_sketches(
-        layout("arduino"), tmp_path, f"{prefix}gcc", f"{prefix}g++", flags, C_LIBRARY["m0"]
+def arduino_builder(library, sketch, hardware, board, folder):
+    command = [need_tool("arduino-builder"), "-compile", "-fqbn", board, "-build-path", folder]
+    command += ["-hardware", DEBIANS_BUILDER, "-hardware", hardware, "-tools", DEBIANS_BUILDER]
+    command += ["-libraries", library.parent, library / "examples" / sketch / f"{sketch}.ino"]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("sketch", ["AnalogEcg", "SelfTest"])
+def test_the_real_builder_builds_the_sketches(layout, tmp_path, sketch):
+    need_tool("arm-none-eabi-g++")
+    hardware, folder = tmp_path / "hardware", tmp_path / "build"
+    shutil.copytree(MOCKS / "arduino-hardware", hardware)
+    shutil.copytree(MOCKS / "arduino", hardware / "mock/samd/cores/mock")
+    shutil.copy(MOCKS / "sensor.h", hardware / "mock/samd/cores")
+    folder.mkdir()
+    done = arduino_builder(layout("arduino"), sketch, hardware, "mock:samd:zero", folder)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "WARNING" not in done.stdout
+    assert b"bs_default_model" in (folder / "sketch.elf").read_bytes()
+
+
+def test_an_uno_is_told_what_is_needed(layout, tmp_path):
+    need_tool("avr-gcc")
+    done = arduino_builder(
+        layout("arduino"), "AnalogEcg", DEBIANS_CORES, "arduino:avr:uno", tmp_path
     )
-    assert (tmp_path / "AnalogEcg").exists()
+    assert done.returncode and "may be incompatible" in done.stdout + done.stderr
+    errors = [line for line in done.stderr.splitlines() if "error:" in line]
+    assert "needs a 32-bit int" in errors[0]
 
 
 def build_application(source, folder, monkeypatch, flags, *settings):
@@ -108,19 +131,20 @@ def test_the_application_gives_beats(layout, tmp_path, monkeypatch, ecosystem):
 
 
 @pytest.mark.parametrize(("ecosystem", "board"), [("zephyr", "m4"), ("esp-idf", "rv32")])
-def test_the_application_cross_compiles_without_rhythms(
+def test_the_application_cross_compiles_without_rhythms_or_resampler(
     layout, tmp_path, monkeypatch, ecosystem, board
 ):
     settings = {
         "CMAKE_SYSTEM_NAME": "Generic",
         "CMAKE_C_COMPILER": need_tool(BOARDS[board].tools.compiler),
         "CMAKE_EXE_LINKER_FLAGS": " ".join(C_LIBRARY[board]),
-        "MOCK_CONFIG": "CONFIG_BEATSTREAM_RHYTHMS=n",
+        "MOCK_CONFIG": "CONFIG_BEATSTREAM_RHYTHMS=n;CONFIG_BEATSTREAM_RESAMPLER=n",
     }
     source, flags = layout(ecosystem) / APPLICATIONS[ecosystem], [*BOARDS[board].target, "-Os"]
     defines = (f"-D{name}={value}" for name, value in settings.items())
     program = build_application(source, tmp_path, monkeypatch, flags, *defines)
     assert b"bs_start_one_lead_no_rhythms" in program.read_bytes()
+    assert b"interpolating" not in program.read_bytes()
 
 
 @pytest.mark.parametrize("ecosystem", ECOSYSTEMS)
@@ -140,6 +164,7 @@ def test_the_manifests_have_their_fields_and_the_projects_version(layout):
     lines = (layout("arduino") / "library.properties").read_text().splitlines()
     properties = dict(line.split("=", 1) for line in lines)
     assert {"name", "author", "maintainer", "sentence", "paragraph", "url"} < set(properties)
+    assert all(properties.values())
     platformio = json.loads((layout("arduino") / "library.json").read_text())
     assert properties["version"] == platformio["version"] == version
     for header in (properties["includes"], *platformio["headers"]):

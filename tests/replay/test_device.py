@@ -49,6 +49,28 @@ def test_load_and_the_slowest_punctual_clock_by_hand():
     assert play(profile, 360, mhz=0.98 * mhz).statistics.missed_deadlines > 0
 
 
+@pytest.mark.parametrize(
+    ("dma", "fs", "a_second"),
+    [
+        (1, 360, 360 * 100),
+        (36, 360, 120 * 210 + 10 * 50),
+        (4, 360, 60 * 210 + 60 * 300 + 90 * 50),  # half of the ticks lie across two blocks
+        (2, 360, 360 * 100 + 180 * 50),
+        (25, 250, 360 * 100 + 10 * 50),
+    ],
+)
+def test_blocks_cost_their_whole_ticks_and_their_calls(dma, fs, a_second):
+    costs = Costs("made up for this test", 2, [100] * 6, ticks=[210, 210], block_call=50)
+    device = Device(Profile("m4", mhz=1, cpi=1, dma=dma), costs, fs)
+    assert device.size(FRAMES, CAPACITY).load == pytest.approx(a_second / 1e6)
+
+
+def test_the_shipped_counts_make_dma_cheaper():
+    costs, holter = load_costs("m4", DEFAULT), PROFILES["holter"]
+    singly, in_blocks = (Device(replace(holter, dma=dma), costs, 360) for dma in (1, 36))
+    assert in_blocks.size(FRAMES, CAPACITY).load < singly.size(FRAMES, CAPACITY).load
+
+
 def test_what_cannot_be_met_is_none():
     profile = Profile("m4", mhz=0.1, cpi=1, stall_ms=500)
     assert Device(profile, COSTS, 360).size(FRAMES, CAPACITY)[1:] == (None, None, None)

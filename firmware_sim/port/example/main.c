@@ -1,13 +1,18 @@
 /* SPDX-License-Identifier: MIT */
-/* A recorder's firmware: the ADC's interrupt fills a ring, and the main loop classifies from it. */
+/* A recorder's firmware: the ADC's interrupt fills a ring, and the main loop classifies from it
+ * in blocks. With DMA, push each half of its buffer in the ring's place. */
 #include "../beatstream.h"
 #include "hardware.h"
 #include "ring.h"
 
+#define BLOCK_FRAMES 36
+
 static ring_t ring;
 static bs_stream_t stream;
 static uint32_t converted; /* belongs to the interrupt */
-static uint32_t taken; /* belongs to the main loop */
+static uint32_t taken; /* belongs to the main loop, as does the block */
+static int32_t block[BLOCK_FRAMES * BS_MAX_LEADS];
+static size_t filled;
 
 void adc_interrupt(void)
 {
@@ -36,14 +41,26 @@ static void on_episode(void *context, const bs_episode_report_t *episode)
         show_notice(position, episode->ended ? "AF ends" : "AF begins");
 }
 
+static void take(int32_t first, int32_t second)
+{
+    block[filled * BS_MAX_LEADS] = first;
+    if (BS_MAX_LEADS == 2)
+        block[filled * BS_MAX_LEADS + 1] = second;
+    taken++;
+    if (++filled == BLOCK_FRAMES) {
+        bs_push_block(&stream, block, filled);
+        filled = 0;
+    }
+}
+
 static void empty_ring(void)
 {
-    for (frame_t frame; ring_take(&ring, &frame); taken++) {
+    for (frame_t frame; ring_take(&ring, &frame);) {
         if (taken != frame.number)
             show_notice(taken, "overrun");
-        for (; taken != frame.number; taken++) /* lost frames still count, so positions stay true */
-            bs_push_counts(&stream, BS_NO_SAMPLE, BS_NO_SAMPLE);
-        bs_push_counts(&stream, frame.leads[0], frame.leads[1]);
+        while (taken != frame.number) /* lost frames still count, so positions stay true */
+            take(BS_NO_SAMPLE, BS_NO_SAMPLE);
+        take(frame.leads[0], frame.leads[1]);
     }
 }
 
@@ -69,6 +86,7 @@ int main(void)
     while (wait_for_interrupt())
         empty_ring();
     empty_ring();
+    bs_push_block(&stream, block, filled);
     while (!bs_ended(&stream))
         bs_flush(&stream);
     return 0;

@@ -4,11 +4,6 @@
 #define HALF_TAP (BS_WHOLE_TAP / 2)
 #define LAST_LEAD (BS_MAX_LEADS - 1)
 
-static const union {
-    int16_t taps[BS_PLACES + 1][4];
-    int32_t alignment;
-} interpolating = {BS_INTERPOLATING_TAPS};
-
 /* value * 2^BS_LEVEL_BITS / divisor, by long division, as 64 bits would cost a library's. */
 static int32_t scale_of(int32_t value, int32_t divisor)
 {
@@ -52,23 +47,6 @@ BS_SMALL void bs_configure(bs_front_end_t *front, int32_t rate, int32_t gain, in
         front->channels[LAST_LEAD].low = INT32_MIN;
         front->channels[LAST_LEAD].span = -1;
     }
-}
-
-static BS_INLINE int32_t sixth_of_cube(int32_t x)
-{
-    return ((x * x >> BS_TAP_BITS) * x >> BS_TAP_BITS) * 10923 >> 16;
-}
-
-static BS_INLINE void shift_in(int16_t *history, int32_t level)
-{
-#ifdef BS_HAS_ARM_DSP
-    __builtin_memmove(history, history + 1, 2 * sizeof *history);
-#else
-    history[0] = history[1];
-    history[1] = history[2];
-#endif
-    history[2] = history[3];
-    history[3] = bs_i16(level);
 }
 
 /* A level for any sample. At another rate than the core's, a missing one holds the last. */
@@ -120,6 +98,29 @@ bool bs_scale_tick(const bs_front_end_t *front, const int32_t *counts, int32_t *
 {
     return scale_lead(front, 0, counts, levels) &&
            (!LAST_LEAD || scale_lead(front, LAST_LEAD, counts, levels));
+}
+
+#if BS_RESAMPLER
+static const union {
+    int16_t taps[BS_PLACES + 1][4];
+    int32_t alignment;
+} interpolating = {BS_INTERPOLATING_TAPS};
+
+static BS_INLINE int32_t sixth_of_cube(int32_t x)
+{
+    return ((x * x >> BS_TAP_BITS) * x >> BS_TAP_BITS) * 10923 >> 16;
+}
+
+static BS_INLINE void shift_in(int16_t *history, int32_t level)
+{
+#ifdef BS_HAS_ARM_DSP
+    __builtin_memmove(history, history + 1, 2 * sizeof *history);
+#else
+    history[0] = history[1];
+    history[1] = history[2];
+#endif
+    history[2] = history[3];
+    history[3] = bs_i16(level);
 }
 
 /* `lost` has a bit for each lead whose level is missing. */
@@ -220,3 +221,4 @@ BS_SMALL uint32_t bs_samples_back(const bs_front_end_t *front, int32_t age)
     back += time / BS_SAMPLE_SPAN;
     return back ? back : 1;
 }
+#endif

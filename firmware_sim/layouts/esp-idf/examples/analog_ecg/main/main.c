@@ -15,6 +15,7 @@
 #define ADC_STEPS 4096
 #define RATE_HZ 250
 #define QUEUED_SAMPLES 64
+#define BLOCK_SAMPLES 25 /* a tenth of a second */
 
 typedef struct {
     uint32_t number; /* counts dropped samples too, so that each loss is seen in its place */
@@ -84,9 +85,15 @@ void app_main(void)
     }
     start_sampling();
     sample_t sample;
-    for (uint32_t taken = 0; xQueueReceive(samples, &sample, portMAX_DELAY) == pdTRUE; taken++) {
-        for (; taken != sample.number; taken++)
-            bs_push_counts(&stream, BS_NO_SAMPLE, 0);
-        bs_push_counts(&stream, sample.counts, 0);
+    int32_t block[BLOCK_SAMPLES];
+    size_t filled = 0;
+    for (uint32_t taken = 0; xQueueReceive(samples, &sample, portMAX_DELAY) == pdTRUE;) {
+        while (taken != sample.number + 1) {
+            block[filled++] = taken++ == sample.number ? sample.counts : BS_NO_SAMPLE;
+            if (filled == BLOCK_SAMPLES) {
+                bs_push_block(&stream, block, filled);
+                filled = 0;
+            }
+        }
     }
 }
