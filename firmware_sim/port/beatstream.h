@@ -16,15 +16,14 @@
 #ifndef BS_BEATSTREAM_H
 #define BS_BEATSTREAM_H
 
-#include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 #include "generated/choices.h"
 
-#if INT_MAX < 2147483647
-#error "beatstream needs a 32-bit int, as on Arm, ESP32 or RISC-V: it cannot run on an AVR or MSP430"
+#if defined(__INT_MAX__) && __INT_MAX__ < 2147483647
+#error "beatstream needs a 32-bit int, as on Arm, ESP32 or RISC-V; an AVR or MSP430 has 16"
 #endif
 
 #ifdef __cplusplus
