@@ -12,7 +12,7 @@ from stream.errors import InputError
 from stream.io.failures import blaming, describe_os_error
 from stream.io.plausibility import recordings_judge_units
 from stream.io.results.partials import sweep_partials
-from stream.io.sources import STDIN, find_on_disk
+from stream.io.sources import STDIN, find_on_disk, split_part
 from stream.io.warning import collecting_warnings
 
 __all__ = ["Job", "run_cohort"]
@@ -60,6 +60,9 @@ def run_cohort(
 
 def _anchored(record: str) -> str:
     """Workers may have another working directory and environment."""
+    file, part = split_part(record)
+    if part:
+        return f"{_anchored(file)}#{part}"
     is_file = os.path.isfile(record)  # noqa: PTH113, as Path's raises on a name that is too long
     path = Path(record) if is_file else find_on_disk(record)
     return str(path.absolute()) if path else record

@@ -11,13 +11,13 @@ from stream.events import Beat
 from stream.io.plausibility import check_findings, check_heart_rate
 from stream.io.recording import Recording
 from stream.io.results.pair import ResultPair
-from stream.io.results.stamp import ANNOTATOR, digest
+from stream.io.results.stamp import digest
 from stream.io.warning import warn
 
 if TYPE_CHECKING:
     from stream.beatstream import BeatStream
 
-__all__ = ["ANNOTATOR", "Results"]
+__all__ = ["Results"]
 
 _INTERVALS_CHECKED = 1000
 

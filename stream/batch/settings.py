@@ -49,7 +49,8 @@ class Settings:
 
     def files_of(self, recording: Recording) -> list[Path]:
         """Those that are read to classify it."""
-        labels = self.teach and recording.path and find_annotations(recording.path, self.teach)
+        path = recording.path
+        labels = self.teach and path and find_annotations(path, self.teach, recording.name)
         return [*recording.files, *([labels] if labels else [])]
 
     @cached_property

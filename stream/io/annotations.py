@@ -4,7 +4,6 @@ Read and written here because wfdb's writer refuses an empty list and needs ever
 The tests hold both directions equal to wfdb's.
 """
 
-import glob
 import os
 import re
 import struct
@@ -118,22 +117,26 @@ class Annotations:
         return replace(self, sample=sample, fs=fs)
 
 
-def find_annotations(recording: Path, annotator: str) -> Path | None:
+def find_annotations(recording: Path, annotator: str, name: str = "") -> Path | None:
     """`NAME.annotator` beside a recording; NAME may keep the recording's extension.
 
-    `FOLDER/EXT` looks in that folder instead, and a folder alone stands for `FOLDER/bst`.
+    `FOLDER/EXT` looks in that folder instead, and a folder alone stands for `FOLDER/bst`. The
+    recording's `name` is needed where its file holds several, as `signal-2`.
     """
     if annotator == "atr" and (preferred := _preferred.get()):
         with preferring_annotations(None):
-            return find_annotations(recording, preferred) or find_annotations(recording, annotator)
-    place = Path(annotator)
+            files = (find_annotations(recording, each, name) for each in (preferred, annotator))
+            return next(filter(None, files), None)
+    place, names = Path(annotator), _names_of(recording, name)
     if place.name == annotator:
-        found = _in_folder(recording.parent, recording, annotator)
+        found = _in_folder(recording.parent, names, annotator)
         if found := found or fetch_annotations(recording, annotator):
             return found
     if place.is_dir():
-        return _among_results(place, recording, ANNOTATOR)
-    return None if place.name == annotator else _among_results(place.parent, recording, place.name)
+        return _among_results(place, recording, names, ANNOTATOR)
+    if place.name == annotator:
+        return None
+    return _among_results(place.parent, recording, names, place.name)
 
 
 @contextmanager
@@ -154,25 +157,32 @@ def expected_annotations(name: str, annotator: str) -> Path:
     )
 
 
-def _in_folder(folder: Path, recording: Path, extension: str) -> Path | None:
-    names = [recording.stem, recording.name]
-    if recording.suffix.lower() in _COMPRESSED:
-        names.append(Path(recording.stem).stem)
+def _names_of(recording: Path, name: str) -> list[str]:
+    packed = recording.suffix.lower() in _COMPRESSED
+    stem = Path(recording.stem).stem if packed else recording.stem
+    if re.fullmatch(rf"{re.escape(stem)}-\d+", name):
+        return [name]
+    return list(dict.fromkeys([stem, recording.stem, recording.name]))
+
+
+def _in_folder(folder: Path, names: list[str], extension: str) -> Path | None:
     files = (folder / f"{name}.{extension}" for name in names)
     return next((file for file in files if file.is_file()), None)
 
 
-def _among_results(folder: Path, recording: Path, extension: str) -> Path | None:
+def _among_results(folder: Path, recording: Path, names: list[str], extension: str) -> Path | None:
     """A cohort's results may hold namesakes, under longer names. Their stamps tell them apart."""
 
     def is_another_files(file: Path) -> bool | None:
         stamp = Stamp.among(read_notes(file))
         return stamp and stamp.origin != origin_of([recording])
 
-    plain = _in_folder(folder, recording, extension)
+    plain = _in_folder(folder, names, extension)
     if plain and not is_another_files(plain):
         return plain
-    longer = folder.glob(f"*{glob.escape(recording.stem)}*.{glob.escape(extension)}")
+    kind = re.escape(recording.suffix.lstrip("."))
+    pattern = rf"(.+-)?{re.escape(names[0])}(-{kind}(-\d+)?)?\.{re.escape(extension)}"
+    longer = (file for file in folder.glob("*") if re.fullmatch(pattern, file.name))
     if own := next((file for file in sorted(longer) if is_another_files(file) is False), None):
         return own
     if plain:

@@ -7,6 +7,7 @@ that the cache already holds, or else the newest.
 import fnmatch
 import os
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
@@ -19,6 +20,7 @@ __all__ = [
     "Release",
     "data_folders",
     "database_records",
+    "each_data_folder",
     "fetch_annotations",
     "find_record",
     "is_record_name",
@@ -40,10 +42,16 @@ def is_record_name(spec: str) -> bool:
 
 def data_folders() -> list[Path]:
     """Where databases are looked for, in order. The last is the download cache."""
+    return list(map(Path, each_data_folder()))
+
+
+def each_data_folder() -> Iterator[str]:
+    """Lazily, since asking where the cache is costs more than finding a record before it."""
+    if own := os.environ.get("BEATSTREAM_DATA"):
+        yield own
     import platformdirs
 
-    cache = os.environ.get("BEATSTREAM_CACHE") or platformdirs.user_cache_dir("beatstream")
-    return [Path(folder) for folder in (os.environ.get("BEATSTREAM_DATA"), cache) if folder]
+    yield os.environ.get("BEATSTREAM_CACHE") or platformdirs.user_cache_dir("beatstream")
 
 
 def training_folder() -> Path:

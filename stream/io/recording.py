@@ -130,7 +130,7 @@ class Recording:
 
     def reference(self, annotator: str = "atr") -> Annotations | None:
         """The annotations in `NAME.annotator` beside the file; with no file, those given."""
-        file = self.path and find_annotations(self.path, annotator)
+        file = self.path and find_annotations(self.path, annotator, self.name)
         if not file:
             return self._reference
         return read_annotations(file).at_rate(self.fs, assumed=self._annotation_fs)

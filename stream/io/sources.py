@@ -10,7 +10,7 @@ from stream.errors import InputError
 from stream.io.channels.leads import LeadRequest
 from stream.io.failures import blaming
 from stream.io.live.ports import is_serial_port, open_pipe, open_serial
-from stream.io.physionet import data_folders, find_record, is_record_name
+from stream.io.physionet import each_data_folder, find_record, is_record_name
 from stream.io.readers import WFDB_PARTS, open_file, parts_in
 from stream.io.recording import Recording
 from stream.io.text.text_file import unpacked_name
@@ -78,7 +78,7 @@ def open_recording(
 
             port = open_serial(path, baud) if path and is_serial_port(path) else open_pipe(path)
             on_failure.callback(port.close)
-            source = LiveText(port) if raw is None else LiveRaw(port, raw)
+            source = LiveText(port, fs) if raw is None else LiveRaw(port, raw)
         name = record_name(spec)
         recording = Recording(source, name, path, fs=fs, leads=leads, units=units, gain=gain)
         on_failure.pop_all()
@@ -91,7 +91,7 @@ def find_on_disk(spec: str) -> Path | None:
         return None
     if found := _complete(spec):
         return found
-    folders = data_folders() if is_record_name(spec) else []
+    folders = each_data_folder() if is_record_name(spec) else ()
     return next(filter(None, (_complete(f"{folder}{os.sep}{spec}") for folder in folders)), None)
 
 

@@ -7,7 +7,7 @@ from stream.errors import InputError
 from stream.io.annotations import expected_annotations, find_annotations, read_annotations
 from stream.io.failures import blaming, describe_os_error
 from stream.io.formats.wfdb_header import read_header
-from stream.io.sources import locate, open_recording
+from stream.io.sources import locate, open_recording, record_name, split_part
 from stream.scoring.ec57 import Score, compare_record
 
 __all__ = ["score_records"]
@@ -37,11 +37,11 @@ def score_records(
 
 
 def _score(record: str, test: Path, reference: str, start_s: float, fs: float | None) -> Score:
-    path = locate(record)
-    truth = find_annotations(path, reference)
+    path, name = locate(split_part(record)[0]), record_name(record)
+    truth = find_annotations(path, reference, name)
     if truth is None:
         raise InputError(
-            f"no reference annotations in {expected_annotations(path.stem, reference)}; "
+            f"no reference annotations in {expected_annotations(name, reference)}; "
             "put them beside the recording, or name their extension or folder with --reference"
         )
     files = read_annotations(truth), read_annotations(test)
@@ -49,7 +49,7 @@ def _score(record: str, test: Path, reference: str, start_s: float, fs: float | 
         header = read_header(path)
         rate, length = fs or header.fs, header.length
     else:
-        rate, length = fs or files[1].fs or open_recording(path).fs, None
+        rate, length = fs or files[1].fs or open_recording(record).fs, None
     if rate is None or not 0 < rate < 1e6:
         raise InputError("its sampling rate is missing or not usable; give it with --fs HZ")
     real, found = (annotations.at_rate(rate, assumed=rate) for annotations in files)

@@ -104,6 +104,14 @@ def test_namesakes_find_their_own_results_and_a_strangers_is_doubted(run, record
     assert "another file of this name" in run("score c --test out --reference out --start 0")[2][0]
 
 
+def test_each_recording_of_one_file_has_its_own_annotations():
+    Path("out").mkdir()
+    for name in ("signal.csv", "out/signal-1.bst", "out/signal-2.bst", "out/signal.bst"):
+        Path(name).touch()
+    found = [find_annotations(Path("signal.csv"), "out", f"signal-{n}") for n in (2, 3)]
+    assert found == [Path("out/signal-2.bst"), None]
+
+
 def test_a_preferred_annotator_stands_in_for_atr_where_it_can(record):
     record("a")
     record("b")

@@ -102,8 +102,9 @@ class LiveText(_Live):
     Opening waits for enough lines to tell the layout, and longer to learn a time column's pace.
     """
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, port: Port, fs: float | None = None) -> None:
         super().__init__(port)
+        self._fs = fs
         self._arrivals = self._lines()
         self._head: list[str] = []
         self._table = self._first_look()
@@ -137,7 +138,7 @@ class LiveText(_Live):
             if told >= wanted:
                 wanted, head = 2 * told, after_boot(self._head)
                 try:
-                    table = Table(head, live=True)
+                    table = Table(head, live=True, fs=self._fs)
                 except InputError:
                     continue  # so far there may be only a device's greeting
                 rows = sum(map(_tells, head[len(table.layout.above) :]))
@@ -146,7 +147,7 @@ class LiveText(_Live):
                     self._head = head
                     return table
         self._head = after_boot(self._head)
-        return Table(self._head, live=True)
+        return Table(self._head, live=True, fs=self._fs)
 
     def _lines(self) -> Iterator[list[str]]:
         """The lines that each arrival completes."""
