@@ -24,9 +24,11 @@ _N, _S, _V, _F, _Q = map(LABELS.index, "NSVFQ")
 _CONFUSION = np.array([0.55, 0.2, 0.2, 0.01, 0.04])  # how a label's doubt is shared by the others
 _MOST_VOTERS = 300  # of the beats that are plainly N, and again of the rest
 _OWN_SHARE = 0.5
+_FAVOUR = 2  # on the odds of a vote for S or V, which the many N beats nearby dilute
 _LONE_V, _LONE_S = 0.05, 0.5  # the company, in beats, at which a beat's like have half their say
 _EARLY = -0.12  # log of the interval over the pace
 _SAME_WIDTH, _RESEMBLING, _PLAINLY_V = 0.1, 0.75, 0.9
+_WIDEST_SINUS = 1.35  # a V need be no wider than this, whatever the sinus beat is
 _INTERPOLATED = 1.3  # sinus intervals that the two around a V add up to, at most
 _OVERRULED = 0.6  # the belief that a rule leaves in its label, so that the beat stays doubtful
 
@@ -38,12 +40,15 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing) -> _Beliefs:
     beliefs, early = _stream_beliefs(beats), timing.early
     qrs, t, p = (compressed(part.whitened) for part in (shapes.qrs, shapes.t, shapes.p))
     plain = (beliefs[:, _N] > 0.9) & (np.linalg.norm(shapes.qrs.whitened, axis=1) < 2.4)
-    wider = _widening(shapes)
+    weights = lead_weights(shapes.qrs)
+    width, usual = ((_width(w) * weights).sum(axis=1) for w in (shapes.qrs.waves, shapes.qrs.sinus))
+    wider = width - usual
     told = np.column_stack([beliefs[:, _V], wider, early])
     like_v, like_wider, like_early = _among_like(np.hstack([qrs, 0.6 * t]), told, plain, _LONE_V).T
-    ventricular = _OWN_SHARE * beliefs[:, _V] + (1 - _OWN_SHARE) * like_v
+    ventricular = _OWN_SHARE * beliefs[:, _V] + (1 - _OWN_SHARE) * _favoured(like_v)
     # A shape that is as wide as the sinus beat, and resembles it, was conducted with aberrancy.
     aberrant = (abs(like_wider) < _SAME_WIDTH) & (wider < 2 * _SAME_WIDTH) & (like_v < _PLAINLY_V)
+    aberrant &= usual < _WIDEST_SINUS
     aberrant &= cosine(shapes.qrs.waves, shapes.qrs.sinus).max(axis=1) > _RESEMBLING
     ventricular[aberrant] = np.minimum(ventricular[aberrant], 1 - _OVERRULED)
     was_v = np.flatnonzero(beats["label"] == "V")
@@ -56,6 +61,7 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing) -> _Beliefs:
     rhythm = np.arcsinh(5 * np.column_stack([early, late])) * [1.5, 1]
     told = beliefs[:, [_N, _S]]
     like = _among_like(np.hstack([0.5 * qrs, p, rhythm], dtype="f4"), told, plain, _LONE_S)
+    like[:, 1] *= _FAVOUR
     shares = [each / each.sum(axis=1, keepdims=True) for each in (told, like)]
     voted = _OWN_SHARE * shares[0] + (1 - _OWN_SHARE) * shares[1]
     beliefs[:, [_N, _S]] = voted * told.sum(axis=1, keepdims=True)
@@ -76,6 +82,10 @@ def _stream_beliefs(beats: BeatRows) -> _Beliefs:
     others = _CONFUSION * (1 - given)
     sure = np.clip(beats["confidence"], 0.52, 0.9995)[:, None]
     return given * sure + (1 - sure) * others / others.sum(axis=1, keepdims=True)
+
+
+def _favoured(chance: NDArray) -> NDArray:
+    return _FAVOUR * chance / (1 + (_FAVOUR - 1) * chance)
 
 
 def _set_share(beliefs: _Beliefs, place: int, share: NDArray[np.float64]) -> None:
@@ -101,16 +111,11 @@ def _among_like(points: Floats, values: NDArray, plain: NDArray[np.bool_], lone:
     return (nearness @ values[voters].astype(np.float32) + lone * values) / (company + lone)
 
 
-def _widening(shapes: Comparison) -> Floats:
-    """The log of a QRS's width over the sinus beat's, each the spread in time of its slopes."""
-
-    def width(waves: Floats) -> Floats:
-        energy, times = np.diff(waves) ** 2 + TINY**2, np.arange(waves.shape[2] - 1, dtype="f4")
-        energy /= energy.sum(axis=2, keepdims=True)
-        return np.log(np.maximum(energy @ times**2 - (energy @ times) ** 2, 0) + 0.5) / 2
-
-    qrs = shapes.qrs
-    return ((width(qrs.waves) - width(qrs.sinus)) * lead_weights(qrs)).sum(axis=1)
+def _width(qrs: Floats) -> Floats:
+    """The log of the spread in time of its slopes' energy, in points."""
+    energy, times = np.diff(qrs) ** 2 + TINY**2, np.arange(qrs.shape[2] - 1, dtype=np.float32)
+    energy /= energy.sum(axis=2, keepdims=True)
+    return np.log(np.maximum(energy @ times**2 - (energy @ times) ** 2, 0) + 0.5) / 2
 
 
 def _is_cut_sinus(shapes: Comparison) -> NDArray[np.bool_]:
