@@ -31,11 +31,16 @@ EVERYWHERE = union([0, 1 << 40])
 
 def lessons() -> Iterator[tuple[Recording, Spans, Spans, float]]:
     """A signal, its AF, what to leave out of it, and its beats' weight."""
-    for ecg in resting_ecgs():
+    for place, ecg in enumerate(resting_ecgs()):
         named = ecg.diagnoses & {"sinus", "af", "flutter"}
         if not ecg.held_out and named in ({"sinus"}, {"af"}):
             weight = ECTOPY_WEIGHT if ecg.diagnoses & {"pac", "pvc", "sinus-arrhythmia"} else 1
             yield ecg.open(), EVERYWHERE if "af" in named else NOWHERE, NOWHERE, weight
+            if place % 6 == 0:  # the rates of exercise and infancy
+                faster = _part(
+                    ecg.open(), 10, [0, 1], speed=1.4 + place % 7 * 0.25 * ("af" not in named)
+                )
+                yield faster, EVERYWHERE if "af" in named else NOWHERE, NOWHERE, 1
     for place, spec in enumerate(resolve_set("challenge-2017")):
         verdict = verdict_on(spec, "REFERENCE-v3.csv")
         if place % {"A": 1, "O": 2, "N": 4}.get(verdict or "", place + 1) == 0 and verdict != "~":
@@ -52,10 +57,10 @@ def lessons() -> Iterator[tuple[Recording, Spans, Spans, float]]:
             yield _part(recording, HOLTER_S, leads), af_spans(marks, end), unnamed, HOLTER_SHARE
 
 
-def _part(recording: Recording, seconds: float, leads: list[int]) -> Recording:
+def _part(recording: Recording, seconds: float, leads: list[int], speed: float = 1) -> Recording:
     signal = recording.read(0, round(seconds * recording.fs))[:, leads]
     names = [recording.lead_names[lead] for lead in leads]
-    return Recording(ArraySource(signal, recording.fs, names), recording.name)
+    return Recording(ArraySource(signal, speed * recording.fs, names), recording.name)
 
 
 def examples() -> tuple[list[str], NDArray, NDArray, NDArray]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.accuracy.labelled import COLUMNS, figures, percent
 from bench.analysis.resting import Resting, resting_ecgs
@@ -18,7 +19,7 @@ from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.datasets import resolve_set
 from stream.io.warning import collecting_warnings
 from stream.scoring.ec57 import WINDOW_S, Score, compare, pair_beats
-from stream.scoring.spans import af_spans, covered, duration, merge
+from stream.scoring.spans import Spans, af_spans, covered, duration, merge
 
 Result = tuple[list[tuple[int, str]], list[EndedEpisode]]
 STAGES = ("stream", "hindsight", "reviewed")
@@ -70,9 +71,18 @@ def review(analysis: Analysis, reference: Annotations) -> int:
     return len(analysis.edits)
 
 
+def edge_errors(real: Spans, found: Spans, length: int) -> NDArray[np.int64]:
+    """From each onset and end that was found within the record to the nearest true one."""
+    if not len(real):
+        return np.empty(0, np.int64)
+    errors = abs(found[:, None] - real).min(axis=1)
+    return errors[(found > 0.002 * length) & (found < 0.998 * length)]
+
+
 def holter(name: str) -> dict[str, Any]:
     scores, groups, changed = dict.fromkeys(STAGES, Score()), [], []
     af = {stage: np.zeros(3, int) for stage in STAGES[:2]}
+    misses: dict[str, list[float]] = {stage: [] for stage in af}
     for spec in resolve_set(name):
         recording = open_recording(spec)
         reference, analysis = recording.reference(), analyse(recording, model=unseen_by(spec))
@@ -86,9 +96,13 @@ def holter(name: str) -> dict[str, Any]:
             if stage in af:
                 found = merge(each[1:3] for each in episodes if each.kind == "afib")
                 af[stage] += covered(found, real).sum(), duration(real), duration(found)
+                misses[stage] += (edge_errors(real, found, analysis.length) / analysis.fs).tolist()
     return {
         "beats": {stage: figures(score) for stage, score in scores.items()},
-        "af": {stage: times.tolist() for stage, times in af.items()},
+        "af": {
+            stage: [*times.tolist(), round(float(np.median(misses[stage] or 0)), 2)]
+            for stage, times in af.items()
+        },
         "groups": [round(float(np.mean(groups)), 1), max(groups)],
         "changed": [round(float(np.mean(changed)), 1), max(changed)],
     }
@@ -121,9 +135,9 @@ def tables(sets: dict[str, Any], halves: dict[str, Any]) -> dict[str, str]:
         for name, one in sets.items()
     ]
     af = [
-        [name, stage, percent(100 * both / real), percent(100 * both / found)]
+        [name, stage, percent(100 * both / real), percent(100 * both / found), error_s]
         for name, one in sets.items()
-        for stage, (both, real, found) in one["af"].items()
+        for stage, (both, real, found, error_s) in one["af"].items()
         if real
     ]
     headings = [f"{half}: {cell}" for half in halves for cell in ("records", *STAGES[:2])]
@@ -131,7 +145,7 @@ def tables(sets: dict[str, Any], halves: dict[str, Any]) -> dict[str, str]:
     counts = ["groups, mean", "most", "changed, mean", "most"]
     return {
         "hindsight-beats": table(["data", "labels", *COLUMNS], beats),
-        "hindsight-af": table(["data", "AF by time", "Se", "+P"], af),
+        "hindsight-af": table(["data", "AF by time", "Se", "+P", "median error of an edge, s"], af),
         "hindsight-strips": table(["% of records", *headings], strips),
         "reviewer": table(["data", *counts, *COLUMNS[2:]], reviewed),
     }

@@ -19,8 +19,8 @@ import psutil
 from playwright.sync_api import Browser
 
 from bench.analysis.browser import Tab, chromium, review_command
+from bench.analysis.report import write_day
 from bench.publish import fill, hardware, save, table
-from bench.report import write_day
 from stream import analyse
 
 ROUNDS = 5

@@ -1,4 +1,4 @@
-"""Atrial fibrillation from the beats on both sides of each, and where it begins and ends."""
+"""Atrial fibrillation from the beats on both sides of each."""
 
 import functools
 import json
@@ -7,27 +7,19 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.analysis.findings import BeatRows, Findings, inside
+from stream.analysis.findings import BeatRows
 from stream.analysis.shapes.comparison import TINY, Comparison, cosine, lead_weights, rms
 from stream.analysis.shapes.timing import Timing, around, shifted
-from stream.analysis.shapes.waves import detrend
-from stream.scoring.spans import Spans, covered
+from stream.analysis.shapes.waves import Floats, detrend
 
-__all__ = ["NETWORK", "af_odds", "describe_atria", "place_af"]
+__all__ = ["NETWORK", "af_odds", "describe_atria", "traits_of"]
 
 NETWORK = Path(__file__).with_name("atria.json")
 Columns = dict[str, NDArray[np.float64]]
 
 _REACHES = (2, 6, 16)  # beats on either side
 _UNEVEN = (0.03, 0.12)  # changes of interval, as shares, at which two measures of them saturate
-_MOST_ODDS = 4  # neighbouring beats' odds are far from independent
-_CHANGE_COST = 20
-_STREAM_ODDS = 1.5
-"""What the stream's verdict adds to each beat's, for or against."""
-_STRIP_STREAM_ODDS, _STRIP_PRIOR = 0.3, 1.2
-"""In a strip the stream has had little to go on, and AF is far likelier than at any one moment
-of a day."""
-_LEAST_BEATS = 5
+_LEAST_UNEVEN = 0.15  # of `step_1_0.12_16`: a mean step of 2%
 
 
 def af_odds(beats: BeatRows, shapes: Comparison, timing: Timing) -> NDArray[np.float64]:
@@ -36,34 +28,26 @@ def af_odds(beats: BeatRows, shapes: Comparison, timing: Timing) -> NDArray[np.f
     inputs = np.column_stack([columns[name] for name in network["inputs"]])
     inputs = np.clip((inputs - network["means"]) / network["scales"], -5, 5)
     hidden = np.maximum(inputs @ network["weights"] + network["biases"], 0)
-    return np.asarray(hidden @ network["output_weights"] + network["output_bias"])
+    odds = hidden @ network["output_weights"] + network["output_bias"]
+    # A missing P wave alone is no AF: it may hide in the T wave of an even tachycardia.
+    even = (columns["step_1_0.12_16"] < _LEAST_UNEVEN) & (columns["timed_16"] > 0.5)
+    return np.where(even, -np.inf, odds)
 
 
-def place_af(found: Findings, odds: NDArray[np.float64], is_strip: bool) -> Spans:
-    """The likeliest episodes, each from its first beat to its last. In a longer recording the
-    stream's may move, join or go, but none is added."""
-    samples = found.beats["sample"]
-    if len(samples) < _LEAST_BEATS or not (is_strip or len(found.afib)):
-        return found.afib
-    streamed = 2.0 * inside(samples, found.afib) - 1
-    evidence = np.clip(odds + _STRIP_PRIOR * is_strip, -_MOST_ODDS, _MOST_ODDS)
-    evidence += streamed * (_STRIP_STREAM_ODDS if is_strip else _STREAM_ODDS)
-    edges = np.flatnonzero(np.diff(_likeliest(evidence), prepend=False, append=False))
-    spans = samples[edges.reshape(-1, 2) - [0, 1]]
-    return spans if is_strip else spans[covered(spans, found.afib) > 0]
+def traits_of(shapes: Comparison, timing: Timing) -> Floats:
+    """What sets a single beat of AF apart from the same patient's others, each scaled so that it
+    varies by about 1 within a rhythm; the P wave's points do so together."""
+    steps = abs(timing.interval - shifted(timing.interval, -1))
+    steps = np.minimum(steps, abs(timing.interval - shifted(timing.interval, 1)) + 0.03)
+    waves = _p_slopes(shapes)[1].reshape(len(steps), -1)
+    uneven = np.minimum(steps / 0.1, 1) / 0.3
+    return np.column_stack([uneven, timing.interval / 0.2, 2 * waves / np.sqrt(waves.shape[1])])
 
 
-def _likeliest(evidence: NDArray[np.float64]) -> list[bool]:
-    """Viterbi's path over two states. Only the lead of AF over its absence need be kept."""
-    leads, lead = [], 0.0
-    for odds in evidence.tolist():
-        lead = min(max(lead, -_CHANGE_COST), _CHANGE_COST) + odds
-        leads.append(lead)
-    path, state = [], lead > 0
-    for lead in reversed(leads):
-        state = lead > 0 if abs(lead) > _CHANGE_COST else state
-        path.append(state)
-    return path[::-1]
+def _p_slopes(shapes: Comparison) -> tuple[Floats, Floats]:
+    """As they are, and at unit size. What is left of the baseline and the last T wave is slow."""
+    slopes = detrend(np.diff(shapes.p.waves))
+    return slopes, slopes / (rms(slopes)[..., None] + TINY)
 
 
 @functools.cache
@@ -90,11 +74,9 @@ def describe_atria(beats: BeatRows, shapes: Comparison, timing: Timing) -> Colum
     series["off_pace"] = np.minimum(abs(timing.early) / 0.08, 1), timed
     series["timed"] = timed, None
 
-    # Slopes, since what is left of the baseline and of the last T wave is slow.
-    slopes = detrend(np.diff(shapes.p.waves))
+    slopes, units = _p_slopes(shapes)
     seen = conducted & (shapes.p.missing.min(axis=1) < 0.3)
     on_time = seen * np.where(timing.early > -0.12, 1, 0.2)
-    units = slopes / (rms(slopes)[..., None] + TINY)
     others = around(units, 8, on_time) - units * (on_time / _count(on_time, 8))[:, None, None]
     matches = cosine(units, others.astype(np.float32))
     size = np.log(rms(slopes) / (rms(shapes.qrs.sinus) + TINY) + 1e-3)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from stream.analysis.findings import SAME_BEAT_S, Findings, nearest, union
+from stream.analysis.hindsight.sinus import first_sinus_beat
 from stream.analysis.streaming import run_stream
 from stream.core.arithmetic.fixed import RATE
 from stream.io.recording import Recording
@@ -21,24 +22,25 @@ STRIP_S = 60
 _SHORT_GAP_S, _LONG_GAP_S = 0.5, 16
 """After the long one the rhythm is forgotten: what held minutes later says little of the start."""
 _SETTLING_S = 0.5  # after a gap the signal counts as unusable for a moment
-_OVERLAP_S = 10
+_BEFORE_BEAT_S, _OVERLAP_S = 0.3, 10
 _STRETCHES = ("afib", "vf", "unusable", "blind")
 
 
-def hear_twice(opening: Frames, fs: float, model: Model) -> Findings:
+def hear_twice(opening: Frames, fs: float, model: Model, heard_from: int = 0) -> Findings:
     """The findings of a stream that has been given the signal before, more than once if short."""
-    seconds = len(opening) / fs
-    gap_s = _SHORT_GAP_S if seconds <= STRIP_S else _LONG_GAP_S
-    hearing = [opening, missing_frames(round(gap_s * fs), opening.shape[1])]
-    heard = hearing * min(math.ceil(_LEAST_HEARD_S / seconds), _MOST_HEARINGS)
-    return _after(run_stream([*heard, opening], fs, opening.shape[1], model), sum(map(len, heard)))
+    lesson, leads = opening[heard_from:], opening.shape[1]
+    gap_s = _SHORT_GAP_S if len(opening) <= STRIP_S * fs else _LONG_GAP_S
+    hearings = min(math.ceil(_LEAST_HEARD_S * fs / len(lesson)), _MOST_HEARINGS)
+    heard = [lesson, missing_frames(round(gap_s * fs), leads)] * hearings
+    return _after(run_stream([*heard, opening], fs, leads, model), sum(map(len, heard)))
 
 
 def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     """`found`, with its first minutes replaced."""
     fs = found.fs
-    opening = recording.read(0, min(round(_OPENING_S * fs), found.length))
-    again = hear_twice(opening, fs, model)
+    heard_from = max(first_sinus_beat(recording, found) - round(_BEFORE_BEAT_S * fs), 0)
+    opening = recording.read(0, min(heard_from + round(_OPENING_S * fs), found.length))
+    again = hear_twice(opening, fs, model, heard_from)
     if len(opening) == found.length:
         return again
     # The two are joined at a beat that both have, before the second meets the end of its signal.

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.analysis.findings import SAME_BEAT_S, BeatRows, Findings, inside, nearest, union
-from stream.analysis.hindsight.atria import af_odds, place_af
+from stream.analysis.hindsight.af_edges import place_af
+from stream.analysis.hindsight.atria import af_odds, traits_of
 from stream.analysis.hindsight.opening import STRIP_S, hear_twice
 from stream.analysis.hindsight.runs import label_runs
 from stream.analysis.hindsight.votes import reconsider
@@ -33,12 +34,18 @@ class SecondLook:
         self._is_strip = found.length <= STRIP_S * found.fs
         self._beliefs = np.empty((len(found.beats), len(LABELS)), np.float32)
         self._af_odds = np.full(len(found.beats), -np.inf)
+        self._traits = np.empty((0, 0), np.float16)
 
     def see(self, section: Section) -> None:
         beats, own = self._found.beats[section.rows], section.own
-        self._beliefs[section.rows][own] = reconsider(beats, section.shapes, section.timing)[own]
+        beliefs = reconsider(beats, section.shapes, section.timing, self._is_strip)
+        self._beliefs[section.rows][own] = beliefs[own]
         if self._is_strip or covered(beats["sample"][None, [0, -1]], self._found.afib)[0]:
             self._af_odds[section.rows][own] = af_odds(beats, section.shapes, section.timing)[own]
+            traits = traits_of(section.shapes, section.timing)
+            if not len(self._traits):
+                self._traits = np.zeros((len(self._af_odds), traits.shape[1]), np.float16)
+            self._traits[section.rows] = traits
 
     def conclude(self, looks: NDArray[np.floating]) -> Findings:
         """`looks` has a point for each beat."""
@@ -46,7 +53,7 @@ class SecondLook:
         beats, streamed = found.beats.copy(), found.beats["label"]
         beats["label"] = np.array(list(LABELS))[self._beliefs.argmax(axis=1)]
         beats["confidence"] = self._beliefs.max(axis=1)
-        afib = place_af(found, self._af_odds, self._is_strip)
+        afib = place_af(found, self._af_odds, self._traits, self._is_strip)
         self._restore_s(beats, subtract(found.afib, afib))
         beats["label"][(beats["label"] == "S") & inside(beats["sample"], afib)] = "N"
         label_runs(beats, looks, afib, found.fs)

@@ -13,6 +13,7 @@ from stream.analysis.shapes.comparison import (
     compressed,
     cosine,
     lead_weights,
+    qrs_width,
 )
 from stream.analysis.shapes.timing import Timing, shifted
 from stream.analysis.shapes.waves import Floats
@@ -29,22 +30,26 @@ _LONE_V, _LONE_S = 0.05, 0.5  # the company, in beats, at which a beat's like ha
 _EARLY = -0.12  # log of the interval over the pace
 _SAME_WIDTH, _RESEMBLING, _PLAINLY_V = 0.1, 0.75, 0.9
 _WIDEST_SINUS = 1.35  # a V need be no wider than this, whatever the sinus beat is
+_UNSURE_V = 0.7
 _INTERPOLATED = 1.3  # sinus intervals that the two around a V add up to, at most
 _OVERRULED = 0.6  # the belief that a rule leaves in its label, so that the beat stays doubtful
 
 _Beliefs = NDArray[np.float64]
 
 
-def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing) -> _Beliefs:
+def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing, is_strip: bool) -> _Beliefs:
     """(beats, LABELS): the chance of each label."""
     beliefs, early = _stream_beliefs(beats), timing.early
     qrs, t, p = (compressed(part.whitened) for part in (shapes.qrs, shapes.t, shapes.p))
     plain = (beliefs[:, _N] > 0.9) & (np.linalg.norm(shapes.qrs.whitened, axis=1) < 2.4)
     weights = lead_weights(shapes.qrs)
-    width, usual = ((_width(w) * weights).sum(axis=1) for w in (shapes.qrs.waves, shapes.qrs.sinus))
+    width, usual = (
+        (qrs_width(w) * weights).sum(axis=1) for w in (shapes.qrs.waves, shapes.qrs.sinus)
+    )
     wider = width - usual
     told = np.column_stack([beliefs[:, _V], wider, early])
-    like_v, like_wider, like_early = _among_like(np.hstack([qrs, 0.6 * t]), told, plain, _LONE_V).T
+    like, company = _among_like(np.hstack([qrs, 0.6 * t]), told, plain, _LONE_V)
+    like_v, like_wider, like_early = like.T
     ventricular = _OWN_SHARE * beliefs[:, _V] + (1 - _OWN_SHARE) * _favoured(like_v)
     # A shape that is as wide as the sinus beat, and resembles it, was conducted with aberrancy.
     aberrant = (abs(like_wider) < _SAME_WIDTH) & (wider < 2 * _SAME_WIDTH) & (like_v < _PLAINLY_V)
@@ -60,7 +65,7 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing) -> _Beliefs:
     late = np.where(shifted(timing.known, 1), shifted(timing.interval, 1) - timing.pace, 0)
     rhythm = np.arcsinh(5 * np.column_stack([early, late])) * [1.5, 1]
     told = beliefs[:, [_N, _S]]
-    like = _among_like(np.hstack([0.5 * qrs, p, rhythm], dtype="f4"), told, plain, _LONE_S)
+    like, _ = _among_like(np.hstack([0.5 * qrs, p, rhythm], dtype="f4"), told, plain, _LONE_S)
     like[:, 1] *= _FAVOUR
     shares = [each / each.sum(axis=1, keepdims=True) for each in (told, like)]
     voted = _OWN_SHARE * shares[0] + (1 - _OWN_SHARE) * shares[1]
@@ -71,8 +76,13 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing) -> _Beliefs:
     on_schedule = np.exp(early) + np.exp(shifted(early, -1))
     unmoved = (labels == _S) & np.isin(shifted(labels, -1), (_V, _Q))
     unmoved &= abs(np.log(on_schedule)) < np.log(_INTERPOLATED)
-    for chosen in (unmoved, (labels > _S) & (early > _EARLY) & _is_cut_sinus(shapes)):
-        beliefs[chosen] = (1 - _OVERRULED) * beliefs[chosen] + _OVERRULED * np.eye(len(LABELS))[_N]
+    cut = (labels > _S) & (early > _EARLY) & _is_cut_sinus(shapes)
+    # In a strip, an unsure V that is on time, alone and like no other is as likely a spoilt N.
+    spoilt = (labels == _V) & (beliefs[:, _V] < _UNSURE_V) & (early > _EARLY) & (company < _LONE_V)
+    spoilt &= timing.known & (shifted(labels, -1) != _V) & (shifted(labels, 1) != _V) & ~cut
+    for chosen, label in ((unmoved | cut, _N), (spoilt & is_strip, _Q)):
+        beliefs[chosen] *= 1 - _OVERRULED
+        beliefs[chosen, label] += _OVERRULED
     return beliefs
 
 
@@ -94,8 +104,9 @@ def _set_share(beliefs: _Beliefs, place: int, share: NDArray[np.float64]) -> Non
     beliefs[:, place] = share
 
 
-def _among_like(points: Floats, values: NDArray, plain: NDArray[np.bool_], lone: float) -> NDArray:
-    """For each beat, the mean of `values` over the other beats, weighted by their nearness."""
+def _among_like(points: Floats, values: NDArray, plain: NDArray[np.bool_], lone: float) -> tuple[NDArray, NDArray]:
+    """For each beat, the mean of `values` over the other beats, weighted by their nearness;
+    and the sum of those weights, its company."""
     voters, weights = [], []
     for members in (np.flatnonzero(plain), np.flatnonzero(~plain)):
         stride = -(-len(members) // _MOST_VOTERS) or 1
@@ -108,14 +119,8 @@ def _among_like(points: Floats, values: NDArray, plain: NDArray[np.bool_], lone:
     nearness = np.exp(-np.minimum(squares / reach, 30)) * np.array(weights, np.float32)
     nearness[voters, np.arange(len(voters))] = 0
     company = nearness.sum(axis=1, keepdims=True)
-    return (nearness @ values[voters].astype(np.float32) + lone * values) / (company + lone)
-
-
-def _width(qrs: Floats) -> Floats:
-    """The log of the spread in time of its slopes' energy, in points."""
-    energy, times = np.diff(qrs) ** 2 + TINY**2, np.arange(qrs.shape[2] - 1, dtype=np.float32)
-    energy /= energy.sum(axis=2, keepdims=True)
-    return np.log(np.maximum(energy @ times**2 - (energy @ times) ** 2, 0) + 0.5) / 2
+    means = (nearness @ values[voters].astype(np.float32) + lone * values) / (company + lone)
+    return means, company[:, 0]
 
 
 def _is_cut_sinus(shapes: Comparison) -> NDArray[np.bool_]:

@@ -20,6 +20,7 @@ __all__ = [
     "compressed",
     "cosine",
     "lead_weights",
+    "qrs_width",
     "rms",
 ]
 
@@ -108,6 +109,13 @@ def lead_weights(part: Part) -> Floats:
     size = rms(part.sinus)
     clarity = size / (part.usual + 0.1 * size) * (1 - part.missing) + TINY
     return clarity / clarity.sum(axis=1, keepdims=True)
+
+
+def qrs_width(qrs: Floats) -> Floats:
+    """The log of the spread in time of its slopes' energy, in points."""
+    energy, times = np.diff(qrs) ** 2 + TINY**2, np.arange(qrs.shape[-1] - 1, dtype=np.float32)
+    energy /= energy.sum(axis=-1, keepdims=True)
+    return np.log(np.maximum(energy @ times**2 - (energy @ times) ** 2, 0) + 0.5) / 2
 
 
 def rms(waves: Floats) -> Floats:
