@@ -2,7 +2,7 @@
 
     python -m bench.analysis.review [DAYS ...]
 
-The day is `bench.report`'s, and the week is that day seven times. With DAYS, it only prints.
+The day is that of `report.py`, and the week is that day seven times. With DAYS, it only prints.
 """
 
 import os
@@ -53,8 +53,13 @@ ACTIONS = [
 # From the key's own time stamp to the end of the first frame after the page's work.
 _STOPWATCH = """() => addEventListener("keydown", ({ timeStamp }) => {
   window.lap = new Promise((stop) => {
-    const look = () => requestAnimationFrame(() => document.body.dataset.busy === "true"
-      ? look() : setTimeout(() => stop(performance.now() - timeStamp)));
+    const watcher = new MutationObserver(look);
+    watcher.observe(document.body, { attributeFilter: ["data-busy"] });
+    function look() {
+      if (document.body.dataset.busy === "true") return;
+      watcher.disconnect();
+      requestAnimationFrame(() => setTimeout(() => stop(performance.now() - timeStamp)));
+    }
     look();
   });
 })"""

@@ -30,8 +30,7 @@ def apply(analysis: Analysis, state: State, request: dict[str, Any]) -> tuple[Ed
     elif action == "add":
         analysis.add(whole_number(request.get("sample")), request.get("label", ""))
     elif action == "relabel":
-        restored = "start" not in request  # a stretch leaves its artefacts removed
-        analysis.relabel(_beats(state, request, restored), request.get("label", ""))
+        analysis.relabel(_beats(state, request, removed_too=True), request.get("label", ""))
     elif action == "remove":
         analysis.remove(_beats(state, request))
     elif action == "split":
@@ -59,18 +58,19 @@ def _stretch(request: dict[str, Any]) -> tuple[int, int]:
 
 def _beats(state: State, request: dict[str, Any], removed_too: bool = False) -> NDArray[np.int64]:
     """Exactly those that were shown: a sample that holds none must not stand for a neighbour."""
-    present = state.analysis.sample
+    present, removed = state.analysis.sample, state.analysis.removed
     if "group" in request:
         chosen = state.members(whole_number(request["group"]))
     elif "start" in request:
         chosen = present[slice(*present.searchsorted(_stretch(request)))]
     else:
         chosen = whole_numbers(request.get("samples"))
-    removed = among(chosen, state.analysis.removed)
-    known = chosen[among(chosen, present) | (removed & removed_too)]
-    if not len(known):
-        raise InputError("that is removed already" if removed.any() else "there is no beat there")
-    return known
+        chosen = chosen[among(chosen, present) | among(chosen, removed)]
+    if not len(chosen):
+        raise InputError("there is no beat there")
+    if not removed_too and not len(chosen := chosen[~among(chosen, removed)]):
+        raise InputError("that is removed already")
+    return chosen
 
 
 def _describe(edit: Edit, fs: float) -> str:

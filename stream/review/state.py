@@ -94,8 +94,10 @@ class State:
         if group == REMOVED:
             return analysis.removed
         rows = np.flatnonzero(analysis.group == group)
+        if order == "time":
+            return analysis.sample[rows]
         oddness, rr = analysis.oddness[rows], analysis.rr[rows]
-        keys: dict[str, NDArray] = {"time": rows, "oddness": -oddness, "interval": rr}
+        keys: dict[str, NDArray] = {"oddness": -oddness, "interval": rr}
         if order not in keys:
             raise InputError(f"{order!r:.40} is no order of beats")
         return analysis.sample[rows[np.argsort(keys[order], kind="stable")]]

@@ -23,22 +23,31 @@ export function alarm(text) {
 export const complain = (error) =>
   say(error instanceof Error ? error.message : `${error}`, "failed");
 
+const FELT_MS = 300;
 let unfinished = 0;
+let timer = 0;
 
 /**
  * Mark the page as busy until `work` ends, and show its failure.
  * @param {Promise<unknown>} work
  */
 export async function track(work) {
+  if (!unfinished) {
+    document.body.dataset.busy = "true";
+    timer = setTimeout(() => (byId("waiting").hidden = false), FELT_MS);
+  }
   unfinished += 1;
-  document.body.dataset.busy = "true";
   try {
     await work;
   } catch (error) {
     complain(error);
   } finally {
     unfinished -= 1;
-    if (!unfinished) document.body.dataset.busy = "false";
+    if (!unfinished) {
+      document.body.dataset.busy = "false";
+      clearTimeout(timer);
+      byId("waiting").hidden = true;
+    }
   }
 }
 
