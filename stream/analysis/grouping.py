@@ -7,29 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stream.analysis.findings import DOUBTFUL, BeatRows
-from stream.analysis.shapes.comparison import compressed
-from stream.analysis.shapes.sections import Section
-from stream.analysis.shapes.timing import shifted
+from stream.analysis.shapes.looks import Looks, prematurity_in
 from stream.core.arithmetic.decision import LABELS
 
-__all__ = ["Grouping", "group_beats", "looks_of"]
+__all__ = ["Grouping", "group_beats"]
 
 MOST_GROUPS = 30 - len(LABELS)
 """Room is left for a group of each label that a person gives to single beats."""
 _MOST_FITTED = 2000  # beats; the rest of a group follow the side that they are nearer to
 _ROUNDS = 6
 _LEAST_GAIN = 0.02
-_SURE_WEIGHT = 0.01
-
-_Points = NDArray[np.floating]
-
-
-def looks_of(section: Section) -> _Points:
-    """A point for each of the section's own beats. Its first number is the beat's prematurity."""
-    shapes, early = section.shapes, section.timing.early
-    qrs, t, p = (compressed(part.whitened) for part in (shapes.qrs, shapes.t, shapes.p))
-    rhythm = np.column_stack([early, 0.5 * shifted(early, 1), 0.3 * shifted(early, -1)])
-    return np.hstack([5 * rhythm, qrs, 0.5 * t, 0.7 * p])[section.own].astype(np.float16)
+_SURE_WEIGHT = 0.01  # a beat weighs its doubt and this, so that groups are spent where mistakes are
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +25,7 @@ class Grouping:
     kinds: list[str]
     """By a group's id."""
     prematurity: NDArray[np.floating]
-    points: _Points
+    points: Looks
 
     def halve(self, rows: NDArray[np.integer]) -> NDArray[np.bool_]:
         """Which of these beats make the smaller of two groups. Added beats, -1, stay."""
@@ -48,7 +36,7 @@ class Grouping:
         return moved
 
 
-def group_beats(beats: BeatRows, points: _Points) -> Grouping:
+def group_beats(beats: BeatRows, points: Looks) -> Grouping:
     """Fill in each beat's group and oddness. The group whose halving gains most is halved."""
     doubt, labels = beats["doubt"], beats["label"]
     kinds = np.where(labels == "Q", "artefact", np.where(doubt >= DOUBTFUL, "doubtful", "ordinary"))
@@ -72,12 +60,12 @@ def group_beats(beats: BeatRows, points: _Points) -> Grouping:
         middle = points[_spread(members)].mean(axis=0, dtype=np.float32)
         for rows in _batches(members):
             beats["oddness"][rows] = np.linalg.norm(points[rows] - middle, axis=1)
-    prematurity = np.where(beats["rr"] > 0, np.exp(points[:, 0].astype("f4") / 5), np.nan)
+    prematurity = np.where(beats["rr"] > 0, prematurity_in(points), np.nan)
     return Grouping([str(kinds[first]) for _, first, _, _ in waiting], prematurity, points)
 
 
 def _bisect(
-    points: _Points, members: NDArray[np.intp], weights: NDArray
+    points: Looks, members: NDArray[np.intp], weights: NDArray
 ) -> tuple[float, NDArray[np.bool_]]:
     """Weighted 2-means from the principal axis: what it gains in squares, and each beat's side."""
     fitted = _spread(members)

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stream.analysis.analysis import Analysis
 from stream.analysis.annotated import find_labels, from_annotations
 from stream.analysis.findings import Findings, Progress
-from stream.analysis.grouping import group_beats, looks_of
+from stream.analysis.grouping import group_beats
 from stream.analysis.hindsight.opening import reopen
 from stream.analysis.hindsight.second_look import SecondLook
 from stream.analysis.identity import Fingerprint
+from stream.analysis.shapes.looks import Looks, looks_of
 from stream.analysis.shapes.sections import sections
 from stream.analysis.streaming import run_stream
 from stream.beatstream import BeatStream
@@ -69,7 +69,7 @@ def analyse(
     second_look = None
     if annotator:
         found = from_annotations(find_labels(recording, annotator), blocks, recording.fs)
-        file = recording.path and find_annotations(recording.path, annotator)
+        file = recording.path and find_annotations(recording.path, annotator, recording.name)
         source = f"the labels of {file.name if file else annotator}"
     else:
         chosen = choose_model(method, model)
@@ -103,7 +103,7 @@ def analyse(
 
 def survey(
     recording: Recording, found: Findings, tell: Progress, second_look: SecondLook | None = None
-) -> tuple[Findings, NDArray[np.floating]]:
+) -> tuple[Findings, Looks]:
     """Compare each beat with the sinus beat, in one more pass over the signal.
 
     Return the findings, and a point for each beat that says how it looks.

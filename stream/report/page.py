@@ -39,7 +39,7 @@ def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:
 
 def refuse_inputs(path: Path, recording: Recording, others: Iterable[Path]) -> None:
     """Raise InputError if the page would replace a file that it is made from."""
-    reference = recording.path and find_annotations(recording.path, "atr")
+    reference = recording.path and find_annotations(recording.path, "atr", recording.name)
     refuse_overwrite(path, [*recording.files, *others, *filter(None, [reference])])
 
 

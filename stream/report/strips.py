@@ -1,6 +1,6 @@
 """What the page draws on ECG paper: rhythm strips and beat templates."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,8 @@ class Strip(NamedTuple):
     """In ms, midway between their beats."""
     reference: list[tuple[float, str]] | None
     span: tuple[float, float]
+    blanks: list[tuple[float, float, str]]
+    """Where there is no trace, and why."""
 
 
 class Card(NamedTuple):
@@ -53,6 +55,10 @@ def draw_strip(example: Example, analysis: Analysis, reference: Annotations | No
     if example.centre is None:
         first = min(first, example.start - round(_LEAD_IN_S * fs))
     first = max(min(first, analysis.length - frames), 0)
+    # Recorders often end in missing samples: show what came before, unless they are the point.
+    known = np.flatnonzero(~np.isnan(analysis.signal(first, first + frames)).all(axis=1))
+    if len(known) and first + known[-1] >= max(example.end, centre):
+        first = max(first + int(known[-1]) + 1 - frames, 0)
 
     def x(sample: NDArray) -> NDArray[np.float64]:
         return _CALIBRATION_MM + np.round((sample - first) * _STRIP_MM_PER_S / fs, 2)
@@ -83,7 +89,15 @@ def draw_strip(example: Example, analysis: Analysis, reference: Annotations | No
         [(at, round(1000 * s)) for at, s in zip(middles, rr[1:], strict=True) if s > 0],
         truth,
         (left, right),
+        [(*x(first + ends).tolist(), why) for ends, why in _blanks(signal, frames)],
     )
+
+
+def _blanks(signal: NDArray[np.float32], frames: int) -> Iterator[tuple[NDArray[np.intp], str]]:
+    edges = np.flatnonzero(np.diff(np.isnan(signal).all(axis=1), prepend=False, append=False))
+    yield from ((ends, "no signal") for ends in edges.reshape(-1, 2))
+    if len(signal) < frames:
+        yield np.array([len(signal), frames]), "end of recording"
 
 
 def draw_cards(templates: Sequence[Template], fs: float) -> list[Card]:

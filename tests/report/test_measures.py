@@ -69,6 +69,18 @@ def test_a_strip_is_25_mm_a_second_at_its_stated_gain(millivolts, gain):
     assert strip.labels == [(x[y.argmin()], "V")]
 
 
+@pytest.mark.parametrize(("seconds", "missing_s"), [(20, 0), (20, 2.5), (4, 0)])
+def test_a_strip_at_the_end_is_full_or_says_why_not(seconds, missing_s):
+    signal, last = np.ones((100 * seconds, 1), np.float32), round(100 * (seconds - missing_s)) - 20
+    signal[last + 20 :] = np.nan
+    strip = draw_strip(
+        examples.Example("", last, last), analysis_of([last], "N", 100, signal), None
+    )
+    drawn = np.array(re.findall(r"-?\d+", strip.traces[0]), int)[::2].sum() / 100
+    assert drawn == pytest.approx(min(strip.paper.width, 10 + 25 * seconds), abs=0.3)
+    assert strip.blanks == [(110, 185, "end of recording")] * (seconds < 7)
+
+
 def breathing(depth, beats_a_breath, count=600):
     """Intervals in ms about 900, swinging by `depth` either way."""
     return 900 * (1 + depth * np.sin(2 * np.pi * np.arange(count) / beats_a_breath))

@@ -116,6 +116,27 @@ def test_fibrillation_has_its_sections_and_a_time_of_day_needs_no_date(tmp_path)
         assert part in text
 
 
+def test_the_page_says_what_gave_its_labels_and_what_a_person_changed(page, tmp_path):
+    def text(*flags):
+        out = tmp_path / "page.html"
+        assert main(["report", str(page.with_suffix(".hea")), "--out", str(out), *flags]) == 0
+        return " ".join(Elements(out.read_text(encoding="utf-8")).text.split())
+
+    assert "; with hindsight" in page.read_text(encoding="utf-8")
+    analysis = analyse(page.with_suffix(".hea"), hindsight=False)
+    analysis.relabel(analysis.sample[3:5], "F")
+    analysis.save_edits(edits := tmp_path / "edits.json")
+    edited = text("--no-hindsight", "--edits", str(edits))
+    assert all(part in edited for part in ("no hindsight", "2 beats relabelled", "by a person"))
+    assert "unreviewed" not in edited
+    annotated = text("--annotator", "atr")
+    assert "the labels of a&b.atr" in annotated
+    assert "hindsight" not in annotated
+    assert (
+        main(["report", str(page.with_suffix("")), "--edits", str(edits), "--out", str(edits)]) == 2
+    )
+
+
 def half_missing():
     signal = synthetic_ecg(40)[0]
     signal[:, 1] = np.nan

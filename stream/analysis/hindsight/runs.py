@@ -20,10 +20,10 @@ _TYPICAL = 2.5  # times the median distance from the middle of the run
 _OVERRULED = 0.7
 
 
-def label_runs(beats: BeatRows, looks: NDArray[np.floating], afib: Spans, fs: float) -> None:
-    """Give a run's typical beats one label: V if most of them have it, or else S."""
+def label_runs(beats: BeatRows, qrs: NDArray[np.floating], afib: Spans, fs: float) -> None:
+    """Give the beats with a run's typical QRS one label: V if most of them have it, or else S."""
     for run in _find_runs(beats, afib, fs):
-        rows, points = beats[run], looks[run].astype(np.float32)
+        rows, points = beats[run], qrs[run].astype(np.float32)
         distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
         typical = distances < _TYPICAL * np.median(distances)
         label = "V" if np.mean(rows["label"] == "V") > 0.5 else "S"

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from stream.analysis.findings import SAME_BEAT_S, BeatRows, Findings, inside, nearest, union
 from stream.analysis.hindsight.af_edges import place_af
@@ -11,6 +10,7 @@ from stream.analysis.hindsight.atria import af_odds, traits_of
 from stream.analysis.hindsight.opening import STRIP_S, hear_twice
 from stream.analysis.hindsight.runs import label_runs
 from stream.analysis.hindsight.votes import reconsider
+from stream.analysis.shapes.looks import Looks, qrs_in
 from stream.analysis.shapes.sections import Section
 from stream.analysis.streaming import run_stream
 from stream.core.arithmetic.decision import LABELS
@@ -47,8 +47,7 @@ class SecondLook:
                 self._traits = np.zeros((len(self._af_odds), traits.shape[1]), np.float16)
             self._traits[section.rows] = traits
 
-    def conclude(self, looks: NDArray[np.floating]) -> Findings:
-        """`looks` has a point for each beat."""
+    def conclude(self, looks: Looks) -> Findings:
         found = self._found
         beats, streamed = found.beats.copy(), found.beats["label"]
         beats["label"] = np.array(list(LABELS))[self._beliefs.argmax(axis=1)]
@@ -56,7 +55,7 @@ class SecondLook:
         afib = place_af(found, self._af_odds, self._traits, self._is_strip)
         self._restore_s(beats, subtract(found.afib, afib))
         beats["label"][(beats["label"] == "S") & inside(beats["sample"], afib)] = "N"
-        label_runs(beats, looks, afib, found.fs)
+        label_runs(beats, qrs_in(looks, len(self._recording.lead_names)), afib, found.fs)
         changed = beats["label"] != streamed
         beats["symbol"][changed] = beats["label"][changed]
         beats["heeded"] = np.where(inside(beats["sample"], found.vf), "", beats["label"])

@@ -30,7 +30,7 @@ _LONE_V, _LONE_S = 0.05, 0.5  # the company, in beats, at which a beat's like ha
 _EARLY = -0.12  # log of the interval over the pace
 _SAME_WIDTH, _RESEMBLING, _PLAINLY_V = 0.1, 0.75, 0.9
 _WIDEST_SINUS = 1.35  # a V need be no wider than this, whatever the sinus beat is
-_UNSURE_V = 0.7
+_UNSURE_V = 0.8
 _INTERPOLATED = 1.3  # sinus intervals that the two around a V add up to, at most
 _OVERRULED = 0.6  # the belief that a rule leaves in its label, so that the beat stays doubtful
 
@@ -104,7 +104,9 @@ def _set_share(beliefs: _Beliefs, place: int, share: NDArray[np.float64]) -> Non
     beliefs[:, place] = share
 
 
-def _among_like(points: Floats, values: NDArray, plain: NDArray[np.bool_], lone: float) -> tuple[NDArray, NDArray]:
+def _among_like(
+    points: Floats, values: NDArray, plain: NDArray[np.bool_], lone: float
+) -> tuple[NDArray, NDArray]:
     """For each beat, the mean of `values` over the other beats, weighted by their nearness;
     and the sum of those weights, its company."""
     voters, weights = [], []

@@ -199,7 +199,7 @@ def _whitened(differences: Floats, is_sinus: NDArray[np.bool_]) -> Floats:
     flat = differences.reshape(len(differences), -1)
     lengths = rms(flat[is_sinus])
     usual = np.median(lengths) + TINY
-    tamed = flat[is_sinus] / np.maximum(lengths, 2 * usual)[:, None]
+    tamed = (flat[is_sinus] / np.maximum(lengths, 2 * usual)[:, None])[lengths < 4 * usual]
     spread, axes = np.linalg.eigh((tamed.T @ tamed).astype(float) / len(tamed))
     floor = (0.1 + flat.shape[1] / len(tamed)) * spread.mean() + 1e-6
     whitened = flat @ (axes / np.sqrt(spread + floor) @ axes.T).astype(np.float32)
