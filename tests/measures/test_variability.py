@@ -120,6 +120,19 @@ def test_a_bare_list_loses_the_intervals_that_labels_would(ectopic):
     assert (bare.s_beats, bare.af_percent) == (None, None)
 
 
+def test_a_stretch_of_mildly_early_beats_labelled_n_is_left_out():
+    sinus = breathing(0.02, 5, 100)
+    row = whole(beats_of(np.r_[sinus, [820, 960] * 60, sinus]))
+    assert row.rmssd_ms == pytest.approx(whole(beats_of(sinus)).rmssd_ms, rel=0.05)
+    assert row.doubtful_intervals == pytest.approx(120, abs=2)
+
+
+def test_an_early_beat_labelled_n_does_not_hide_among_others():
+    rr = np.tile([800, 810, 450, 1000, 790, 460, 990], 40)
+    row = whole(beats_of(rr, "NNSNNNN" * 40))
+    assert (row.mean_nn_ms, row.nn_intervals) == (800, 120)
+
+
 def test_an_early_beat_that_a_person_calls_normal_is_not_doubted():
     beats = beats_of([800] * 20 + [500, 900] + [800] * 20)
     assert whole(beats).nn_intervals == 40

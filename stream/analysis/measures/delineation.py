@@ -45,7 +45,7 @@ class Boundaries(NamedTuple):
 
 
 def delineate(beat: AveragedBeat, networks: Networks, in_af: bool = False) -> Boundaries:
-    """One set of boundaries for all leads: their mean, weighted by how sure each lead is."""
+    """One set of boundaries for all leads: their mean by how sure each is, but the later T end."""
     leads = [
         _one_lead(millivolts, error, beat.rr_ms, networks)
         for millivolts, error in zip(beat.millivolts, beat.error, strict=True)
@@ -57,7 +57,10 @@ def delineate(beat: AveragedBeat, networks: Networks, in_af: bool = False) -> Bo
         if found and not (in_af and name == "p_onset"):
             times, spreads = np.array(found).T
             near = np.abs(times - times[spreads.argmin()]) <= _SAME_WAVE_MS
-            pooled[name] = float(np.average(times, weights=near / (spreads + 1) ** 4))
+            if name == "t_offset":  # one lead's T wave often fades before repolarisation ends
+                pooled[name] = float(times[near & (spreads <= 2 * spreads.min())].max())
+            else:
+                pooled[name] = float(np.average(times, weights=near / (spreads + 1) ** 4))
     return Boundaries(**pooled)
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from stream.analysis.measures.beats import BeatSeries, Mask, Series
+from stream.analysis.measures.beats import BeatSeries, Series
 from stream.analysis.measures.boundaries import Networks, shipped_networks
 from stream.analysis.measures.normal import IntervalKinds, sort_intervals
 from stream.analysis.measures.rows import DelineatedBeat, Evidence, Measures, Row
@@ -60,8 +60,8 @@ class Measurer:
     ) -> Measures:
         """Windows of `window` seconds from time 0. `advance` is told the share that is done."""
         check_window(window)
-        beats, unlike = self._timed(beats, lambda share: advance(share / 2))
-        kinds = sort_intervals(beats, unlike)
+        beats = self._timed(beats, lambda share: advance(share / 2))
+        kinds = sort_intervals(beats)
         nn_ms = np.where(kinds.normal, 1000 * beats.rr, np.nan)
         seconds = beats.length / beats.fs
         windows = []
@@ -72,21 +72,19 @@ class Measurer:
         rows, others = [row for row, _ in windows], [each for _, each in windows]
         return Measures(whole, rows, nn_ms, kinds, self._lead_names, evidence, others)
 
-    def _timed(
-        self, beats: BeatSeries, advance: Callable[[float], None]
-    ) -> tuple[BeatSeries, Mask]:
+    def _timed(self, beats: BeatSeries, advance: Callable[[float], None]) -> BeatSeries:
         """Each interval's two ends are aligned with the same mean, that of its segment."""
-        rr, unlike = beats.rr.copy(), np.zeros(len(beats.rr), bool)
+        rr = beats.rr.copy()
         for segment in _segments((0, beats.length / beats.fs)) if self._read else ():
             rows = _rows(beats, segment)
             first = rows.start - (0 < rows.start < rows.stop and rr[rows.start] < SEGMENT_S)
             if rows.stop - first > 1:
                 inputs = self._read, beats.fs, beats.sample[first : rows.stop]
                 ends = slice(first + 1, rows.stop)
-                change, unlike[ends] = self._cached(segment, interval_corrections, *inputs)
+                change = self._cached(segment, interval_corrections, *inputs)
                 rr[ends] += np.where(np.abs(change) < rr[ends] / 2, change, 0)
             advance(segment[1] * beats.fs / beats.length)
-        return replace(beats, rr=rr), unlike
+        return replace(beats, rr=rr)
 
     def _row(
         self, beats: BeatSeries, kinds: IntervalKinds, nn_ms: Series, stretch: _Stretch

@@ -1,12 +1,13 @@
 """Which intervals tell of the heart's own pace: those outside fibrillation and beyond doubt.
 
 Doubt comes only from what sinus arrhythmia does not do: an interval that doubles, is split in two,
-or shortens abruptly by several times the usual step around it; or a beat like no other.
+or shortens abruptly by several times the usual step around it, or alternates from beat to beat.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stream.analysis.measures.beats import BeatSeries, Mask, Series
 from stream.scoring.spans import covered, merge
@@ -15,6 +16,8 @@ __all__ = ["IntervalKinds", "sort_intervals"]
 
 _PACE_INTERVALS, _STEP_INTERVALS, _CALM_INTERVALS = 11, 61, 901
 _PAUSE_S = 3
+_FREQUENT, _ECTOPY_BEATS = 0.02, 301  # the share of ectopic beats among so many
+_BIGEMINY_PAIRS = 2, 5  # where ectopy is frequent, and elsewhere
 _DIP_STEPS, _LEAP_STEPS = 6, 8  # median steps
 _USUAL_STEPS = 4  # how far an early beat lies from the pace, at least
 _BEFORE_VF_S = 10  # VF is found late, and the beats found meanwhile are a few of its waves
@@ -22,7 +25,7 @@ _SURE_S = 0.65  # training favours S, so a beat with less confidence is likelier
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
 _SPLIT_SUM, _SLOWEST = 1.15, 1.3
-_EARLY, _VERY_EARLY = 0.7, 0.65
+_MILDLY_EARLY, _EARLY, _VERY_EARLY = 0.9, 0.7, 0.65
 _LEAST_DIP, _LEAST_LEAP = 0.12, 0.2
 
 
@@ -32,14 +35,13 @@ class IntervalKinds(NamedTuple):
     in_vf: Mask
     in_af: Mask
     doubtful: Mask
-    """It seems to span a missed beat, or to touch a false, early or odd one labelled N; or VF
+    """It seems to span a missed beat, or to touch a false or an early one labelled N; or VF
     is about to be found."""
     normal: Mask
     """Both its ends are N or a weak S, it is no pause, and none of the above holds."""
 
 
-def sort_intervals(beats: BeatSeries, unlike: Mask | None = None) -> IntervalKinds:
-    """`unlike` marks the intervals that touch a beat whose shape is like no other's."""
+def sort_intervals(beats: BeatSeries) -> IntervalKinds:
     ends = np.column_stack([np.roll(beats.sample, 1), beats.sample])
     known = ~np.isnan(beats.rr)
     in_vf, in_af = (known & (covered(ends, spans) > 0) for spans in (beats.vf, beats.af))
@@ -50,12 +52,10 @@ def sort_intervals(beats: BeatSeries, unlike: Mask | None = None) -> IntervalKin
     nn = np.where(between_n, rr, np.nan)
     early, late = _unlabelled_ectopy(nn) if not beats.classified else (False, False)
     doubled, misplaced = _abrupt(nn, rr)
-    misplaced = (misplaced | early) & ~beats.confirmed
+    misplaced = (misplaced | early | _like_ectopy(rr, beats.label) & is_n) & ~beats.confirmed
     doubtful = judged & (doubled | late | misplaced | np.roll(misplaced, 1))
     # Beside ectopic beats only the longer intervals show the pace.
     doubtful |= ~between_n & (rr > _DOUBLED * _local(rr, _PACE_INTERVALS, 75))
-    if unlike is not None:
-        doubtful |= between_n & unlike & ~(beats.confirmed & np.roll(beats.confirmed, 1))
     lead_up = merge(beats.vf - [round(_BEFORE_VF_S * beats.fs), 0])
     doubtful |= known & ~in_vf & ~in_af & (covered(ends, lead_up) > 0)
     return IntervalKinds(in_vf, in_af, doubtful, between_n & ~doubtful)
@@ -77,6 +77,28 @@ def _abrupt(nn: Series, rr: Series) -> tuple[Mask, Mask]:
     early = (nn < _EARLY * np.fmin(pace, before)) & (nn < _EARLY * np.roll(rr, -1))
     far = pace - nn > _USUAL_STEPS * usual_step
     return doubled, split | (far & (early | (nn < _VERY_EARLY * pace)))
+
+
+def _like_ectopy(rr: Series, label: NDArray[np.str_]) -> Mask:
+    """The short beats of a bigeminy. Among ectopic beats less of one will do, or one short beat.
+
+    Frequent ectopy swells the usual step, behind which more of it would hide.
+    """
+    from scipy.ndimage import binary_opening, uniform_filter1d
+
+    if not len(rr):
+        return np.zeros(0, bool)
+    ectopic = np.isin(label, ("S", "V")).astype(float)
+    frequent = uniform_filter1d(ectopic, _ECTOPY_BEATS) >= _FREQUENT
+    share = rr / np.minimum(np.roll(rr, 1), np.roll(rr, -1))
+    bigeminy = np.zeros(len(rr), bool)
+    for first in range(min(2, len(rr))):
+        short = share[first::2] < _MILDLY_EARLY
+        brief, lasting = (binary_opening(short, np.ones(count)) for count in _BIGEMINY_PAIRS)
+        bigeminy[first::2] = lasting | (brief & frequent[first::2])
+    # Its first short interval follows a plain one, not a pause.
+    bigeminy |= np.roll(bigeminy, -2) & (rr < _MILDLY_EARLY * np.roll(rr, -1))
+    return bigeminy | (frequent & (share < _VERY_EARLY))
 
 
 def _unlabelled_ectopy(rr: Series) -> tuple[Mask, Mask]:

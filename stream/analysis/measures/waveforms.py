@@ -28,14 +28,11 @@ class Chosen(NamedTuple):
     in_af: bool
 
 
-def interval_corrections(read: Read, fs: float, sample: NDArray[np.int64]) -> tuple[Series, Mask]:
-    """For each beat but the first: the seconds to add to the interval before it, and whether
-    either of its ends is like no other beat."""
+def interval_corrections(read: Read, fs: float, sample: NDArray[np.int64]) -> Series:
+    """The seconds to add to each interval between these beats."""
     signal, step, marks = _around(read, fs, sample, REACH_S)
-    shift, shape = align(signal, fs / step, marks)
-    unlike = (shape < 0) & (np.mean(shape < 0) < 0.5)
-    moved = np.where(shape < 0, 0, (marks + shift - marks[0]) * step - (sample - sample[0]))
-    return np.diff(moved) / fs, unlike[1:] | unlike[:-1]
+    times = (marks + align(signal, fs / step, marks).shift) * step
+    return (np.diff(times) - np.diff(sample)) / fs
 
 
 def choose_beats(
