@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 from bench.analysis.browser import Tab, chromium, review_command
 from bench.publish import ROOT
 
-PICTURES = {"review": "ArrowDown", "review-trace": "2 " + "PageDown " * 9 + "Shift+D"}
+PICTURES = {"review": "", "review-trace": "2 " + "PageDown " * 9 + "Shift+D"}
 
 
 def main() -> None:
@@ -15,6 +15,7 @@ def main() -> None:
         review_command("mitdb/208", "--out", folder, "--no-browser") as (_, address),
     ):
         tab = Tab(browser).open(address)
+        tab.page.locator("#cards > [aria-label^=Ventricular] .foot").first.click()
         for name, keys in PICTURES.items():
             tab.press(keys).page.screenshot(path=ROOT / "docs" / "img" / f"{name}.png")
 
