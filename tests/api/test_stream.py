@@ -16,8 +16,9 @@ RATES = st.sampled_from([360, 360, 128, 257.3, 1000])
 
 def test_the_public_names_are_these_and_all_resolve():
     assert sorted(getattr(stream, name).__name__ for name in stream.__all__) == [
-        *("Beat", "BeatStream", "Episode", "InputError", "InputWarning", "Model", "Notice"),
-        *("Outcome", "Recording", "classify_records", "load_model", "open_recording"),
+        *("Analysis", "Beat", "BeatStream", "Episode", "InputError", "InputWarning", "Model"),
+        *("Notice", "Outcome", "Recording", "analyse", "classify_records", "load_model"),
+        "open_recording",
     ]
 
 
