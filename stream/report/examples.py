@@ -10,8 +10,8 @@ from stream.analysis.analysis import Analysis
 from stream.analysis.summary import running_rate
 from stream.core.rhythm.heart_rate import RATE_INTERVALS
 from stream.episodes import EndedEpisode
-from stream.report.referee import NO_BEAT, Referee
 from stream.report.wording import CLASS_NAMES, TITLES, describe
+from stream.scoring.comparison import NO_BEAT, RunningComparison
 
 __all__ = [
     "STRIP_S",
@@ -108,17 +108,17 @@ def doubts(analysis: Analysis) -> Iterator[Example]:
         confidence[abs(analysis.sample - analysis.sample[index]) < STRIP_S * analysis.fs] = np.inf
 
 
-def find_mistakes(analysis: Analysis, referee: Referee) -> Mistakes:
-    """Show `referee` every beat."""
+def find_mistakes(analysis: Analysis, comparison: RunningComparison) -> Mistakes:
+    """Show `comparison` every beat."""
     found: Mistakes = defaultdict(list)
 
     def note_missed(before: int) -> None:
-        for sample, truth in referee.missed_before(before):
+        for sample, truth in comparison.missed_before(before):
             found[truth, NO_BEAT].append(sample)
 
     for sample, label in zip(analysis.sample.tolist(), analysis.label.tolist(), strict=True):
         note_missed(sample)
-        if (truth := referee.judge(sample, label)) and truth != label:
+        if (truth := comparison.reference_class(sample, label)) and truth != label:
             found[truth, label].append(sample)
     note_missed(analysis.length)
     return found

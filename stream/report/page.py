@@ -18,9 +18,9 @@ from stream.io.annotations import find_annotations
 from stream.io.recording import Recording
 from stream.io.results.atomic import atomic_path, refuse_overwrite
 from stream.report import examples, measure_plots, plots, wording
-from stream.report.referee import Referee
 from stream.report.strips import Strip, draw_cards, draw_strip
 from stream.report.timeline import Timeline
+from stream.scoring.comparison import RunningComparison
 from stream.scoring.ec57 import COLUMNS
 
 __all__ = ["refuse_inputs", "render_page", "write_report"]
@@ -46,8 +46,8 @@ def refuse_inputs(path: Path, recording: Recording, others: Iterable[Path]) -> N
 def render_page(analysis: Analysis) -> str:
     recording, measured = analysis.recording, analysis.measures()
     reference = None if analysis.annotator == "atr" else recording.reference()
-    referee = Referee.of(reference, analysis.fs)
-    reference_beats = reference.beats() if reference and referee else None
+    comparison = RunningComparison.of(reference, analysis.fs)
+    reference_beats = reference.beats() if reference and comparison else None
     start = recording.start
     if start is None and recording.start_time is not None:
         start = datetime.combine(date.min, recording.start_time)
@@ -56,12 +56,12 @@ def render_page(analysis: Analysis) -> str:
     def strips(chosen: Iterable[examples.Example]) -> list[Strip]:
         return [draw_strip(each, analysis, reference_beats) for each in chosen]
 
-    comparison = None
-    if referee:
-        found = examples.find_mistakes(analysis, referee)
-        score, start_s = referee.score(analysis.episodes, analysis.length)
+    scored = None
+    if comparison:
+        found = examples.find_mistakes(analysis, comparison)
+        score, start_s = comparison.score(analysis.episodes, analysis.length)
         errors = strips(examples.mistakes(found, start_s * analysis.fs))
-        comparison = {"score": score, "start_s": start_s, "columns": COLUMNS, "strips": errors}
+        scored = {"score": score, "start_s": start_s, "columns": COLUMNS, "strips": errors}
     row_s = _SHORT_ROW_S if analysis.seconds < _SHORT_S else _HOUR_S
     edges = {0, analysis.length, *(round(s * analysis.fs) for s in timeline.round_times(row_s))}
     return (
@@ -88,7 +88,7 @@ def render_page(analysis: Analysis) -> str:
             cards=draw_cards(find_templates(analysis), analysis.fs),
             rhythm_strips=strips([*examples.extremes(analysis), *examples.rhythms(analysis)]),
             doubt_strips=strips(examples.doubts(analysis)),
-            comparison=comparison,
+            comparison=scored,
         )
     )
 

@@ -9,7 +9,7 @@ from stream import BeatStream
 from stream.cli.app import main
 from stream.io.annotations import Annotations, write_annotations
 from stream.io.synthetic import synthetic_ecg
-from stream.report.referee import Referee
+from stream.scoring.comparison import RunningComparison
 from tests.io.files import ecg, write_wfdb
 
 
@@ -78,15 +78,15 @@ def test_the_score_starts_at_minute_5_and_ends_where_the_replay_does(replay, tmp
     assert score["statistics"]["QRS sensitivity"][1] == scored
 
 
-def test_the_referee_tells_wrong_missed_and_extra_beats_but_not_in_flutter():
+def test_a_running_comparison_tells_wrong_missed_and_extra_beats_but_not_in_flutter():
     marks = [(100, "N"), (200, "A"), (300, "V"), (400, "["), (600, "]")]
-    referee = Referee(Annotations.of(marks), fs=100)
+    comparison = RunningComparison(Annotations.of(marks), fs=100)
     verdicts = [
-        (referee.missed_before(sample), referee.judge(sample, "N"))
+        (comparison.missed_before(sample), comparison.reference_class(sample, "N"))
         for sample in (110, 150, 290, 500)
     ]
     assert verdicts == [([], "N"), ([], "O"), ([(200, "S")], "V"), ([], None)]
-    assert referee.disagreements == 3
+    assert comparison.disagreements == 3
 
 
 def test_a_device_repeats_exactly_and_loses_nothing_with_the_buffer_it_asks_for(replay):

@@ -7,8 +7,8 @@ from stream.cli.monitor.snapshot import TRACE_S, Mark, Snapshot
 from stream.cli.playback.lines import format_entry, format_title, is_news
 from stream.cli.playback.player import Player
 from stream.cli.playback.session import Entry
-from stream.report.referee import NO_BEAT
 from stream.report.wording import TITLES
+from stream.scoring.comparison import NO_BEAT
 
 __all__ = ["Recent"]
 
@@ -61,7 +61,7 @@ class Recent:
             lost_frames=statistics.lost_frames,
             missed_deadlines=statistics.missed_deadlines,
             input_faults=(recording.torn_lines, recording.stalls) if recording.live else None,
-            disagreements=session.referee.disagreements if session.referee else None,
+            disagreements=session.comparison.disagreements if session.comparison else None,
             log=list(self.log),
         )
 

@@ -5,8 +5,8 @@ from stream.cli.playback.session import Entry
 from stream.core.arithmetic.fixed import RATE
 from stream.core.detection.signal_watch import PAUSE_TIME
 from stream.episodes import EndedEpisode
-from stream.report.referee import NO_BEAT
 from stream.report.wording import TITLES, describe, elapsed
+from stream.scoring.comparison import NO_BEAT
 
 __all__ = ["format_entry", "format_title", "is_news"]
 

@@ -8,8 +8,8 @@ from stream.episodes import EndedEpisode
 from stream.events import Beat, Notice
 from stream.io.plausibility import check_findings, check_heart_rate
 from stream.io.recording import Recording
-from stream.report.referee import Referee
 from stream.report.wording import TITLES
+from stream.scoring.comparison import RunningComparison
 from stream.scoring.ec57 import CLASSES
 
 __all__ = ["Entry", "Session"]
@@ -32,7 +32,7 @@ class Session:
         self.seconds_in = dict.fromkeys(("pause", "unusable", "vf", "afib"), 0.0)
         self._fs = recording.fs
         self._stream = stream
-        self.referee = Referee.of(recording.reference(), recording.fs)
+        self.comparison = RunningComparison.of(recording.reference(), recording.fs)
         self._beatless: list[EndedEpisode] = []
         self._first_intervals: list[float] | None = [] if recording.fs_given else None
 
@@ -60,9 +60,9 @@ class Session:
         )
 
     def score(self, position: int) -> Entry | None:
-        if not self.referee:
+        if not self.comparison:
             return None
-        score, start_s = self.referee.score(self._beatless, position)
+        score, start_s = self.comparison.score(self._beatless, position)
         return {"start_s": start_s, **score.as_json()}
 
     def _beat(self, beat: Beat) -> None:
@@ -79,13 +79,13 @@ class Session:
                 self._first_intervals.append(beat.rr)
                 if len(self._first_intervals) == _RATE_CHECK_BEATS:
                     self._check_rate()
-        if beat.final and self.referee:
+        if beat.final and self.comparison:
             self._missed_before(beat.sample)
-            fields["reference"] = self.referee.judge(beat.sample, beat.label)
+            fields["reference"] = self.comparison.reference_class(beat.sample, beat.label)
         self._emit("beat", **fields)
 
     def _missed_before(self, sample: int) -> None:
-        for missed, label in self.referee.missed_before(sample) if self.referee else ():
+        for missed, label in self.comparison.missed_before(sample) if self.comparison else ():
             self._emit("missed", missed, reference=label)
 
     def _episodes(self) -> None:
@@ -97,7 +97,7 @@ class Session:
             self.events[kind] += 1
             if kind in self.seconds_in:
                 self.seconds_in[kind] += (end - start) / self._fs
-            if kind in ("unusable", "vf") and self.referee:
+            if kind in ("unusable", "vf") and self.comparison:
                 self._beatless.append(EndedEpisode(kind, start, end))
             fields = {"end": end, "beats": beats, "rate": rate and round(rate, 1)}
             self._emit("rhythm", start, kind=kind, **fields, emitted_at=emitted_at)

@@ -1,4 +1,4 @@
-"""Holds final labels against reference annotations: beat by beat as they come, then by EC57."""
+"""Compares final labels with reference annotations: beat by beat as they come, then by EC57."""
 
 import math
 import sys
@@ -12,12 +12,12 @@ from stream.io.results.rhythm_marks import rhythm_marks
 from stream.scoring.ec57 import START_S, WINDOW_S, Score, compare
 from stream.scoring.spans import bracketed_spans
 
-__all__ = ["NO_BEAT", "Referee"]
+__all__ = ["NO_BEAT", "RunningComparison"]
 
 NO_BEAT = "O"
 
 
-class Referee:
+class RunningComparison:
     """Beat by beat it cannot look ahead, so it may pair crowded beats otherwise than `score`."""
 
     def __init__(self, reference: Annotations, fs: float) -> None:
@@ -32,7 +32,7 @@ class Referee:
         self._samples, self._labels = array("q"), bytearray()
 
     @classmethod
-    def of(cls, reference: Annotations | None, fs: float) -> "Referee | None":
+    def of(cls, reference: Annotations | None, fs: float) -> "RunningComparison | None":
         """None unless the reference marks beats."""
         return cls(reference, fs) if reference and not reference.only_rhythms else None
 
@@ -44,7 +44,7 @@ class Referee:
         self.disagreements += self._next - first
         return self._beats[first : self._next]
 
-    def judge(self, sample: int, label: str) -> str | None:
+    def reference_class(self, sample: int, label: str) -> str | None:
         """After `missed_before`: the reference's class here, NO_BEAT, or None in flutter."""
         self._samples.append(sample)
         self._labels += label.encode()
