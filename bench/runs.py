@@ -10,7 +10,7 @@ from stream.io.datasets import DS1, DS2
 from stream.io.results.stamp import ANNOTATOR
 from stream.scoring.ec57 import START_S, Score
 from stream.scoring.records import score_records
-from stream.scoring.rhythms import RUNS
+from stream.scoring.runs import RUNS
 from stream.scoring.tables import format_percent
 
 _METHOD = """

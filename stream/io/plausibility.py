@@ -26,6 +26,10 @@ _LEAST_MV, _MOST_MV = 0.03, 30.0
 _LEAST_BPM, _MOST_BPM = 38, 170
 _BANDS_HZ = 0.5, 3.5, 10, 22  # of the slope's power: a pulse, its harmonics, the QRS complex
 _MOST_QRS, _LEAST_SLOW = 0.15, 0.3
+_MOST_QRS_IF_FAST, _LEAST_SLOW_IF_FAST = 0.07, 0.1
+_NOISE_HZ = 22, 100
+_LEAST_RATE_FOR_NOISE = 100  # below it, the QRS complex fills that band
+_MOST_NOISE = 3
 _SHARP_WINDOWS, _A_MINUTE = 3, 30
 _LEAST_INTERVALS = 5
 _MOSTLY = 0.5
@@ -93,12 +97,24 @@ class ShapeCheck(_WindowCheck):
         power = np.abs(np.fft.rfft(slopes * np.hanning(slopes.shape[1]))) ** 2
         edges = [round(hertz * _WINDOW_S) for hertz in _BANDS_HZ]
         slow, middle, qrs, _ = np.add.reduceat(power, edges, axis=1).T
+        noise, wave = self._white_noise(power, slice(*edges[2:])), slow + middle
         # Ventricular flutter and fibrillation are smooth too, but faster.
-        smooth = (qrs < _MOST_QRS * (slow + middle)) & (slow > _LEAST_SLOW * (middle + qrs))
+        smooth = (qrs - noise < _MOST_QRS * wave) & (slow > _LEAST_SLOW * (middle + qrs - noise))
+        smooth &= noise < _MOST_NOISE * wave
+        smooth |= (qrs < _MOST_QRS_IF_FAST * wave) & (slow > _LEAST_SLOW_IF_FAST * (middle + qrs))
         self._smooth += bool(smooth.all())
         self._sharp += not smooth.all()
         if self._sharp - self._smooth == _SHARP_WINDOWS or self._sharp + self._smooth == _A_MINUTE:
             self.finish()
+
+    def _white_noise(self, power: NDArray[Any], band: slice) -> NDArray[Any]:
+        """Its share of each lead's power in `band`: a sensor's hiss would pass for sharpness."""
+        if self._frames < _LEAST_RATE_FOR_NOISE * _WINDOW_S:
+            return np.zeros(len(power))
+        response = np.sin(np.pi * np.arange(power.shape[1]) / (self._frames - 1)) ** 2
+        above = slice(*(hertz * _WINDOW_S for hertz in _NOISE_HZ))
+        level = np.median(power[:, above] / response[above], axis=1) / np.log(2)  # as a mean
+        return level * response[band].sum()
 
 
 class _SwingCheck(_WindowCheck):

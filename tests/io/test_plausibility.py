@@ -84,18 +84,29 @@ def pulse(bpm):
     return np.exp(-(((phase - 0.3) / 0.12) ** 2)) + 0.4 * np.exp(-(((phase - 0.6) / 0.15) ** 2))
 
 
+def steep_pulse(bpm):
+    age = TIME % (60 / bpm)
+    return np.exp(-(((age - 0.15) / 0.06) ** 2)) + 0.4 * np.exp(-(((age - 0.36) / 0.09) ** 2))
+
+
 @pytest.mark.parametrize(
     ("leads", "doubted"),
     [
         ([pulse(50)], True),
         ([pulse(100) + np.random.default_rng(0).normal(0, 0.01, len(TIME))], True),
         ([pulse(70)[:3000]], True),
+        ([pulse(60) + np.random.default_rng(0).normal(0, 0.05, len(TIME))], True),
+        ([steep_pulse(110)], True),
+        ([np.random.default_rng(0).normal(0, 0.1, len(TIME))], False),
         ([ECG[:, 0]], False),
         ([pulse(70), ECG[:, 0]], False),
         ([np.sin(2 * np.pi * 5 * TIME)], False),
         ([0 * TIME], False),
     ],
-    ids=["slow", "fast and noisy", "short", "ECG", "beside ECG", "ventricular flutter", "flat"],
+    ids=[
+        *("slow", "fast and noisy", "short", "hissing", "steep", "noise", "ECG", "beside ECG"),
+        *("ventricular flutter", "flat"),
+    ],
 )
 def test_a_pulse_wave_is_told(leads, doubted):
     recording = Recording(ArraySource(np.column_stack(leads), 360, ["I", "II"][: len(leads)]), "r")

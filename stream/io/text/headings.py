@@ -17,6 +17,7 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(
     r"(.+?)(?: in |[_/.]+|, ?|[ -](?!V$))([^_/. ]+|a\.u)[_.]?"
 )  # "Lead V" is a lead
+_CAMEL_CASE = re.compile(r"(.*?[a-z])([MU][vs]|(?:Mi(?:lli|cro))?[Vv]olts?)")
 _RATE = re.compile(
     r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs)(?:_hz)?\b\W*(?:hz\W+)?(\d[\d.,]*\d)\W*(khz)?",
     re.IGNORECASE,
@@ -118,10 +119,10 @@ def _is_unit(text: str) -> bool:
 
 
 def name_and_unit(cell: str) -> Heading:
-    """Of `ECG (µV)`, `ecg_uV`, and what R and MATLAB make of such names."""
+    """Of `ECG (µV)`, `ecg_uV`, `ecgUv`, and what R and MATLAB make of such names."""
     if _is_unit(cell) and cell != "V" and not is_counts(cell) and len(cell) > 1:
         return Heading(cell, "" if cell.lower().startswith("sample") else cell)
-    for pattern in (_BRACKETED, _SUFFIXED):
+    for pattern in (_BRACKETED, _SUFFIXED, _CAMEL_CASE):
         parts = pattern.fullmatch(cell)
         if parts and _NO_UNIT.fullmatch(parts[2].lower()):
             return Heading(parts[1], "")

@@ -29,6 +29,7 @@ SAMPLE_LINES = 1000
 
 _SPREAD_LINES, _SAMPLE_CHARS = 300, 1 << 17
 _DIGIT = re.compile(r"\d")
+_MOST_LISTED = 8  # an optional last column may be a list, as of a packet's RR intervals
 _CHECKED_CELLS = 100  # of a column, to tell what it holds
 
 
@@ -93,7 +94,10 @@ def find_layout(lines: Sequence[str], described: Sequence[Heading] = ()) -> Layo
     if described:
         headings, named = [*described, *headings[len(described) :]], len(described)
     body = list(islice(filterfalse(cells.is_lead_off, lines[first:]), SAMPLE_LINES))
-    widths |= {*range(dialect.width + 1, named + 1)} or _longer_widths(body, dialect, numeric)
+    if named > dialect.width:
+        widths |= {*range(dialect.width + 1, named + 1 + _MOST_LISTED)}
+    else:
+        widths |= _longer_widths(body, dialect, numeric)
     columns = list(zip(*_whole_rows(body, dialect, widths), strict=True))
     if not columns:
         raise InputError("its rows differ in length; save one row a sample and one column a lead")

@@ -20,6 +20,7 @@ VARIABLES = {
     "time": {"t": TIME, "ecg": SIGNAL},
     "time in the matrix": {"data": np.column_stack([1000 * TIME, SIGNAL])},
     "counts": {"val": counts(SIGNAL).T.astype(float), "fs": 360},
+    "a unit in camel case": {"ecgUv": np.rint(1000 * SIGNAL), "fs": 360},
     "a unit in the name": {"ecg_uV": np.rint(1000 * SIGNAL), "fs": 360},
     "a name that MATLAB made": {"ECG_V_": SIGNAL / 1000, "fs_hz": 360},
     "a unit a column": {

@@ -267,6 +267,13 @@ def test_rows_may_carry_optional_last_cells(save, heading, every):
     assert_same(signal, SIGNAL)
 
 
+def test_the_last_optional_column_may_be_a_list(save):
+    rows = TIMED.splitlines()[1:]
+    for index in range(3, len(rows), 100):
+        rows[index] += ",70" + ",850" * (index // 100 % 4)
+    assert_same(load(save("\n".join(["time,II,V1,hr,rr", *rows])))[1], SIGNAL)
+
+
 def test_an_optional_cell_after_a_single_column_is_no_fraction(save):
     rows = [f"{a}" + ",72" * (i % 100 == 50) for i, a in enumerate(counts(SIGNAL[:, 0]))]
     assert_same(load(save("\n".join(["ecg,hr", *rows])), fs=360)[1], SIGNAL[:, :1])
