@@ -2,6 +2,7 @@
 patient. `--tuning` leaves out DS2 and the held-out resting ECGs, and writes nothing."""
 
 import argparse
+import functools
 from collections import Counter
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.accuracy.labelled import COLUMNS, figures, percent
+from bench.analysis.fit_atria import network_unseen_by
 from bench.analysis.resting import Resting, resting_ecgs
 from bench.folds import unseen_by
 from bench.publish import fill, save, table
@@ -51,6 +53,11 @@ def streamed(spec: str, recording: Recording) -> Result:
     return events[events["final"]][["sample", "label"]].tolist(), ended(stream.episodes())
 
 
+def analysed(spec: str, recording: Recording) -> Analysis:
+    with network_unseen_by(spec):
+        return analyse(recording, model=unseen_by(spec))
+
+
 def result_of(analysis: Analysis) -> Result:
     beats = zip(analysis.sample.tolist(), analysis.label.tolist(), strict=True)
     return list(beats), analysis.episodes
@@ -85,7 +92,7 @@ def holter(name: str) -> dict[str, Any]:
     misses: dict[str, list[float]] = {stage: [] for stage in af}
     for spec in resolve_set(name):
         recording = open_recording(spec)
-        reference, analysis = recording.reference(), analyse(recording, model=unseen_by(spec))
+        reference, analysis = recording.reference(), analysed(spec, recording)
         assert reference is not None
         results = [streamed(spec, recording), result_of(analysis)]
         groups.append(len(analysis.groups))
@@ -108,27 +115,27 @@ def holter(name: str) -> dict[str, Any]:
     }
 
 
+@functools.cache
+def signs_in(spec: str) -> list[set[str]]:
+    """A resting ECG's labels and kinds of episode, as streamed and with hindsight."""
+    recording = Resting(spec, set()).open()
+    return [
+        {label for _, label in beats} | {episode.kind for episode in episodes}
+        for beats, episodes in (streamed(spec, recording), result_of(analysed(spec, recording)))
+    ]
+
+
 def resting(ecgs: list[Resting]) -> dict[str, list[float]]:
     """For each question: the records, and the percentages as streamed and with hindsight."""
-    shown = []
-    for ecg in ecgs:
-        recording = ecg.open()
-        analysis = analyse(recording, model=unseen_by(ecg.spec))
-        shown.append(
-            [
-                {label for _, label in beats} | {episode.kind for episode in episodes}
-                for beats, episodes in (streamed(ecg.spec, recording), result_of(analysis))
-            ]
-        )
     answers = {}
     for question, (applies, sign) in QUESTIONS.items():
-        asked = [both for ecg, both in zip(ecgs, shown, strict=True) if applies(ecg.diagnoses)]
+        asked = [signs_in(ecg.spec) for ecg in ecgs if applies(ecg.diagnoses)]
         shares = 100 * np.mean([[sign in each for each in both] for both in asked], axis=0)
-        answers[question] = [len(asked), *shares.round(1).tolist()]
+        answers[question] = [len(asked), *shares.round(2).tolist()]
     return answers
 
 
-def tables(sets: dict[str, Any], halves: dict[str, Any]) -> dict[str, str]:
+def tables(sets: dict[str, Any], parts: dict[str, Any]) -> dict[str, str]:
     beats = [[name, s, *sets[name]["beats"][s]] for name in sets for s in STAGES[:2]]
     reviewed = [
         [name, *one["groups"], *one["changed"], *one["beats"]["reviewed"][2:]]
@@ -140,8 +147,8 @@ def tables(sets: dict[str, Any], halves: dict[str, Any]) -> dict[str, str]:
         for stage, (both, real, found, error_s) in one["af"].items()
         if real
     ]
-    headings = [f"{half}: {cell}" for half in halves for cell in ("records", *STAGES[:2])]
-    strips = [[q, *(cell for half in halves.values() for cell in half[q])] for q in QUESTIONS]
+    headings = [f"{part}: {cell}" for part in parts for cell in ("records", *STAGES[:2])]
+    strips = [[q, *(cell for part in parts.values() for cell in part[q])] for q in QUESTIONS]
     counts = ["groups, mean", "most", "changed, mean", "most"]
     return {
         "hindsight-beats": table(["data", "labels", *COLUMNS], beats),
@@ -158,15 +165,15 @@ def main(arguments: list[str] | None = None) -> None:
     ecgs = list(resting_ecgs())
     with collecting_warnings():
         sets = {name: holter(name) for name in ("svdb", "DS1", "nstdb", "DS2")[: 4 - tuning]}
-        halves = {
-            name: resting([ecg for ecg in ecgs if ecg.held_out == held_out])
-            for name, held_out in (("held out", True), ("tuned on", False))[tuning:]
-        }
+        parts = {"tuned on": [ecg for ecg in ecgs if not ecg.held_out]}
+        if not tuning:
+            parts = {"all": ecgs, "held out": [ecg for ecg in ecgs if ecg.held_out]}
+        strips = {name: resting(part) for name, part in parts.items()}
     if tuning:
-        print(*tables(sets, halves).values(), sep="\n\n")
+        print(*tables(sets, strips).values(), sep="\n\n")
         return
-    save("hindsight", {"sets": sets, "resting": halves})
-    for name, markdown in tables(sets, halves).items():
+    save("hindsight", {"sets": sets, "resting": strips})
+    for name, markdown in tables(sets, strips).items():
         fill("analysis", name, markdown)
 
 

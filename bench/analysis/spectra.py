@@ -91,7 +91,9 @@ def of_known_power() -> list[list[str]]:
 
 def of_healthy_people() -> list[list[str]]:
     """Stretches of nsr2db with no ectopic beat; then the same with 5% of the beats removed."""
-    rng, clean, thinned = np.random.default_rng(0), [], []
+    rng = np.random.default_rng(0)
+    clean: list[list[_Values]] = []
+    thinned: list[list[_Values]] = []
     for spec in Corpus.of_sets(["labels-only/nsr2db"]).specs:
         day = beats_of_annotations(read_annotations(locate(spec).with_suffix(".ecg")), 128)
         edges = np.searchsorted(day.sample, np.arange(1, 21) * 3600 * 128 + [[0], [_SECONDS * 128]])

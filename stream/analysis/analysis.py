@@ -139,10 +139,10 @@ class Analysis:
     def beat_series(self) -> BeatSeries:
         """What the measures are made from."""
         columns = self.sample, self.label, self.confidence, self.rr
-        spans = (self.spans_of(kind) for kind in ("afib", "vf", "unusable"))
+        af, vf, unusable = map(self.spans_of, ("afib", "vf", "unusable"))
         # A file with only N may be a detector's, which vouches for no label.
         confirmed = self.edited | bool(self.annotator and np.any(self.label[~self.edited] != "N"))
-        return BeatSeries(self.fs, self.length, *columns, confirmed, *spans)
+        return BeatSeries(self.fs, self.length, *columns, confirmed, af, vf, unusable)
 
     @cached_property
     def interval_kinds(self) -> IntervalKinds:

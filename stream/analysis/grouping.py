@@ -27,7 +27,7 @@ class Grouping:
     prematurity: NDArray[np.floating]
     points: Looks
 
-    def halve(self, rows: NDArray[np.integer]) -> NDArray[np.bool_]:
+    def halve(self, rows: NDArray[np.intp]) -> NDArray[np.bool_]:
         """Which of these beats make the smaller of two groups. Added beats, -1, stay."""
         moved, known = np.zeros(len(rows), bool), rows >= 0
         if known.sum() > 1:

@@ -102,8 +102,8 @@ def _beat(axes: Axes, beat: dict[str, Any], timeline: Timeline) -> None:
         trace += floor - trace.max() - 0.04 * height if number else 0
         floor = trace.min()
         axes.plot(times, trace, color=INK, lw=0.8)
-        place = {"xytext": (2, 3), "textcoords": "offset points"}
-        axes.annotate(lead["name"][:20], (times[0], trace[0]), parse_math=False, **place)
+        name, place = lead["name"][:20], (times[0], trace[0])
+        axes.annotate(name, place, (2, 3), textcoords="offset points", parse_math=False)
     for ms in marks.values():
         axes.axvline(ms - zero, color=_LINES[1][0], lw=0.5)
     for name, first, last in _BRACKETS:

@@ -89,7 +89,7 @@ def draw_strip(example: Example, analysis: Analysis, reference: Annotations | No
         [(at, round(1000 * s)) for at, s in zip(middles, rr[1:], strict=True) if s > 0],
         truth,
         (left, right),
-        [(*x(first + ends).tolist(), why) for ends, why in _blanks(signal, frames)],
+        [(x(first + ends)[0], x(first + ends)[1], why) for ends, why in _blanks(signal, frames)],
     )
 
 

@@ -70,6 +70,23 @@ def test_unsure_labels_give_way_to_those_of_like_beats():
     assert second_look(signal, peaks, changed(labels, N=14, V=42), confidence)[0] == labels
 
 
+def test_like_beats_take_no_s_from_an_early_beat_and_give_none_to_one_on_time():
+    signal, peaks = heart("NNNNS" * 20, np.tile([0.9, 0.8, 0.8, 0.8, 0.6], 20))
+    few = changed("N" * 100, S=[24, 59])
+    assert (
+        second_look(signal, peaks, few, np.where(np.array(list(few)) == "S", 0.55, 0.97))[0] == few
+    )
+    signal, peaks = heart("NNNNS" * 20, np.tile([0.8, 0.8, 0.8, 0.8, 0.76], 20))
+    most = changed("NNNNS" * 20, N=59)
+    assert second_look(signal, peaks, most, np.where(np.arange(100) == 59, 0.55, 0.97))[0] == most
+
+
+def test_a_run_of_s_beats_that_follows_a_v_keeps_its_first():
+    labels = "N" * 40 + "VSSS" + "N" * 40
+    signal, peaks = heart(labels, swaying((40, 1), (4, 0.5), (40, 1)))
+    assert second_look(signal, peaks, labels)[0] == labels
+
+
 def test_the_beat_after_an_interpolated_v_is_not_early():
     labels = "N" * 40 + "V" + "N" * 40
     signal, peaks = heart(labels, swaying((40, 1), (1, 0.48), (1, 0.56), (39, 1)))

@@ -74,11 +74,12 @@ def test_no_figure_comes_from_too_little_signal(seconds, given):
 
 
 @pytest.mark.parametrize(
-    ("label", "confidence", "intervals"), [("S", 0.55, 6), ("S", 0.9, 4), ("V", 0.55, 4)]
+    ("label", "confidence", "ms", "intervals"),
+    [("S", 0.55, 730, 6), ("S", 0.55, 590, 4), ("S", 0.9, 730, 4), ("V", 0.55, 730, 4)],
 )
-def test_only_a_weak_s_counts_as_normal(label, confidence, intervals):
+def test_only_a_weak_and_mildly_early_s_counts_as_normal(label, confidence, ms, intervals):
     sure = np.array([1, 1, 1, 1, confidence, 1, 1])
-    beats = beats_of([810, 800, 820, 730, 850, 800], f"NNN{label}NN", confidence=sure)
+    beats = beats_of([810, 800, 820, ms, 850, 800], f"NNN{label}NN", confidence=sure)
     assert whole(beats).nn_intervals == intervals
 
 

@@ -32,7 +32,7 @@ def place_af(
     evidence += streamed * (_STRIP_STREAM_ODDS if is_strip else _STREAM_ODDS)
     edges = np.flatnonzero(np.diff(_likeliest(evidence), prepend=False, append=False))
     _sharpen(edges, traits)
-    spans = samples[edges.reshape(-1, 2) - [0, 1]]
+    spans = samples[edges.reshape(-1, 2) - np.arange(2)]
     return spans if is_strip else spans[covered(spans, found.afib) > 0]
 
 

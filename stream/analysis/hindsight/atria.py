@@ -12,7 +12,7 @@ from stream.analysis.shapes.comparison import TINY, Comparison, cosine, lead_wei
 from stream.analysis.shapes.timing import Timing, around, shifted
 from stream.analysis.shapes.waves import Floats, detrend
 
-__all__ = ["NETWORK", "af_odds", "describe_atria", "traits_of"]
+__all__ = ["NETWORK", "af_odds", "describe_atria", "shipped_network", "traits_of"]
 
 NETWORK = Path(__file__).with_name("atria.json")
 Columns = dict[str, NDArray[np.float64]]
@@ -24,7 +24,7 @@ _LEAST_UNEVEN = 0.15  # of `step_1_0.12_16`: a mean step of 2%
 
 def af_odds(beats: BeatRows, shapes: Comparison, timing: Timing) -> NDArray[np.float64]:
     """Each beat's log-odds of lying in AF."""
-    network, columns = _network(), describe_atria(beats, shapes, timing)
+    network, columns = shipped_network(), describe_atria(beats, shapes, timing)
     inputs = np.column_stack([columns[name] for name in network["inputs"]])
     inputs = np.clip((inputs - network["means"]) / network["scales"], -5, 5)
     hidden = np.maximum(inputs @ network["weights"] + network["biases"], 0)
@@ -51,7 +51,7 @@ def _p_slopes(shapes: Comparison) -> tuple[Floats, Floats]:
 
 
 @functools.cache
-def _network() -> dict[str, NDArray]:
+def shipped_network() -> dict[str, NDArray]:
     return {name: np.array(values) for name, values in json.loads(NETWORK.read_text()).items()}
 
 

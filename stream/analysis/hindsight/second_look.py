@@ -23,6 +23,7 @@ __all__ = ["SecondLook"]
 
 _LEAD_IN_S, _LEAD_OUT_S = 60, 3
 _LEAST_DROPPED_S = 3
+_AGAINST_AF = -1  # odds are means over many beats, so they are near 0 well inside an edge
 _CHUNK = 1 << 16
 
 
@@ -54,7 +55,10 @@ class SecondLook:
         beats["confidence"] = self._beliefs.max(axis=1)
         afib = place_af(found, self._af_odds, self._traits, self._is_strip)
         self._restore_s(beats, subtract(found.afib, afib))
-        beats["label"][(beats["label"] == "S") & inside(beats["sample"], afib)] = "N"
+        # Atrial beats often lead into AF, so the stream's stay S where the atria speak against it.
+        atrial = (streamed == "S") & (self._af_odds < _AGAINST_AF)
+        in_af = inside(beats["sample"], afib) & ~atrial
+        beats["label"][(beats["label"] == "S") & in_af] = "N"
         label_runs(beats, qrs_in(looks, len(self._recording.lead_names)), afib, found.fs)
         changed = beats["label"] != streamed
         beats["symbol"][changed] = beats["label"][changed]

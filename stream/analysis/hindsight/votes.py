@@ -26,13 +26,16 @@ _CONFUSION = np.array([0.55, 0.2, 0.2, 0.01, 0.04])  # how a label's doubt is sh
 _MOST_VOTERS = 300  # of the beats that are plainly N, and again of the rest
 _OWN_SHARE = 0.5
 _FAVOUR = 2  # on the odds of a vote for S or V, which the many N beats nearby dilute
+_KEEP = 1.3  # on the odds of a V that the stream gave, since a lost V is worse than a false one
 _LONE_V, _LONE_S = 0.05, 0.5  # the company, in beats, at which a beat's like have half their say
 _EARLY = -0.12  # log of the interval over the pace
 _SAME_WIDTH, _RESEMBLING, _PLAINLY_V = 0.1, 0.75, 0.9
+_ONE_LEAD = 0.9  # the weight from which a lead is all that there is to go by
 _WIDEST_SINUS = 1.35  # a V need be no wider than this, whatever the sinus beat is
 _UNSURE_V = 0.8
 _INTERPOLATED = 1.3  # sinus intervals that the two around a V add up to, at most
 _OVERRULED = 0.6  # the belief that a rule leaves in its label, so that the beat stays doubtful
+_NARROWLY = (1 - _OVERRULED, _OVERRULED), (_OVERRULED, 1 - _OVERRULED)
 
 _Beliefs = NDArray[np.float64]
 
@@ -40,6 +43,7 @@ _Beliefs = NDArray[np.float64]
 def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing, is_strip: bool) -> _Beliefs:
     """(beats, LABELS): the chance of each label."""
     beliefs, early = _stream_beliefs(beats), timing.early
+    is_early = early < _EARLY
     qrs, t, p = (compressed(part.whitened) for part in (shapes.qrs, shapes.t, shapes.p))
     plain = (beliefs[:, _N] > 0.9) & (np.linalg.norm(shapes.qrs.whitened, axis=1) < 2.4)
     weights = lead_weights(shapes.qrs)
@@ -50,14 +54,16 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing, is_strip: bo
     told = np.column_stack([beliefs[:, _V], wider, early])
     like, company = _among_like(np.hstack([qrs, 0.6 * t]), told, plain, _LONE_V)
     like_v, like_wider, like_early = like.T
-    ventricular = _OWN_SHARE * beliefs[:, _V] + (1 - _OWN_SHARE) * _favoured(like_v)
+    ventricular = _OWN_SHARE * beliefs[:, _V] + (1 - _OWN_SHARE) * _favoured(like_v, _FAVOUR)
+    was_v = beats["label"] == "V"
+    ventricular[was_v] = _favoured(ventricular[was_v], _KEEP)
     # A shape that is as wide as the sinus beat, and resembles it, was conducted with aberrancy.
     aberrant = (abs(like_wider) < _SAME_WIDTH) & (wider < 2 * _SAME_WIDTH) & (like_v < _PLAINLY_V)
     aberrant &= usual < _WIDEST_SINUS
     aberrant &= cosine(shapes.qrs.waves, shapes.qrs.sinus).max(axis=1) > _RESEMBLING
+    aberrant &= (weights.max(axis=1) < _ONE_LEAD) | ~is_early  # in one lead many a V looks so
     ventricular[aberrant] = np.minimum(ventricular[aberrant], 1 - _OVERRULED)
-    was_v = np.flatnonzero(beats["label"] == "V")
-    conducted = np.where((early < _EARLY) & (like_early < _EARLY), _S, _N)[was_v]
+    conducted = np.where(aberrant & is_early & (like_early < _EARLY), _S, _N)[was_v]
     beliefs[was_v, _N] = beliefs[was_v, _S] = 1e-4
     beliefs[was_v, conducted] = 1
     _set_share(beliefs, _V, ventricular)
@@ -69,16 +75,21 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing, is_strip: bo
     like[:, 1] *= _FAVOUR
     shares = [each / each.sum(axis=1, keepdims=True) for each in (told, like)]
     voted = _OWN_SHARE * shares[0] + (1 - _OWN_SHARE) * shares[1]
+    # Like beats may side with a beat's timing, and not against it. In a run it says little.
+    is_s = beats["label"] == "S"
+    seems_s = is_early | (is_s & (shifted(is_s, -1) | shifted(is_s, 1)))
+    against = (voted.argmax(axis=1) != shares[0].argmax(axis=1)) & (voted.argmax(axis=1) != seems_s)
+    voted[against] = np.where(seems_s[against, None], *_NARROWLY)
     beliefs[:, [_N, _S]] = voted * told.sum(axis=1, keepdims=True)
 
     labels = beliefs.argmax(axis=1)
     # The sinus beat after an interpolated V, or after an artefact, only seems early.
     on_schedule = np.exp(early) + np.exp(shifted(early, -1))
-    unmoved = (labels == _S) & np.isin(shifted(labels, -1), (_V, _Q))
+    unmoved = (labels == _S) & np.isin(shifted(labels, -1), (_V, _Q)) & (shifted(labels, 1) != _S)
     unmoved &= abs(np.log(on_schedule)) < np.log(_INTERPOLATED)
-    cut = (labels > _S) & (early > _EARLY) & _is_cut_sinus(shapes)
+    cut = (labels > _S) & ~is_early & _is_cut_sinus(shapes)
     # In a strip, an unsure V that is on time, alone and like no other is as likely a spoilt N.
-    spoilt = (labels == _V) & (beliefs[:, _V] < _UNSURE_V) & (early > _EARLY) & (company < _LONE_V)
+    spoilt = (labels == _V) & (beliefs[:, _V] < _UNSURE_V) & ~is_early & (company < _LONE_V)
     spoilt &= timing.known & (shifted(labels, -1) != _V) & (shifted(labels, 1) != _V) & ~cut
     for chosen, label in ((unmoved | cut, _N), (spoilt & is_strip, _Q)):
         beliefs[chosen] *= 1 - _OVERRULED
@@ -94,8 +105,8 @@ def _stream_beliefs(beats: BeatRows) -> _Beliefs:
     return given * sure + (1 - sure) * others / others.sum(axis=1, keepdims=True)
 
 
-def _favoured(chance: NDArray) -> NDArray:
-    return _FAVOUR * chance / (1 + (_FAVOUR - 1) * chance)
+def _favoured(chance: NDArray, odds: float) -> NDArray:
+    return odds * chance / (1 + (odds - 1) * chance)
 
 
 def _set_share(beliefs: _Beliefs, place: int, share: NDArray[np.float64]) -> None:

@@ -68,7 +68,7 @@ class Estimate(NamedTuple):
 def shipped_networks() -> Networks:
     stored = json.loads(NETWORKS_FILE.read_text(encoding="utf-8"))["networks"]
     return {
-        name: [(np.float32(weights), np.float32(biases)) for weights, biases in layers]
+        name: [(np.array(weights, "f4"), np.array(biases, "f4")) for weights, biases in layers]
         for name, layers in stored.items()
     }
 

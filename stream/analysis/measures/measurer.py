@@ -115,11 +115,11 @@ class Measurer:
         rows = _rows(beats, segment)
         label = np.where(kinds.in_vf[rows], "Q", beats.label[rows])
         rr = np.where(kinds.doubtful[rows], np.nan, beats.rr[rows])
-        in_af = covered(beats.sample[rows, None] + [0, 1], beats.af) > 0
+        in_af = covered(beats.sample[rows, None] + np.arange(2), beats.af) > 0
         chosen = choose_beats(beats.sample[rows], label, rr, in_af)
         networks = self._networks or shipped_networks()
         found = self._cached(segment, dominant_beat, self._read, beats.fs, networks, *chosen)
-        return found and DelineatedBeat(*segment, *found)
+        return DelineatedBeat(segment[0], segment[1], *found) if found else None
 
     def _cached(self, segment: _Stretch, work: Callable[..., _Result], *inputs: Any) -> _Result:
         """Only those inputs that are arrays or flags ever change."""

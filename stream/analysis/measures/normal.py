@@ -25,7 +25,7 @@ _SURE_S = 0.65  # training favours S, so a beat with less confidence is likelier
 # As shares of the pace:
 _DOUBLED, _LEAST_DOUBLED = 1.85, 1.7
 _SPLIT_SUM, _SLOWEST = 1.15, 1.3
-_MILDLY_EARLY, _EARLY, _VERY_EARLY = 0.9, 0.7, 0.65
+_MILDLY_EARLY, _PLAINLY_EARLY, _EARLY, _VERY_EARLY = 0.9, 0.75, 0.7, 0.65
 _LEAST_DIP, _LEAST_LEAP = 0.12, 0.2
 
 
@@ -46,9 +46,8 @@ def sort_intervals(beats: BeatSeries) -> IntervalKinds:
     known = ~np.isnan(beats.rr)
     in_vf, in_af = (known & (covered(ends, spans) > 0) for spans in (beats.vf, beats.af))
     judged = (beats.rr < _PAUSE_S) & ~in_vf & ~in_af
-    is_n = (beats.label == "N") | ((beats.label == "S") & (beats.confidence < _SURE_S))
+    rr, is_n = np.where(judged, beats.rr, np.nan), _counts_as_n(beats)
     between_n = judged & is_n & np.roll(is_n, 1)
-    rr = np.where(judged, beats.rr, np.nan)
     nn = np.where(between_n, rr, np.nan)
     early, late = _unlabelled_ectopy(nn) if not beats.classified else (False, False)
     doubled, misplaced = _abrupt(nn, rr)
@@ -59,6 +58,14 @@ def sort_intervals(beats: BeatSeries) -> IntervalKinds:
     lead_up = merge(beats.vf - [round(_BEFORE_VF_S * beats.fs), 0])
     doubtful |= known & ~in_vf & ~in_af & (covered(ends, lead_up) > 0)
     return IntervalKinds(in_vf, in_af, doubtful, between_n & ~doubtful)
+
+
+def _counts_as_n(beats: BeatSeries) -> Mask:
+    """A weak S does, unless it is plainly early: then the doubt was between S and V."""
+    is_n = beats.label == "N"
+    pace = _local(np.where(is_n & np.roll(is_n, 1), beats.rr, np.nan), _PACE_INTERVALS, 50)
+    weak_s = (beats.label == "S") & (beats.confidence < _SURE_S)
+    return is_n | (weak_s & (beats.rr > _PLAINLY_EARLY * pace))
 
 
 def _abrupt(nn: Series, rr: Series) -> tuple[Mask, Mask]:

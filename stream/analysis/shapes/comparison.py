@@ -94,7 +94,7 @@ def compare(waves: Waves, beats: BeatRows, timing: Timing) -> Comparison:
         part(QRS, lined_up[..., QRS]),
         part(_T, _smoothed(lined_up, _T)),
         part(p_points, _smoothed(lined_up, p_points) - tails),
-        shift / GRID,
+        shift / np.float32(GRID),
     )
 
 
@@ -130,7 +130,7 @@ def cosine(one: Floats, other: Floats) -> Floats:
 def _choose_sinus(waves: Waves, beats: BeatRows, timing: Timing) -> NDArray[np.bool_]:
     """The beats to take the sinus beat from: by the strictest test that a few of them pass."""
     normal = beats["label"] == "N"
-    whole = ~waves.missing[..., MARK - 35 : MARK + 40].any(axis=2).all(axis=1)
+    whole = ~np.all(np.any(waves.missing[..., MARK - 35 : MARK + 40], axis=2), axis=1)
     plain = (beats["confidence"] > _SURE) & (timing.early > _ON_TIME) & ~shifted(~normal, -1)
     for chosen in (normal & whole & plain, normal & whole, normal):
         if chosen.sum() >= 3:
@@ -183,7 +183,7 @@ def _resampled(waves: Floats, places: NDArray[np.floating]) -> Floats:
 
 def _smoothed(waves: Floats, points: slice | NDArray) -> Floats:
     at = np.arange(POINTS)[points]
-    return (waves[..., at - 1] + waves[..., at] + waves[..., at + 1]) / 3
+    return np.divide(waves[..., at - 1] + waves[..., at] + waves[..., at + 1], 3)
 
 
 def _onset(sinus: Floats) -> int:
