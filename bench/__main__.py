@@ -11,18 +11,30 @@ BENCHMARKS = (
     "detection",
     "ventricular",
     "atrial",
-    "variability",
     "runs",
     "firmware",
     "host",
-    "headline",
+    "host.peers",
+    "host.cohort",
+    "host.long_files",
     "paced",
-    "long_files",
-    "report",
+    "analysis.hindsight",
+    "analysis.variability",
+    "analysis.spectra",
+    "analysis.delineation",
+    "analysis.scale",
+    "analysis.measuring",
+    "analysis.report",
+    "analysis.review",
+    "analysis.review_picture",
     "monitor_picture",
+    "headline",
     "papers",
     "ablation",
 )
+"""In an order that works: `folds` trains what others score, and `headline` reads their results."""
+TOOLS = ("manifest", "analysis.fit_atria", "analysis.delineation.fit", "papers.choices")
+"""These fit or choose a part of the product, and so are never run with the benchmarks."""
 FLAGS = {"ventricular": ["--ds2"], "atrial": ["--held-out"]}
 """Without these, a benchmark leaves out the sets that are for reporting only."""
 

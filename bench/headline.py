@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from statistics import median
 from typing import Any
 
 from bench.publish import RESULTS, fill, table
@@ -41,7 +42,9 @@ def unseen_patients() -> str:
 def costs() -> str:
     host, port = saved("host"), saved("firmware")
     device, ours, osea = port["boards"]["m4"][DEFAULT]["record"], port["as_osea"], port["osea"]
-    speed = host["peers"]["beatstream, detection and labels"]["speed"]
+    peers = saved("peers")["programs"]
+    speed = median(peers["beatstream, `push_array`"]["speeds"])
+    ratio = median(peers["beatstream, one lead, `push_array`"]["ratios"])
     text = (
         f"On an emulated Cortex-M4, two leads of record 208 with rhythms take "
         f"{device['ram_bytes']:,} bytes of RAM, {device['flash_bytes']:,} of flash and "
@@ -49,8 +52,9 @@ def costs() -> str:
         f"its first five minutes, it takes {ours['instructions_per_second']:,} a second and OSEA "
         f"{osea['instructions_per_second']:,} with an FPU, though OSEA needs only "
         f"{osea['flash_bytes']:,} bytes of flash. The early label comes a median of "
-        f"{host['latency']['early']['median']} ms after the R peak. From Python it runs at "
-        f"{round(speed, -3):,} times real time on one core."
+        f"{host['latency']['early']['median']} ms after the R peak. From Python, two leads run at "
+        f"{round(speed, -3):,.0f} times real time on one core, and one lead with labels and "
+        f"rhythms at {ratio:.2f} of the speed of SleepECG's detection alone."
     )
     return textwrap.fill(text, 100)
 

@@ -11,10 +11,7 @@ from .starts import measure_starts
 def main() -> None:
     results = {"hardware": hardware(), "endurance": measure_endurance()}
     results |= {"calls": measure_calls(), "starts": measure_starts(), "latency": measure_latency()}
-    # Only now: the peers' imports would count towards the memory measured above.
-    from .peers import measure_peers
-
-    save("host", results | {"peers": measure_peers()})
+    save("host", results)
     fill("performance", "hardware", f"Measured on one core of: {hardware()}.")
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 from statistics import median
 from typing import Any
 
@@ -30,6 +31,7 @@ _MOST_QRS_IF_FAST, _LEAST_SLOW_IF_FAST = 0.07, 0.1
 _NOISE_HZ = 22, 100
 _LEAST_RATE_FOR_NOISE = 100  # below it, the QRS complex fills that band
 _MOST_NOISE = 3
+_MEAN_OVER_MEDIAN = 1 / np.log(2)  # of noise's power in a bin
 _SHARP_WINDOWS, _A_MINUTE = 3, 30
 _LEAST_INTERVALS = 5
 _MOSTLY = 0.5
@@ -94,10 +96,11 @@ class ShapeCheck(_WindowCheck):
         slopes = np.diff(leads[np.ptp(leads, axis=1) > 0])
         if not len(slopes):
             return
-        power = np.abs(np.fft.rfft(slopes * np.hanning(slopes.shape[1]))) ** 2
+        taper, response = _taper_and_response(slopes.shape[1])
+        power = np.abs(np.fft.rfft(slopes * taper)) ** 2
         edges = [round(hertz * _WINDOW_S) for hertz in _BANDS_HZ]
         slow, middle, qrs, _ = np.add.reduceat(power, edges, axis=1).T
-        noise, wave = self._white_noise(power, slice(*edges[2:])), slow + middle
+        noise, wave = self._white_noise(power, response, slice(*edges[2:])), slow + middle
         # Ventricular flutter and fibrillation are smooth too, but faster.
         smooth = (qrs - noise < _MOST_QRS * wave) & (slow > _LEAST_SLOW * (middle + qrs - noise))
         smooth &= noise < _MOST_NOISE * wave
@@ -107,14 +110,21 @@ class ShapeCheck(_WindowCheck):
         if self._sharp - self._smooth == _SHARP_WINDOWS or self._sharp + self._smooth == _A_MINUTE:
             self.finish()
 
-    def _white_noise(self, power: NDArray[Any], band: slice) -> NDArray[Any]:
+    def _white_noise(
+        self, power: NDArray[Any], response: NDArray[Any], band: slice
+    ) -> NDArray[Any]:
         """Its share of each lead's power in `band`: a sensor's hiss would pass for sharpness."""
         if self._frames < _LEAST_RATE_FOR_NOISE * _WINDOW_S:
             return np.zeros(len(power))
-        response = np.sin(np.pi * np.arange(power.shape[1]) / (self._frames - 1)) ** 2
         above = slice(*(hertz * _WINDOW_S for hertz in _NOISE_HZ))
-        level = np.median(power[:, above] / response[above], axis=1) / np.log(2)  # as a mean
-        return level * response[band].sum()
+        levels = np.sort(power[:, above] / response[above])
+        return levels[:, levels.shape[1] // 2] * _MEAN_OVER_MEDIAN * response[band].sum()
+
+
+@lru_cache(maxsize=8)
+def _taper_and_response(count: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """For the spectrum of `count` slopes: a window, and the power that white noise would have."""
+    return np.hanning(count), np.sin(np.pi * np.fft.rfftfreq(count)) ** 2
 
 
 class _SwingCheck(_WindowCheck):

@@ -55,6 +55,11 @@ def test_the_commands_page_runs_in_order(data, tmp_path, monkeypatch, capsys):
     assert '"gross"' in capsys.readouterr().out
 
 
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[0].read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted(page.name for page in (ROOT / "docs").glob("*.md"))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_resolve_and_tables_are_filled(page):
     text = page.read_text("utf-8")
