@@ -12,6 +12,7 @@ from stream.batch.jobs import run_cohort
 from stream.batch.naming import name_records
 from stream.io.annotations import read_annotations
 from tests.io.files import ecg
+from tests.needs import need_module
 
 
 @pytest.fixture
@@ -106,7 +107,7 @@ def test_threads_keep_each_warning_with_its_record():
 
 
 def test_a_local_dask_cluster_gives_the_same_files(cohort):
-    distributed = pytest.importorskip("distributed")
+    distributed = need_module("distributed")
     expected = classify_records(cohort, "here")
     with (
         distributed.LocalCluster(

@@ -14,6 +14,7 @@ from stream import InputError, Recording, classify_records, open_recording
 from stream.io.annotations import read_annotations
 from tests.batch.test_failures import COMMAND
 from tests.io.files import counts, csv_text, ecg
+from tests.needs import need_module
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
 
@@ -44,7 +45,7 @@ def start():
 @pytest.fixture
 def serial_port():
     """Gives the device's end and the port's name."""
-    pytest.importorskip("serial")
+    need_module("serial")
     opened = []
 
     def plug_in():

@@ -9,10 +9,8 @@ import sys
 import time
 from contextlib import contextmanager
 
-import pytest
-
 from tests.io.files import counts, csv_text, ecg
-from tests.needs import need_tool
+from tests.needs import need_module, need_tool
 
 REPLAY = [sys.executable, "-c", "import sys, stream.cli.app as a; sys.exit(a.main())", "replay"]
 PATIENCE_S = 120  # never reached unless something hangs; the first run may compile
@@ -50,7 +48,7 @@ def test_a_pipe_gives_beats_while_open_and_counts_torn_lines_and_stalls():
 
 
 def test_ctrl_c_on_a_silent_serial_port_gives_the_summary():
-    pytest.importorskip("serial")
+    need_module("serial")
     device, port = os.openpty()
     with replaying(os.ttyname(port), "--fs", "360", "--raw", "2") as process:
         next_of(process, "start")

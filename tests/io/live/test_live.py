@@ -10,6 +10,7 @@ from stream.errors import InputError, InputWarning
 from stream.io.live import ports
 from stream.io.sources import open_recording
 from tests.io.files import assert_same, counts, csv_text, ecg, load
+from tests.needs import need_module
 
 SIGNAL = ecg(5)
 LINES = csv_text(SIGNAL, "").splitlines(keepends=True)
@@ -115,7 +116,7 @@ def test_a_fast_writer_is_held_back_rather_than_buffered(pipe):
 
 
 def test_a_serial_port_is_read_until_it_is_unplugged():
-    pytest.importorskip("serial")
+    need_module("serial")
     device, port = os.openpty()
     name = os.ttyname(port)
     os.close(port)

@@ -7,6 +7,7 @@ import pytest
 
 from stream import InputError
 from stream.io.live import ports
+from tests.needs import need_module
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +20,7 @@ def test_every_spelling_opens_the_same_port(name, monkeypatch):
     def absent(port, *_, **__):
         raise OSError(f"no [{port}]")
 
-    monkeypatch.setattr(pytest.importorskip("serial"), "Serial", absent)
+    monkeypatch.setattr(need_module("serial"), "Serial", absent)
     assert ports.is_serial_port(PureWindowsPath(name))
     with pytest.raises(InputError, match=r"no \[COM10\]"):
         ports.open_serial(PureWindowsPath(name), 9600)
