@@ -19,6 +19,7 @@ BENCHMARKS = (
     "host.long_files",
     "paced",
     "analysis.hindsight",
+    "analysis.methods",
     "analysis.variability",
     "analysis.spectra",
     "analysis.delineation",

@@ -20,6 +20,7 @@ from stream.episodes import EndedEpisode, ended
 from stream.io.annotations import AAMI_CLASS, Annotations
 from stream.io.datasets import resolve_set
 from stream.io.warning import collecting_warnings
+from stream.models import Model
 from stream.scoring.ec57 import WINDOW_S, Score, compare, pair_beats
 from stream.scoring.spans import Spans, af_spans, covered, duration, merge
 
@@ -47,8 +48,8 @@ QUESTIONS: dict[str, tuple[Callable[[set[str]], bool], str]] = {
 }
 
 
-def streamed(spec: str, recording: Recording) -> Result:
-    stream = BeatStream(recording.fs, model=unseen_by(spec))
+def streamed(recording: Recording, model: Model) -> Result:
+    stream = BeatStream(recording.fs, model=model)
     events = np.concatenate([stream.push_array(recording.read()), stream.flush_array()])
     return events[events["final"]][["sample", "label"]].tolist(), ended(stream.episodes())
 
@@ -94,7 +95,7 @@ def holter(name: str) -> dict[str, Any]:
         recording = open_recording(spec)
         reference, analysis = recording.reference(), analysed(spec, recording)
         assert reference is not None
-        results = [streamed(spec, recording), result_of(analysis)]
+        results = [streamed(recording, unseen_by(spec)), result_of(analysis)]
         groups.append(len(analysis.groups))
         changed.append(review(analysis, reference))
         real = af_spans(reference, analysis.length)
@@ -121,7 +122,10 @@ def signs_in(spec: str) -> list[set[str]]:
     recording = Resting(spec, set()).open()
     return [
         {label for _, label in beats} | {episode.kind for episode in episodes}
-        for beats, episodes in (streamed(spec, recording), result_of(analysed(spec, recording)))
+        for beats, episodes in (
+            streamed(recording, unseen_by(spec)),
+            result_of(analysed(spec, recording)),
+        )
     ]
 
 

@@ -39,6 +39,7 @@ def measure(header: Path) -> dict[str, float]:
     episodes, largest = analysis.episodes, max(analysis.groups, key=len).samples
     results = {"beats": len(analysis.beats), "episodes": len(episodes)}
     ready_s, beat = time.perf_counter() - began, int(largest[len(largest) // 2])
+    processor_s = time.process_time()
     edits: dict[str, Callable[[], object]] = {
         "relabel a beat": lambda: analysis.relabel(beat, "V"),
         "remove": lambda: analysis.remove(beat),
@@ -58,6 +59,7 @@ def measure(header: Path) -> dict[str, float]:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return results | {
         "ready, s": round(ready_s, 1),
+        "processor time until then, s": round(processor_s, 1),
         "peak memory, MB": round(peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)),
         "relabelling a beat, ms": times["relabel a beat"],
         "slowest edit, ms": max(times.values()),

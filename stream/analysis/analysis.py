@@ -195,11 +195,9 @@ class Analysis:
         """Add a beat on the peak near `sample`; return where it went."""
         at, label = np.array([self.snap(sample)]), _one_of(label, LABELS)
         if nearest(self.sample, at, SAME_BEAT_S * self.fs)[0] >= 0:
-            raise InputError(f"there is already a beat at sample {sample}; relabel that one")
+            raise InputError("there is already a beat there; relabel that one")
         if inside(at, union(self._found.unusable, self._found.vf))[0]:
-            raise InputError(
-                f"sample {sample} lies in unusable signal or VF; first mark it usable or not-vf"
-            )
+            raise InputError("that lies in unusable signal or VF; first mark it usable, or not VF")
         self._edit("add", at, label)
         return int(at[0])
 

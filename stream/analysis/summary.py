@@ -62,8 +62,6 @@ class LeftOut(NamedTuple):
 
 
 class Fibrillation(NamedTuple):
-    burden_percent: float
-    """Of the time that is neither unusable nor VF."""
     rates: Rates
     longest: list[tuple[EndedEpisode, Rates]]
     """In the order of time."""
@@ -94,9 +92,7 @@ def atrial_fibrillation(analysis: Analysis) -> Fibrillation:
     for episode in sorted(longest):
         beats = slice(*np.searchsorted(analysis.sample, (episode.start, episode.end), side="right"))
         listed.append((episode, _rates(rr[beats], running[beats])))
-    judged_s = analysis.seconds - analysis.seconds_in("unusable") - analysis.seconds_in("vf")
-    burden = 100 * analysis.seconds_in("afib") / judged_s if judged_s > 0 else math.nan
-    return Fibrillation(burden, _rates(rr, running), listed)
+    return Fibrillation(_rates(rr, running), listed)
 
 
 def irregular_outside_af(analysis: Analysis) -> float:

@@ -66,7 +66,8 @@ def rhythms(analysis: Analysis) -> Iterator[Example]:
         lone = np.flatnonzero((analysis.label == label) & normal[:-2] & normal[2:])
         if len(lone):
             typical = lone[np.argsort(analysis.confidence[lone])[3 * len(lone) // 4]]
-            yield _beat(analysis, typical, f"Single {label} beat, one of {len(lone):,}")
+            among = f", one of {len(lone):,}" if len(lone) > 1 else ""
+            yield _beat(analysis, typical, f"Single {label} beat{among}")
 
 
 def fibrillation(analysis: Analysis, kind: str) -> Iterator[Example]:

@@ -107,5 +107,5 @@ def test_fibrillation_is_left_out_and_has_figures_of_its_own():
     whole = summary.periods(analysis, (0, analysis.length))[0]
     assert (whole.rates.lowest, whole.rates.highest, whole.af_s) == (60, 60, 40)
     af = summary.atrial_fibrillation(analysis)
-    assert (af.burden_percent, *af.rates) == pytest.approx((40, 150, 150, 150))
+    assert (analysis.measures().whole.af_percent, *af.rates) == pytest.approx((40, 150, 150, 150))
     assert summary.left_out(analysis, analysis.interval_kinds) == (10, 10, 0, 0, 49)

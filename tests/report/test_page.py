@@ -162,6 +162,13 @@ def test_little_or_no_ecg_still_gives_a_page(signal, tmp_path):
     assert 'id="reference"' not in html
 
 
+@pytest.mark.filterwarnings("ignore::stream.InputWarning")
+def test_a_page_of_no_usable_signal_gives_no_af_burden_and_no_empty_plots_of_beats(tmp_path):
+    html = report(write_wfdb(tmp_path / "flat", np.zeros((7200, 2)))).read_text(encoding="utf-8")
+    assert "<b>\N{EN DASH}<small>%</small></b> AF burden" in html
+    assert 'id="intervals"' not in html
+
+
 @pytest.mark.parametrize("suffix", [".hea", ".dat", ".atr"])
 def test_an_input_is_never_overwritten(page, suffix, capsys):
     target = page.with_suffix(suffix)

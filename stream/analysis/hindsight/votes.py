@@ -32,7 +32,7 @@ _EARLY = -0.12  # log of the interval over the pace
 _SAME_WIDTH, _RESEMBLING, _PLAINLY_V = 0.1, 0.75, 0.9
 _ONE_LEAD = 0.9  # the weight from which a lead is all that there is to go by
 _WIDEST_SINUS = 1.35  # a V need be no wider than this, whatever the sinus beat is
-_UNSURE_V = 0.8
+_UNSURE_V = 0.85
 _INTERPOLATED = 1.3  # sinus intervals that the two around a V add up to, at most
 _OVERRULED = 0.6  # the belief that a rule leaves in its label, so that the beat stays doubtful
 _NARROWLY = (1 - _OVERRULED, _OVERRULED), (_OVERRULED, 1 - _OVERRULED)
@@ -90,7 +90,8 @@ def reconsider(beats: BeatRows, shapes: Comparison, timing: Timing, is_strip: bo
     cut = (labels > _S) & ~is_early & _is_cut_sinus(shapes)
     # In a strip, an unsure V that is on time, alone and like no other is as likely a spoilt N.
     spoilt = (labels == _V) & (beliefs[:, _V] < _UNSURE_V) & ~is_early & (company < _LONE_V)
-    spoilt &= timing.known & (shifted(labels, -1) != _V) & (shifted(labels, 1) != _V) & ~cut
+    spoilt &= timing.known | (late < 0)  # with no interval before it, a true V shows by its pause
+    spoilt &= (shifted(labels, -1) != _V) & (shifted(labels, 1) != _V) & ~cut
     for chosen, label in ((unmoved | cut, _N), (spoilt & is_strip, _Q)):
         beliefs[chosen] *= 1 - _OVERRULED
         beliefs[chosen, label] += _OVERRULED

@@ -175,7 +175,7 @@ def _counts(beats: BeatSeries, kinds: IntervalKinds, stretch: _Stretch) -> dict[
             covered(edges[None], each)[0] for each in (beats.af, beats.vf, beats.unusable)
         )
         figures["unusable_percent"] = 100 * unusable / frames
-        if (judged := frames - vf - unusable) > 0:
+        if (judged := frames - vf - unusable) >= min(frames, beats.fs):
             figures["af_percent"] = min(100.0, 100 * af / judged)
     return figures
 

@@ -9,7 +9,7 @@ from stream.analysis.findings import BeatRows
 
 __all__ = ["Timing", "around", "shifted", "time_beats"]
 
-_NEAR, _FAR = 5, 31  # sinus intervals
+_NEAR = 4  # sinus intervals on either side
 _ASSUMED_S = 0.8
 
 _Series = NDArray[np.float64]
@@ -23,13 +23,6 @@ class Timing(NamedTuple):
     known: NDArray[np.bool_]
     pace: _Series
     """The median of the nearest sinus intervals, not counting the beat's own two."""
-    before: _Series
-    after: _Series
-    """The same, of those on one side."""
-    slow_pace: _Series
-    """The same, over half a minute."""
-    scatter: _Series
-    """The usual step from one sinus interval to the next."""
 
     @property
     def early(self) -> _Series:
@@ -43,26 +36,12 @@ def time_beats(beats: BeatRows) -> Timing:
     normal = beats["label"] == "N"
     choices = (known & normal & shifted(normal, -1), known, np.ones(count, bool))
     sinus = np.flatnonzero(next((each for each in choices if each.sum() > 1), choices[-1]))
-    values = interval[sinus]
-    first, last = (np.searchsorted(sinus, np.arange(count) + k) for k in (0, 2))
-
-    def nearby(series: _Series, *ranges: tuple[NDArray[np.intp], int, int]) -> _Series:
-        places = np.hstack([start[:, None] + np.arange(low, high) for start, low, high in ranges])
-        # Beyond either end, the values are mirrored.
-        places = np.mod(places, 2 * len(series))
-        return np.median(series[np.minimum(places, 2 * len(series) - 1 - places)], axis=1)
-
-    pace = nearby(values, (first, -_NEAR + 1, 0), (last, 0, _NEAR - 1))
-    steps = np.abs(np.diff(values)) if len(values) > 1 else np.zeros(1)
-    return Timing(
-        np.where(known, interval, pace),
-        known,
-        pace,
-        nearby(values, (first, -_NEAR, 0)),
-        nearby(values, (last, 0, _NEAR)),
-        nearby(values, (first, -_FAR // 2, _FAR // 2)),
-        nearby(steps, (first, -_FAR // 2, _FAR // 2)),
-    )
+    first, last = (np.searchsorted(sinus, np.arange(count) + k)[:, None] for k in (0, 2))
+    places = np.hstack([first + np.arange(-_NEAR, 0), last + np.arange(_NEAR)])
+    # Beyond either end, the intervals are mirrored.
+    places = np.mod(places, 2 * len(sinus))
+    pace = np.median(interval[sinus[np.minimum(places, 2 * len(sinus) - 1 - places)]], axis=1)
+    return Timing(np.where(known, interval, pace), known, pace)
 
 
 def shifted(values: NDArray, by: int) -> NDArray:
