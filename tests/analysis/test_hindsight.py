@@ -54,6 +54,13 @@ def test_the_sinus_beat_is_chosen_from_the_whole_recording(beats, interval):
     assert set(labels[beats + 1 :]) == {"N"}
 
 
+@pytest.mark.parametrize(("seconds", "first", "last"), [(200, 0.42, 0.95), (40, 0.5, 0.9)])
+def test_a_rate_that_falls_after_exercise_makes_no_s_of_the_first_beats(seconds, first, last):
+    rr = np.geomspace(first, last, round(2 * seconds / (first + last)))
+    signal, _ = heart("N" * len(rr), rr * swaying((len(rr), 1)))
+    assert set(analyse(recording_of(signal)).label) == {"N"}
+
+
 def test_a_long_opening_is_joined_to_the_rest_without_a_seam():
     signal, peaks, _ = synthetic_ecg(300)
     analysis = analyse(recording_of(signal))
@@ -103,6 +110,19 @@ def test_a_tachycardia_that_switches_on_and_off_is_s_from_end_to_end():
     signal, peaks = heart(labels, swaying((40, 0.85), (80, 0.4), (40, 0.85)))
     found, _ = second_look(signal, peaks, "N" * 40 + "S" * 6 + "N" * 114, 0.99)
     assert found == labels
+
+
+@pytest.mark.parametrize(("after", "label"), [([1, 0.9, 0.85], "S"), ([1, 0.5, 1], "N")])
+def test_a_tachycardia_from_the_start_is_s_only_if_it_ends_for_good(after, label):
+    rr = np.r_[swaying((60, 0.5)), np.tile(after, 10)]
+    found, _ = second_look(*heart("N" * len(rr), rr), "N" * len(rr), 0.99)
+    assert set(found[1:60]) == {label}
+
+
+def test_the_sinus_tachycardia_after_a_vt_stays_sinus():
+    labels = "N" * 40 + "V" * 30 + "N" * 150
+    signal, peaks = heart(labels, swaying((40, 0.85), (30, 0.33), (150, 0.52)))
+    assert second_look(signal, peaks, labels, 0.99)[0] == labels
 
 
 def test_a_tachycardia_that_builds_up_stays_sinus():

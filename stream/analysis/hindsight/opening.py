@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from stream.analysis.findings import SAME_BEAT_S, Findings, nearest, union
+from stream.analysis.findings import SAME_BEAT_S, BeatRows, Findings, nearest, union
 from stream.analysis.hindsight.sinus import first_sinus_beat
 from stream.analysis.streaming import run_stream
 from stream.core.arithmetic.fixed import RATE
@@ -23,6 +24,7 @@ _SHORT_GAP_S, _LONG_GAP_S = 0.5, 16
 """After the long one the rhythm is forgotten: what held minutes later says little of the start."""
 _SETTLING_S = 0.5  # after a gap the signal counts as unusable for a moment
 _BEFORE_BEAT_S, _OVERLAP_S = 0.3, 10
+_NEIGHBOURS, _ON_TIME = 4, 0.9
 _STRETCHES = ("afib", "vf", "unusable", "blind")
 
 
@@ -41,11 +43,12 @@ def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     heard_from = max(first_sinus_beat(recording, found) - round(_BEFORE_BEAT_S * fs), 0)
     opening = recording.read(0, min(heard_from + round(_OPENING_S * fs), found.length))
     again = hear_twice(opening, fs, model, heard_from)
+    samples = again.beats["sample"]
+    twins = nearest(found.beats["sample"], samples, SAME_BEAT_S * fs)
+    _keep_sinus(again.beats, found.beats, twins)
     if len(opening) == found.length:
         return again
     # The two are joined at a beat that both have, before the second meets the end of its signal.
-    samples = again.beats["sample"]
-    twins = nearest(found.beats["sample"], samples, SAME_BEAT_S * fs)
     shared = np.flatnonzero((twins >= 0) & (samples < len(opening) - _OVERLAP_S * fs))
     if not len(shared):
         return found
@@ -57,6 +60,17 @@ def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     )
     beats["origin"] = np.arange(len(beats))
     return Findings(fs, found.length, beats, *stretches)
+
+
+def _keep_sinus(again: BeatRows, first: BeatRows, twins: NDArray[np.intp]) -> None:
+    """A start that is faster than what was heard last, as after exercise, sounds like a run of S.
+    So an N becomes S only if it is early among its neighbours."""
+    rows = np.flatnonzero((again["label"] == "S") & (twins >= 0))
+    rows = rows[first["label"][twins[rows]] == "N"]
+    near = np.clip(rows[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1), 0, len(again) - 1)
+    rows = rows[again["rr"][rows] > _ON_TIME * np.percentile(again["rr"][near], 75, axis=1)]
+    for column in ("label", "symbol", "heeded", "confidence", "doubt"):
+        again[column][rows] = first[column][twins[rows]]
 
 
 def _after(found: Findings, start: int) -> Findings:

@@ -39,20 +39,20 @@ def _find_runs(beats: BeatRows, afib: Spans, fs: float) -> Iterator[slice]:
         return
     usual = np.sort(sliding_window_view(np.pad(rr, 3, "reflect"), 7))[:, 3]
     even = np.flatnonzero((usual < _SLOWEST_S) & (abs(rr / usual - 1) < _EVEN))
-    for run in np.split(even, np.flatnonzero(np.diff(even) > _LONGEST_HOLE + 1) + 1):
+    # A leap in rate parts two runs, or the sinus tachycardia after a VT would share its edge.
+    leaps = abs(np.diff(np.log(usual[even]))) > np.log(_ABRUPT)
+    for run in np.split(even, np.flatnonzero(leaps | (np.diff(even) > _LONGEST_HOLE + 1)) + 1):
         if len(run) < _LEAST_BEATS or len(run) < 0.8 * (run[-1] - run[0]):
             continue
         first, stop = int(run[0]), int(run[-1]) + 1
         before, after = rr[max(first - _EDGE_BEATS, 1) : first], rr[stop : stop + _EDGE_BEATS]
+        # With one edge alone to go by, a few dropped beats must not pass for it.
+        typical = np.mean if min(len(before), len(after)) > 1 else np.min
         edges = [
-            _is_abrupt(outside, rr[within])
+            typical(outside) > _ABRUPT * max(rr[within].mean(), np.median(rr[run]))
             for outside, within in ((before, run[:_EDGE_BEATS]), (after, run[-_EDGE_BEATS:]))
             if len(outside) > 1
         ]
         near = beats["sample"][[first, stop - 1]] + np.array([-1, 1]) * round(_CLEAR_OF_AF_S * fs)
         if edges and all(edges) and not covered(near[None], afib)[0]:
             yield slice(first, stop)
-
-
-def _is_abrupt(outside: NDArray[np.float64], within: NDArray[np.float64]) -> bool:
-    return bool(outside.mean() > _ABRUPT * within.mean())
