@@ -6,8 +6,9 @@ BIN := .venv/bin
 demo: .venv/installed
 	$(BIN)/beatstream replay
 
+# Work stealing keeps neighbouring tests on one worker, so that the builds they share are made once.
 test: .venv/installed-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev node_modules/.installed
 	$(BIN)/ruff check .

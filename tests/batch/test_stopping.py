@@ -33,8 +33,6 @@ def busy():
                 file.truncate(1 << 28)  # sparse, so it takes no room
         line = f"classify a.raw b.raw c.raw --raw 1 --fs 360 --out out --jobs {jobs}"
         options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
-        # Run in the background, the tests would hand down an ignored SIGINT.
-        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
         started.append(process := subprocess.Popen([*COMMAND, *line.split()], **options))
         while len(partials()) < 2 * jobs:  # a table and its annotations
             assert process.poll() is None, process.stderr.read()
