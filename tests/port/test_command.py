@@ -103,10 +103,14 @@ def test_a_compiler_without_its_library_gives_the_install_command(tmp_path, caps
     assert "libnewlib-arm-none-eabi" in line
 
 
+def test_a_record_without_a_rate_takes_one_line(arm_tools, tmp_path, capsys):
+    assert "--fs" in refusal(capsys, "run", synthetic_file(tmp_path), "--out", tmp_path / "c")
+    assert not (tmp_path / "c").exists()
+
+
 def test_bad_input_takes_one_line(tmp_path, capsys):
     record = synthetic_file(tmp_path)
     assert "m0, m4, rv32" in refusal(capsys, "run", record, "--board", "m7", "--out", tmp_path)
-    assert "--fs" in refusal(capsys, "run", record, "--out", tmp_path / "c")
     assert "is a file" in refusal(capsys, "export", record)
     assert "zephyr" in refusal(capsys, "export", tmp_path / "c", "--for", "mbed")
     assert "unknown method" in refusal(capsys, "export", tmp_path / "c", "--method", "svm")
