@@ -8,6 +8,7 @@ import pytest
 from stream import InputError, analyse, open_recording
 from stream.analysis.findings import Findings, new_beats, union
 from stream.analysis.grouping import group_beats
+from stream.analysis.hindsight import opening
 from stream.analysis.hindsight.second_look import SecondLook
 from stream.analysis.making import survey
 from stream.io.synthetic import synthetic_ecg
@@ -59,6 +60,24 @@ def test_a_rate_that_falls_after_exercise_makes_no_s_of_the_first_beats(seconds,
     rr = np.geomspace(first, last, round(2 * seconds / (first + last)))
     signal, _ = heart("N" * len(rr), rr * swaying((len(rr), 1)))
     assert set(analyse(recording_of(signal)).label) == {"N"}
+
+
+@pytest.mark.parametrize(("place", "sure", "label"), [(8, 0.7, "Q"), (8, 0.97, "V"), (1, 0.7, "V")])
+def test_a_q_of_a_warm_stream_becomes_only_a_sure_v(place, sure, label, monkeypatch):
+    signal, peaks = heart("N" * 12, 0.8)
+    first, again = (
+        Findings(FS, len(signal), new_beats(peaks, list(changed("N" * 12, **{each: place})), FS))
+        for each in "QV"
+    )
+    again.beats["confidence"] = sure
+    monkeypatch.setattr(opening, "hear_twice", lambda *heard: again)
+    found = opening.reopen(recording_of(signal), first, shipped_model(DEFAULT))
+    assert found.beats["label"][place] == label
+
+
+def test_deep_sinus_arrhythmia_over_100_a_minute_is_no_run():
+    rr = np.r_[[0.55] * 13, 0.85, 0.78, 0.74, 0.7, [0.55] * 5, swaying((20, 0.85))]
+    assert set(second_look(*heart("N" * len(rr), rr), "N" * len(rr), 0.99)[0]) == {"N"}
 
 
 def test_a_long_opening_is_joined_to_the_rest_without_a_seam():

@@ -12,9 +12,9 @@ _MOST_ODDS = 4  # neighbouring beats' odds are far from independent
 _CHANGE_COST = 20
 _STREAM_ODDS = 1.5
 """What the stream's verdict adds to each beat's, for or against."""
-_STRIP_STREAM_ODDS, _STRIP_PRIOR = 0.3, 1.2
-"""In a strip the stream has had little to go on, and AF is far likelier than at any one moment
-of a day."""
+_STRIP_STREAM_ODDS, _STRIP_PRIOR = 0.8, 0.3
+"""In a strip the stream has had little to go on, and AF is likelier than at any one moment of
+a day."""
 _LEAST_BEATS = 5
 _MOST_MOVED, _CONTEXT = 12, 24  # beats on either side of an edge
 

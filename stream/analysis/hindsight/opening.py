@@ -25,6 +25,7 @@ _SHORT_GAP_S, _LONG_GAP_S = 0.5, 16
 _SETTLING_S = 0.5  # after a gap the signal counts as unusable for a moment
 _BEFORE_BEAT_S, _OVERLAP_S = 0.3, 10
 _NEIGHBOURS, _ON_TIME = 4, 0.9
+_WARM_BEATS, _SURE_V = 3, 0.88  # before so many N beats, Q says only that the stream was cold
 _STRETCHES = ("afib", "vf", "unusable", "blind")
 
 
@@ -45,7 +46,7 @@ def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     again = hear_twice(opening, fs, model, heard_from)
     samples = again.beats["sample"]
     twins = nearest(found.beats["sample"], samples, SAME_BEAT_S * fs)
-    _keep_sinus(again.beats, found.beats, twins)
+    _keep_first_labels(again.beats, found.beats, twins)
     if len(opening) == found.length:
         return again
     # The two are joined at a beat that both have, before the second meets the end of its signal.
@@ -62,15 +63,21 @@ def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     return Findings(fs, found.length, beats, *stretches)
 
 
-def _keep_sinus(again: BeatRows, first: BeatRows, twins: NDArray[np.intp]) -> None:
-    """A start that is faster than what was heard last, as after exercise, sounds like a run of S.
-    So an N becomes S only if it is early among its neighbours."""
-    rows = np.flatnonzero((again["label"] == "S") & (twins >= 0))
-    rows = rows[first["label"][twins[rows]] == "N"]
-    near = np.clip(rows[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1), 0, len(again) - 1)
-    rows = rows[again["rr"][rows] > _ON_TIME * np.percentile(again["rr"][near], 75, axis=1)]
+def _keep_first_labels(again: BeatRows, first: BeatRows, twins: NDArray[np.intp]) -> None:
+    """Where hearing twice misleads. `twins` are the rows of `first`, or -1."""
+    if not len(first) or not len(again):
+        return
+    before = np.where(twins >= 0, first["label"][twins], "")
+    near = np.arange(len(again))[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 1)
+    usual = np.percentile(again["rr"].take(near, mode="clip"), 75, axis=1)
+    # A start that is faster than what was heard last, as after exercise, sounds like a run of S.
+    sinus = (before == "N") & (again["label"] == "S") & (again["rr"] > _ON_TIME * usual)
+    # An artefact that is heard twice seems to recur, as a V does.
+    artefact = (before == "Q") & (again["label"] == "V") & (again["confidence"] < _SURE_V)
+    artefact &= np.cumsum(before == "N") >= _WARM_BEATS
+    kept = sinus | artefact
     for column in ("label", "symbol", "heeded", "confidence", "doubt"):
-        again[column][rows] = first[column][twins[rows]]
+        again[column][kept] = first[column][twins[kept]]
 
 
 def _after(found: Findings, start: int) -> Findings:

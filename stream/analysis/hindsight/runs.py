@@ -14,6 +14,7 @@ __all__ = ["label_runs"]
 _SLOWEST_S = 0.6
 _EVEN = 0.12  # of the median of the nearest 7 intervals
 _LEAST_BEATS, _LONGEST_HOLE = 8, 4
+_FILLED = 0.9  # deep sinus arrhythmia over 100 a minute leaves more holes
 _EDGE_BEATS, _ABRUPT = 4, 1.35  # the ratio of the mean intervals on the two sides of an edge
 _CLEAR_OF_AF_S = 10
 _TYPICAL = 2.5  # times the median distance from the middle of the run
@@ -42,7 +43,7 @@ def _find_runs(beats: BeatRows, afib: Spans, fs: float) -> Iterator[slice]:
     # A leap in rate parts two runs, or the sinus tachycardia after a VT would share its edge.
     leaps = abs(np.diff(np.log(usual[even]))) > np.log(_ABRUPT)
     for run in np.split(even, np.flatnonzero(leaps | (np.diff(even) > _LONGEST_HOLE + 1)) + 1):
-        if len(run) < _LEAST_BEATS or len(run) < 0.8 * (run[-1] - run[0]):
+        if len(run) < _LEAST_BEATS or len(run) < _FILLED * (run[-1] - run[0]):
             continue
         first, stop = int(run[0]), int(run[-1]) + 1
         before, after = rr[max(first - _EDGE_BEATS, 1) : first], rr[stop : stop + _EDGE_BEATS]
