@@ -168,6 +168,12 @@ def test_af_that_was_only_atrial_beats_is_dropped_and_they_get_their_labels():
     assert (found, len(afib)) == (labels, 0)
 
 
+def test_atrial_bigeminy_with_no_p_wave_to_see_is_no_af():
+    rr = np.tile([0.56, 1.22], 16) * np.random.default_rng(0).normal(1, 0.025, 32)
+    signal, peaks = heart("N" * 32, rr, p_waves=False)
+    assert not len(second_look(signal, peaks, "N" * 32, afib=peaks[[0, -1]])[1])
+
+
 @pytest.mark.parametrize(
     ("interval", "kinds"),
     [(0.27, ["tachycardia"]), (0.55, ["tachycardia"]), (0.65, []), (1.4, ["bradycardia"])],

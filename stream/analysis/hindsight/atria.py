@@ -20,6 +20,7 @@ Columns = dict[str, NDArray[np.float64]]
 _REACHES = (2, 6, 16)  # beats on either side
 _UNEVEN = (0.03, 0.12)  # changes of interval, as shares, at which two measures of them saturate
 _LEAST_UNEVEN = 0.15  # of `step_1_0.12_16`: a mean step of 2%
+_ALTERNATING = 0.45  # in AF, intervals two apart differ as much as neighbours do
 
 
 def af_odds(beats: BeatRows, shapes: Comparison, timing: Timing) -> NDArray[np.float64]:
@@ -30,8 +31,10 @@ def af_odds(beats: BeatRows, shapes: Comparison, timing: Timing) -> NDArray[np.f
     hidden = np.maximum(inputs @ network["weights"] + network["biases"], 0)
     odds = hidden @ network["output_weights"] + network["output_bias"]
     # A missing P wave alone is no AF: it may hide in the T wave of an even tachycardia.
-    even = (columns["step_1_0.12_16"] < _LEAST_UNEVEN) & (columns["timed_16"] > 0.5)
-    return np.where(even, -np.inf, odds)
+    # Nor are intervals that alternate, as in atrial bigeminy.
+    uneven, two_apart = columns["step_1_0.12_16"], columns["step_2_0.12_16"]
+    orderly = (uneven < _LEAST_UNEVEN) | (two_apart < _ALTERNATING * uneven)
+    return np.where(orderly & (columns["timed_16"] > 0.5), -np.inf, odds)
 
 
 def traits_of(shapes: Comparison, timing: Timing) -> Floats:
