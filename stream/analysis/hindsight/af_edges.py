@@ -12,9 +12,9 @@ _MOST_ODDS = 4  # neighbouring beats' odds are far from independent
 _CHANGE_COST = 20
 _STREAM_ODDS = 1.5
 """What the stream's verdict adds to each beat's, for or against."""
-_STRIP_STREAM_ODDS, _STRIP_PRIOR = 0.8, 0.3
-"""In a strip the stream has had little to go on, and AF is likelier than at any one moment of
-a day."""
+_STRIP_STREAM_ODDS, _STRIP_PRIOR, _SHORT_S = 0.3, 1.2, 10
+"""In a strip this short the stream has had little to go on, and AF is far likelier than at any one
+moment of a day. Both matter less in proportion as it is longer."""
 _LEAST_BEATS = 5
 _MOST_MOVED, _CONTEXT = 12, 24  # beats on either side of an edge
 
@@ -28,8 +28,9 @@ def place_af(
     if len(samples) < _LEAST_BEATS or not (is_strip or len(found.afib)):
         return found.afib
     streamed = 2.0 * inside(samples, found.afib) - 1
-    evidence = np.clip(odds + _STRIP_PRIOR * is_strip, -_MOST_ODDS, _MOST_ODDS)
-    evidence += streamed * (_STRIP_STREAM_ODDS if is_strip else _STREAM_ODDS)
+    longer = max(found.length / found.fs / _SHORT_S, 1)
+    evidence = np.clip(odds + is_strip * _STRIP_PRIOR / longer, -_MOST_ODDS, _MOST_ODDS)
+    evidence += streamed * min(_STRIP_STREAM_ODDS * longer, _STREAM_ODDS)
     edges = np.flatnonzero(np.diff(_likeliest(evidence), prepend=False, append=False))
     _sharpen(edges, traits)
     spans = samples[edges.reshape(-1, 2) - np.arange(2)]
