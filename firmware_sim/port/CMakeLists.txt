@@ -30,7 +30,8 @@ if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang")
       target_compile_options(beatstream PRIVATE -flto -ffat-lto-objects -ffunction-sections
         -fdata-sections -fno-schedule-insns -fno-align-functions -fno-align-loops
         -fno-tree-vectorize -fno-tree-scev-cprop -fno-tree-pre -fno-tree-reassoc -fno-thread-jumps
-        -fno-caller-saves -fira-region=one)
+        -fno-caller-saves -fno-tree-dominator-opts -fno-tree-loop-im -fno-ssa-phiopt
+        -fira-region=one --param=max-completely-peel-times=0)
     endif()
   endif()
 endif()

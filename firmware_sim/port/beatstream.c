@@ -222,7 +222,7 @@ static BS_INLINE const int32_t *push_idle_ticks(bs_core_t *core, const int32_t *
     return counts;
 }
 
-BS_FAST void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
+BS_WHOLE void bs_push_block(bs_stream_t *stream, const int32_t *counts, size_t frames)
 {
     bs_core_t *core = &bs_machine(stream)->core;
     int leads = BS_LEADS(core);

@@ -7,8 +7,8 @@ has found no job, the first two are not asked again until one can be due.
 
 from stream.core.arithmetic.fixed import elapsed, ms
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.structs import Core
-from stream.core.conditioning.filters import condition
+from stream.core.arithmetic.structs import Array, Core
+from stream.core.conditioning.filters import condition, condition_tick
 from stream.core.conditioning.quality import (
     CHECK_TICKS,
     PEAK_BLOCK_TICKS,
@@ -47,21 +47,26 @@ def start(core: Core) -> None:
     core.watch.last_at = core.now + 1
 
 
+@kernel
+def check(core: Core) -> None:
+    check_leads(core)
+    check_signal(core)
+    if core.tick & (PEAK_BLOCK_TICKS - 1) == 1:
+        for index in range(core.lead_count):
+            start_peak_block(core.qualities[index])
+
+
 @inline_kernel
 def follow_signal(core: Core) -> None:
-    core.tick += 1
-    fused = 0
-    for index in range(core.lead_count):
-        fused += follow_envelope(core.qualities[index], core.leads[index], core.now, core.tick)
-    core.rest = max(core.rest - 1, 0)
+    now, tick = core.now, core.tick + 1
+    core.tick, core.rest = tick, max(core.rest - 1, 0)
+    fused = follow_envelope(core.qualities[0], core.leads[0], now, tick)
+    if core.lead_count == 2:
+        fused += follow_envelope(core.qualities[1], core.leads[1], now, tick)
     pick_peak(core, fused)
     sample_ventricles(core)
-    if core.tick & (CHECK_TICKS - 1) == 1:
-        check_leads(core)
-        check_signal(core)
-        if core.tick & (PEAK_BLOCK_TICKS - 1) == 1:
-            for index in range(core.lead_count):
-                start_peak_block(core.qualities[index])
+    if tick & (CHECK_TICKS - 1) == 1:
+        check(core)
 
 
 @inline_kernel
@@ -78,6 +83,33 @@ def take_frame(core: Core, first: int, second: int) -> None:
         condition(core.leads[1], core.now, second)
     if core.phase == 0:
         follow_signal(core)
+
+
+@inline_kernel
+def next_frames_are_idle(core: Core) -> bool:
+    """Between ticks, whether the next TICK frames only filter and then follow the envelope."""
+    return bool(core.rest and not core.ventricular.jobs and core.rhythm.wait)
+
+
+@kernel
+def take_idle_ticks(core: Core, samples: Array) -> int:
+    """The short cut for most of a block: whole ticks, until one is not idle or raises an event.
+
+    `samples` has two for each frame. Return the frames taken, of which the last has yet to end.
+    """
+    core.event_count, core.episode_count = 0, 0
+    ticks = len(samples) // (2 * TICK)
+    for taken in range(ticks):
+        now, first = core.now, 2 * TICK * taken
+        core.seen, core.now = min(core.seen + TICK, 32767), now + TICK
+        core.rhythm.wait -= 1
+        condition_tick(core.leads[0], now, samples, first)
+        if core.lead_count == 2:
+            condition_tick(core.leads[1], now, samples, first + 1)
+        follow_signal(core)
+        if core.event_count or not next_frames_are_idle(core):
+            return TICK * (taken + 1)
+    return TICK * ticks
 
 
 @inline_kernel

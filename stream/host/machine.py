@@ -8,7 +8,9 @@ import numba
 import numpy as np
 
 from stream.core.arithmetic.structs import Array, Core, struct
+from stream.core.arithmetic.vectors import flat
 from stream.core.conditioning.filters import MISSING
+from stream.core.conditioning.quality import TICK
 from stream.core.engine import (
     FLUSH_FRAMES,
     JOB_EARLY,
@@ -19,14 +21,16 @@ from stream.core.engine import (
     end_frame,
     finish_job,
     job_slot,
+    next_frames_are_idle,
     next_job,
     take_frame,
+    take_idle_ticks,
 )
 from stream.core.events import MAX_EPISODES, MAX_EVENTS
 from stream.core.state import CORE, MAX_FEATURES, PARTS
 from stream.host.compiling import compile_entry
 from stream.methods import get_method
-from stream.methods.method import Method
+from stream.methods.method import Method, ignore_sample
 from stream.models import Model
 
 KIND, FRAME, AGE, LABEL, CONFIDENCE, SYMBOL, PREVIOUS_RR = range(7)
@@ -56,16 +60,22 @@ def _compiled_loop(method: Method) -> Callable[..., Any]:
     sample, measure, decide = method.sample, method.measure, method.decide
     prepare, review = method.prepare, method.review
     measure_delay, review_delay = method.measure_delay, method.review_delay
+    by_ticks = sample is ignore_sample
 
     def loop(
         memory: Array, frames: Array, count: int, ending: int, rows: Array, taps: Array
     ) -> int:
         own = memory[0]
         core, state, model = own.core, own.state, own.parameters
-        written = 0
-        for index in range(count):
-            core.ending += ending
-            take_frame(core, frames[index, 0], frames[index, 1])
+        written, index = 0, -1
+        while index + 1 < count:
+            may_skip = by_ticks and core.phase == 0 and not ending and index + TICK < count
+            if may_skip and next_frames_are_idle(core):
+                index += take_idle_ticks(core, flat(frames)[2 * index + 2 : 2 * count])
+            else:
+                index += 1
+                core.ending += ending
+                take_frame(core, frames[index, 0], frames[index, 1])
             sample(core, state, model)
             job = next_job(core, own.parts, measure_delay, review_delay)
             if job != JOB_NONE:
@@ -125,7 +135,8 @@ class Machine:
     def __init__(self, model: Model, lead_count: int, tracing: bool = False) -> None:
         method = get_method(model.method)
         self._loop = _compiled_loop(method)
-        self.memory = np.zeros(1, _layout(method))
+        layout = _layout(method)
+        self.memory = np.frombuffer(bytearray(layout.itemsize), layout)  # far quicker than zeros
         for name in PARTS.names or ():
             _copy(model.part(name), self.memory["parts"][name])
         _copy(model.parameters, self.memory["parameters"])

@@ -13,6 +13,7 @@ import numpy as np
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, elapsed
 from stream.core.arithmetic.kernels import inline_kernel
 from stream.core.arithmetic.structs import Array, between, struct
+from stream.core.arithmetic.vectors import flat
 from stream.core.conditioning.front_end import (
     CORE_GAIN,
     MOST_GAIN,
@@ -31,6 +32,7 @@ BACKLOG = 16
 SPARE_FRAMES = 1 << 11
 """What a call may make beyond its block's share, even from a restored state at its extremes."""
 _LONGEST_BLOCK = 1 << 14
+_STRIDE = 256
 _HUGE = 2.0**53
 
 _MEMORY = struct(
@@ -49,22 +51,40 @@ def _as_count(value: float) -> int:
 
 
 @inline_kernel
+def _is_plain(value: float) -> bool:
+    return bool(abs(np.rint(value)) < USUAL_LEVEL)
+
+
+@inline_kernel
+def _copy_all(values: Array, factor: float, leads: int, levels: Array) -> bool:
+    """Return whether all were plain. The loops do not stop early, so that they are vectorised."""
+    plain = 0
+    if leads == 2:
+        for k in range(len(values)):
+            value = np.rint(values[k] * factor)
+            plain += _is_plain(value)
+            levels[k] = np.int32(value if _is_plain(value) else 0.0)
+    else:
+        for k in range(len(values)):
+            value = np.rint(values[k] * factor)
+            plain += _is_plain(value)
+            levels[2 * k], levels[2 * k + 1] = np.int32(value if _is_plain(value) else 0.0), 0
+    return plain == len(values)
+
+
+@inline_kernel
 def _pass_plain(front: FrontEnd, block: Array, row: int, factor: float, out: Array) -> int:
     """Copy the samples from `row` on that the front end would leave unchanged; count them."""
-    rest = block[row:]
-    if front.lead_count == 1:
-        for k in range(len(rest)):
-            value = np.rint(rest[k, 0] * factor)
-            if not abs(value) < USUAL_LEVEL:
-                return k
-            out[k, 0] = int(value)
-    else:
-        for k in range(len(rest)):
-            first, second = np.rint(rest[k, 0] * factor), np.rint(rest[k, 1] * factor)
-            if not (abs(first) < USUAL_LEVEL and abs(second) < USUAL_LEVEL):
-                return k
-            out[k, 0], out[k, 1] = int(first), int(second)
-    return len(rest)
+    leads, rows = front.lead_count, len(block) - row
+    values, levels = flat(block)[leads * row :], flat(out)
+    for start in range(0, rows, _STRIDE):
+        end = min(start + _STRIDE, rows)
+        own = values[leads * start : leads * end]
+        if not (_is_plain(own[0] * factor) and _copy_all(own, factor, leads, levels[2 * start :])):
+            for k in range(len(own)):
+                if not _is_plain(own[k] * factor):
+                    return start + (k >> (leads - 1))
+    return rows
 
 
 def _convert(memory: Array, block: Array, factor: float, ending: bool, out: Array) -> int:

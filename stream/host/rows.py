@@ -99,5 +99,6 @@ def as_episode(row: list[int], fs: float) -> Episode:
     kind, emitted_at, beats = EPISODE_NAMES[row[LABEL]], row[FRAME], row[BEATS]
     start, end = emitted_at - row[AGE], emitted_at - row[END_AGE]
     if row[END_AGE] == LASTING:
-        return Episode(kind, start, None, emitted_at, beats, None)
-    return Episode(kind, start, end, emitted_at, beats, episode_rate(beats, (end - start) / fs))
+        return tuple.__new__(Episode, (kind, start, None, emitted_at, beats, None))
+    rate = episode_rate(beats, (end - start) / fs)
+    return tuple.__new__(Episode, (kind, start, end, emitted_at, beats, rate))

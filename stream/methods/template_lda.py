@@ -11,7 +11,7 @@ from stream.core.arithmetic.decision import (
 )
 from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.kernels import hook
-from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
+from stream.core.arithmetic.layers import network_layout, run_network
 from stream.core.arithmetic.structs import Core, Record, struct
 from stream.core.features.recall import CONTEXT, RECALL, describe_context, remember_label
 from stream.core.features.shape import (
@@ -35,10 +35,10 @@ from .method import Method
 EARLY_FEATURES = (*SHAPE, *TIMING, *CONTEXT)
 FINAL_FEATURES = (*EARLY_FEATURES, *AFTER)
 MEASURED_COUNT = len(SHAPE) + len(TIMING)
-EARLY_COUNT = len(EARLY_FEATURES)
+EARLY_COUNT, FINAL_COUNT = len(EARLY_FEATURES), len(FINAL_FEATURES)
 CLASSES = len(LABELS)
-EARLY_HINGES = 8
-FINAL_HINGES = 16
+EARLY_UNITS = 8
+FINAL_UNITS = 16
 KNOWN = 2
 """Sinus beats after the first, from which the patient's own beat counts as known."""
 ODD_SHAPE = -ONE
@@ -52,15 +52,18 @@ STATE = struct(
 )
 State = NewType("State", Record)
 PARAMETERS = struct(
-    ("early", hinged_layout(EARLY_FEATURES, EARLY_HINGES, CLASSES)),
-    ("final", hinged_layout(FINAL_FEATURES, FINAL_HINGES, CLASSES)),
+    # Only older models have an early network. Without one, the final network gives both labels.
+    ("early", network_layout(EARLY_FEATURES, EARLY_UNITS, CLASSES)),
+    ("final", network_layout(FINAL_FEATURES, FINAL_UNITS, CLASSES)),
 )
 Parameters = NewType("Parameters", Record)
 
 
 @hook
 def prepare(core: Core, state: State, slot: int) -> None:
-    begin_shape(core, state.morphology, core.beats[slot], state.measured[slot & 1])
+    begin_shape(
+        core, state.morphology, core.beats[slot], state.rhythm.previous, state.measured[slot & 1]
+    )
 
 
 @hook
@@ -77,20 +80,24 @@ def measure(core: Core, state: State, model: Parameters, slot: int) -> None:
 
 @hook
 def decide(core: Core, state: State, model: Parameters, slot: int, final: bool) -> None:
-    """Without a next interval, at a gap or the end of the input, the early discriminant decides."""
+    """AFTER is all zero for an early label, and at a gap or the end of the input."""
     beat, own, features = core.beats[slot], state.measured[slot & 1], core.features
     for k in range(MEASURED_COUNT):
         features[k] = own[k]
     describe_context(core, state.recalled, beat, own, features[MEASURED_COUNT:])
-    if final and beat.next_rr:
+    for k in range(EARLY_COUNT, FINAL_COUNT):
+        features[k] = 0
+    is_followed = final and beat.next_rr > 0
+    if is_followed:
         following = state.measured[(slot + (core.measured != core.announced)) & 1]
         describe_next(core, beat, own, following, features[EARLY_COUNT:])
-        discriminate_hinged(model.final, features, core.scores)
+    if is_followed or not model.early.outputs.scale[0]:
+        run_network(model.final, features, core.scores)
     else:
-        discriminate_hinged(model.early, features, core.scores)
+        run_network(model.early, features, core.scores)
     label_by_scores(core, beat, CLASSES)
-    is_odd = beat.label != LABEL_N or own[SHAPE.template_mismatch] > ODD_SHAPE
-    if state.morphology.usual_beats < KNOWN and is_odd:
+    is_odd = beat.label == LABEL_N and own[SHAPE.template_mismatch] > ODD_SHAPE
+    if is_odd and state.morphology.usual_beats < KNOWN:
         beat.label, beat.confidence = LABEL_Q, posterior(core.scores, CLASSES, LABEL_Q)
     if final:
         remember_label(core, state.recalled, beat, own)

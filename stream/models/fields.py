@@ -15,8 +15,8 @@ def to_plain(value: Array) -> Any:
         return [to_plain(item) for item in value]
     plain = {name: to_plain(value[name]) for name in value.dtype.names}
     if inputs := input_names(value):
-        units, outputs = len(np.trim_zeros(plain["hinges"]["scale"], "b")), plain["outputs"]
-        plain["hinges"] = {name: rows[:units] for name, rows in plain["hinges"].items()}
+        units, outputs = len(np.trim_zeros(plain["hidden"]["scale"], "b")), plain["outputs"]
+        plain["hidden"] = {name: rows[:units] for name, rows in plain["hidden"].items()}
         width = padded(padded(len(inputs)) + units)
         outputs["weights"] = [row[:width] for row in outputs["weights"]]
         return {"inputs": list(inputs), **plain}
@@ -24,7 +24,7 @@ def to_plain(value: Array) -> Any:
 
 
 def input_names(value: Array) -> tuple[str, ...]:
-    """Those of a hinged discriminant; none for any other struct."""
+    """Those of a network; none for any other struct."""
     return (value.dtype.metadata or {}).get("inputs", ())
 
 
@@ -49,7 +49,7 @@ def fill(target: Array, plain: Any, where: str) -> None:
         for index, item in enumerate(plain):
             fill(target[index, ...], item, f"{where}[{index}]")
     elif input_names(target):
-        _fill_hinged(target, plain, where)
+        _fill_network(target, plain, where)
     else:
         if not isinstance(plain, dict) or set(plain) != set(names):
             raise ValueError(f"{where} should have the fields {', '.join(names)}")
@@ -57,26 +57,26 @@ def fill(target: Array, plain: Any, where: str) -> None:
             fill(target[name], plain[name], f"{where}.{name}")
 
 
-def _fill_hinged(target: Array, plain: Any, where: str) -> None:
-    """Weights go to the inputs of their names. Inputs and hinges that `plain` lacks get none."""
+def _fill_network(target: Array, plain: Any, where: str) -> None:
+    """Weights go to the inputs of their names. Inputs and units that `plain` lacks get none."""
     known, outputs = input_names(target), len(target["outputs"]["bias"])
     try:
-        names, hinges = plain["inputs"], len(plain["hinges"]["bias"])
+        names, units = plain["inputs"], len(plain["hidden"]["bias"])
         places = [known.index(name) for name in names]
     except (TypeError, KeyError, ValueError):
-        raise ValueError(f"{where} should have hinges, outputs and known inputs") from None
-    if len(set(places)) != len(places) or hinges > len(target["hinges"]["bias"]):
-        raise ValueError(f"{where} has too many inputs or hinges")
+        raise ValueError(f"{where} should have hidden, outputs and known inputs") from None
+    if len(set(places)) != len(places) or units > len(target["hidden"]["bias"]):
+        raise ValueError(f"{where} has too many inputs or hidden units")
     count, start = len(names), padded(len(names))
     layers = (
-        ("hinges", layer_layout(hinges, count)),
-        ("outputs", layer_layout(outputs, start + hinges)),
+        ("hidden", layer_layout(units, count)),
+        ("outputs", layer_layout(outputs, start + units)),
     )
     stored = np.zeros((), struct(*layers))
     fill(stored, {key: value for key, value in plain.items() if key != "inputs"}, where)
-    for name, rows in (("hinges", hinges), ("outputs", outputs)):
+    for name, rows in (("hidden", units), ("outputs", outputs)):
         target[name]["weights"][:rows, places] = stored[name]["weights"][:, :count]
         target[name]["scale"][:rows] = stored[name]["scale"]
         target[name]["bias"][:rows] = stored[name]["bias"]
     onto = target["outputs"]["weights"][:, padded(len(known)) :]
-    onto[:, :hinges] = stored["outputs"]["weights"][:, start : start + hinges]
+    onto[:, :units] = stored["outputs"]["weights"][:, start : start + units]

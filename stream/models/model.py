@@ -15,11 +15,11 @@ from stream.core.state import PARTS
 from stream.errors import InputError
 from stream.methods import DEFAULT, get_method, module_name
 
-from . import version1
+from . import version1, version2
 from .fields import fill, to_plain
 
 FORMAT = "beatstream-model"
-VERSION = 2
+VERSION = 3
 PART_NAMES: tuple[str, ...] = PARTS.names or ()
 MAX_BYTES = 16 << 20
 
@@ -91,7 +91,8 @@ def parse_model(text: str | bytes, source: str) -> Model:
         if type(version) is not int or version < 1:
             raise ValueError("its version is not a positive integer")
         if version <= VERSION:
-            return _from_document(version1.migrate(document) if version == 1 else document)
+            older = {1: version1.migrate, 2: version2.migrate}
+            return _from_document(older[version](document) if version in older else document)
     except (ValueError, RecursionError) as error:
         cause = f"it is not valid JSON ({error})" if type(error) is json.JSONDecodeError else error
         raise InputError(

@@ -8,12 +8,12 @@ import numpy as np
 
 from stream.core.arithmetic.decision import FEATURE_LIMIT
 from stream.core.arithmetic.fixed import ONE
-from stream.core.arithmetic.layers import hinged_layout
+from stream.core.arithmetic.layers import network_layout
 from stream.core.arithmetic.structs import struct
 from stream.methods.overflow import check_sums
 
 from .fields import fill, to_plain
-from .weights import Hinged
+from .weights import Network
 
 _UNIT = 1 << 11  # of a weight
 _SCREEN = """
@@ -52,13 +52,13 @@ _NEXT = """
     compensation next_unusual_slope next_unusual_p next_p_mismatch next_p_like_this
     next_qrs_like_this next_detector_score
 """
-# Inputs, hinges and outputs.
+# Inputs, hidden units and outputs.
 _DETECTOR = {"screen": (_SCREEN.split(), 24, 1), "settle": (_SETTLE.split(), 16, 1)}
 _LABELS = {"early": (EARLY_INPUTS.split(), 8, 5), "final": ((EARLY_INPUTS + _NEXT).split(), 16, 5)}
 
 
 def migrate(document: dict[str, Any]) -> dict[str, Any]:
-    """The same model as a document of version 2.
+    """The same model as a document of version 3.
 
     One without a detector gets that which it then borrowed, so that retraining cannot move it.
     """
@@ -78,19 +78,21 @@ def _discriminants(plain: Any, shapes: dict[str, Any], where: str) -> dict[str, 
     fill(stored, plain, where)
     migrated = {}
     for name, shape in shapes.items():
-        old, new = stored[name], np.zeros((), hinged_layout(*shape))
+        old, new = stored[name], np.zeros((), network_layout(*shape))
         check_sums(old["hinge_weights"], old["hinge_bias"], FEATURE_LIMIT)
         check_sums(old["weights"], old["bias"], FEATURE_LIMIT)
         hinge_bias, bias = ((old[key] - _UNIT / 2) / _UNIT / ONE for key in ("hinge_bias", "bias"))
-        Hinged(old["hinge_weights"] / _UNIT, hinge_bias, old["weights"] / _UNIT, bias).quantise(new)
+        Network(old["hinge_weights"] / _UNIT, hinge_bias, old["weights"] / _UNIT, bias).quantise(
+            new
+        )
         migrated[name] = to_plain(new)
     return migrated
 
 
-def _layout(inputs: list[str], hinges: int, outputs: int) -> np.dtype[np.void]:
+def _layout(inputs: list[str], units: int, outputs: int) -> np.dtype[np.void]:
     return struct(
-        ("hinge_bias", "i4", (hinges,)),
+        ("hinge_bias", "i4", (units,)),
         ("bias", "i4", (outputs,)),
-        ("hinge_weights", "i2", (hinges, len(inputs))),
-        ("weights", "i2", (outputs, len(inputs) + hinges)),
+        ("hinge_weights", "i2", (units, len(inputs))),
+        ("weights", "i2", (outputs, len(inputs) + units)),
     )

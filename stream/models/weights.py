@@ -41,31 +41,31 @@ def store_layer(layer: Array, weights: Array, bias: Array, inputs: Array | None 
 
 
 @dataclass(frozen=True)
-class Hinged:
-    """The floating-point twin of the core's `hinged_layout`, on features over ONE."""
+class Network:
+    """The floating-point twin of the core's `network_layout`, on features over ONE."""
 
-    hinge_weights: Array
-    hinge_bias: Array
+    hidden_weights: Array
+    hidden_bias: Array
     weights: Array
-    """Over the features, then the hinges."""
+    """Over the features, then the hidden units."""
     bias: Array
     sample: Array | None = None
     """Some of the Q8 features that it was fitted to, which guide the rounding."""
 
     def scores(self, features: Array) -> Array:
         """Natural-log scores of Q8 features."""
-        return np.hstack(self._inputs_and_hinges(features)) @ self.weights.T + self.bias
+        return np.hstack(self._inputs_and_hidden(features)) @ self.weights.T + self.bias
 
     def quantise(self, target: Array) -> None:
-        count = self.hinge_weights.shape[1]
+        count = self.hidden_weights.shape[1]
         gap = [count] * (padded(count) - count)
         inputs = both = None
         if self.sample is not None:
-            inputs, hinges = self._inputs_and_hinges(self.sample)
-            both = np.insert(np.hstack([inputs, hinges]), gap, 0, axis=1)
-        store_layer(target["hinges"], self.hinge_weights, self.hinge_bias, inputs)
+            inputs, hidden = self._inputs_and_hidden(self.sample)
+            both = np.insert(np.hstack([inputs, hidden]), gap, 0, axis=1)
+        store_layer(target["hidden"], self.hidden_weights, self.hidden_bias, inputs)
         store_layer(target["outputs"], np.insert(self.weights, gap, 0, axis=1), self.bias, both)
 
-    def _inputs_and_hinges(self, features: Array) -> tuple[Array, Array]:
-        inputs = as_real(features[:, : self.hinge_weights.shape[1]])
-        return inputs, np.maximum(inputs @ self.hinge_weights.T + self.hinge_bias, 0)
+    def _inputs_and_hidden(self, features: Array) -> tuple[Array, Array]:
+        inputs = as_real(features[:, : self.hidden_weights.shape[1]])
+        return inputs, np.maximum(inputs @ self.hidden_weights.T + self.hidden_bias, 0)

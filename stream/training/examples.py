@@ -56,6 +56,13 @@ class Example:
         )
 
 
+def unmarked(name: str, frames: Array, unlabelled: Array | None = None) -> Example:
+    none = np.zeros(0, np.int64)
+    return Example(
+        name, frames, none, none, none.reshape(0, 2) if unlabelled is None else unlabelled
+    )
+
+
 def _frames_of(recording: Recording) -> Array:
     return to_core_frames(recording.read(), recording.fs, COUNTS_PER_MV)
 

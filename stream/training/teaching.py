@@ -15,7 +15,7 @@ from .similarity import SAME_PROTOTYPE, find_prototypes, store_library
 
 __all__ = ["teach"]
 
-MOST_A_LESSON = CAPACITY // 4
+MOST_AT_ONCE = CAPACITY // 4
 
 
 def teach(
@@ -31,11 +31,11 @@ def teach(
     if recording.live:
         raise InputError("live input cannot be taught from: teach on a file, and pass its --model")
     stop = round(seconds * recording.fs)
-    lesson = Annotations.of(mark for mark in annotations if mark.sample < stop)
+    taught = Annotations.of(mark for mark in annotations if mark.sample < stop)
     # A second more, so that the last beat's window is whole.
     signal = recording.read(0, stop + round(recording.fs))
-    learnt = find_prototypes([label_beats(model, signal, recording.fs, lesson)])
-    learnt = learnt.commonest(MOST_A_LESSON)
+    learnt = find_prototypes([label_beats(model, signal, recording.fs, taught)])
+    learnt = learnt.commonest(MOST_AT_ONCE)
     if not len(learnt.types):
         raise InputError(
             f"{recording.name} has no beat labelled N, L, R, V or / in its first {seconds:g} s: "

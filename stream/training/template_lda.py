@@ -1,4 +1,4 @@
-"""Training the default method, and the detector that every method shares."""
+"""Training the default method, and the parts of the engine that every method shares."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -10,75 +10,42 @@ from stream.core.arithmetic.decision import LABEL_N, LABEL_Q, LABEL_S, LABEL_V, 
 from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.structs import Array, Names
 from stream.core.events import EVENT_EARLY, EVENT_FINAL
-from stream.core.features.recall import CONTEXT
 from stream.errors import InputError
-from stream.methods.template_lda import EARLY_COUNT, EARLY_HINGES, FINAL_HINGES, METHOD
+from stream.methods.template_lda import METHOD
 from stream.models import Model
-from stream.models.weights import Hinged
+from stream.models.weights import Network
 
 from .corpus import Corpus
 from .examples import describe_sources
-from .fitting.hinged import fit_hinged
-from .lessons import Lesson, all_lessons
+from .fitting.network import fit_network
 from .parts import train_parts
 from .trace import blank_model, match_marks, trace
+from .training_set import Labelled, training_set
+from .variations.recording import Random
 
 FEATURE = Names(*METHOD.features)
-IMPORTANCE = {
-    "recorded": 4,
-    "varied": 2,
-    "strip": 3,
-    "conduction": 2,
-    "electrode": 2.6,
-    "spliced": 0.8,
-    "paced": 8,
-    "healthy": 2,
-    "v runs": 2.2,
-    "s runs": 1.8,
-    "borrowed": 0.7,
-    "handheld": 14,
-    "af": 0.5,
-    "flutter": 1,
-    "vt": 0.5,
-}
-"""Of a beat, by the kind of lesson."""
-CLASS_IMPORTANCE = np.array([1, 2.8, 2.1, 1.5, 1, 1])
-"""The last is that of a beat that is not marked."""
-PLENTY = 65
-"""A lesson's ectopic beats of one class count for less beyond this many."""
-EASY_KEPT = 0.25
-"""The share that is kept of dominant, on-time N beats, which are most and teach least."""
+UNMARKED = len(LABELS)
+UNITS, STEPS = 8, 4000
+ECTOPIC_WEIGHT = 2.25
+COMMON = 65
+"""An example's ectopic beats of one class count for less each beyond this many."""
 ON_TIME = 100
 """As `over_sinus`: within 7%."""
-LIKE, UNLIKE = 3 * ONE // 2, -3 * ONE // 2
-"""Limits of `most_unusual_slope` and `template_mismatch`.
-
-The references have V beats that look conducted, and S beats that do not. The fit may take such a
-beat for either, so that a few patients do not blur the line for all.
-"""
-AKIN, RUN = -9 * ONE // 4, 2 * ONE
-"""As `template_mismatch` and `run_length`: a correlation of 0.8, and a third premature beat."""
-AKIN_IN_RUN = np.array([1, 10, 0.3, 1, 1, 1])
-"""Importance by class, for such a beat of another template. Recorded ones are
-mostly S, but made-up runs of V take every patient's V beats, however conducted they look."""
-HANDHELD_LIKE = 2.4
-"""More importance for a handheld strip's beats that look conducted, and so could pass for S."""
-WITHOUT_ODDS = 0.06
-"""The share of beats that are shown as a build without rhythms sees them."""
-ODDS = [FEATURE.has_odds, FEATURE.af_odds, FEATURE.s_odds]
-LATER_ODDS = [FEATURE.revised_s_odds, FEATURE.next_s_odds]
-FED_BACK: dict[str, dict[str, float]] = {
-    "continues_v_run": {"V": 2.5},
-    "continues_tachycardia": {"S": 1, "V": 1},
-    "resumes_own_rhythm": {"V": -1},
-    "in_af": {"S": -1},
-    "in_vt": {"V": 1},
-    "follows_artefact": {"S": -3},
+ALIKE, UNLIKE = -9 * ONE // 4, -3 * ONE // 2
+"""As `template_mismatch`: correlations of 0.8 and 0.65."""
+USUAL_T, THIRD_BEAT = 3 * ONE // 2, 2 * ONE
+"""As `unusual_t_residual` and `run_length`."""
+EASY_SHARE, EARLY_SHARE, BLIND_SHARE = 0.25, 0.3, 0.06
+"""Of on-time N beats, those kept; of all, those shown as early, and as without rhythms."""
+ODDS = [place for place, name in enumerate(FEATURE) if name.endswith("odds")]
+Rules = Mapping[str, Mapping[int, float]]
+RULES: Rules = {
+    "continues_v_run": {LABEL_S: -4, LABEL_V: 1.5},
+    "continues_tachycardia": {LABEL_S: 1, LABEL_V: 1},
+    "in_vt": {LABEL_V: 1},
+    "in_af": {LABEL_S: -1},
 }
-"""The weights of CONTEXT."""
-STEPS = 10000
-DECAY = 1.5e-3
-JITTER = 0.15
+"""Weights that are set: they decide long runs, which too few patients have to fit them."""
 
 
 class Beats(NamedTuple):
@@ -87,99 +54,102 @@ class Beats(NamedTuple):
     early: Array
     final: Array
     """The features of each decision."""
-    followed: Array
-    """Whether the final discriminant decides, which takes a next interval."""
+    labels: Array
     right: Array
     """For each label, whether it would be right."""
-    importance: Array
+    weights: Array
+    crowding: Array
+    """The share of its weight that a beat keeps among many of its class."""
 
 
-def found_beats(lesson: Lesson, model: Model, rng: np.random.Generator) -> Beats:
-    example, events = lesson.example, trace(model, lesson.example.frames)
-    finals = events.of_kind(EVENT_FINAL)
-    early = events.of_kind(EVENT_EARLY).features[:, :EARLY_COUNT]
-    final = finals.features[:, : len(FEATURE)]
-    labels = np.append(example.labels, -1)[match_marks(finals.samples, example.beats, ms(150))]
-    right = np.vstack([np.eye(len(LABELS), dtype=bool), [x in lesson.unmarked for x in LABELS]])
+def found_beats(labelled: Labelled, model: Model) -> Beats:
+    example, events = labelled.example, trace(model, labelled.example.frames)
+    early, final = events.of_kind(EVENT_EARLY), events.of_kind(EVENT_FINAL)
+    labels = np.append(example.labels, UNMARKED)[match_marks(final.samples, example.beats, ms(150))]
+    right = np.vstack([np.eye(len(LABELS), dtype=bool), [x in labelled.unmarked for x in LABELS]])
     right[LABEL_Q, LABEL_N] = True  # nearly all of the references' Q beats are paced
-    right = right[labels]
-    dominant = early[:, FEATURE.is_dominant] > 0
-    right[
-        (labels == LABEL_V) & dominant & (early[:, FEATURE.most_unusual_slope] < LIKE), LABEL_S
-    ] = 1
-    right[(labels == LABEL_S) & (early[:, FEATURE.template_mismatch] > UNLIKE), LABEL_V] = 1
-    # Nothing but the run's onset, long past, shows such a beat to be S.
-    on_time = np.abs(early[:, [FEATURE.over_sinus, FEATURE.over_slow]]).max(axis=1) < ON_TIME
-    right[(labels == LABEL_S) & dominant & on_time, LABEL_N] = 1
-
-    counts = np.bincount(labels % len(CLASS_IMPORTANCE), minlength=len(CLASS_IMPORTANCE))
-    share = np.sqrt(PLENTY / np.maximum(counts, PLENTY))
-    share[[LABEL_N, -1]] = 1
-    importance = IMPORTANCE[lesson.kind] * (CLASS_IMPORTANCE * share)[labels]
-    akin = ~dominant & (early[:, FEATURE.template_mismatch] < AKIN)
-    in_run = akin & (early[:, FEATURE.run_length] >= RUN)
-    importance[in_run] *= AKIN_IN_RUN[labels[in_run]]
-    if lesson.kind == "handheld":
-        importance[early[:, FEATURE.template_mismatch] < -2 * ONE] *= HANDHELD_LIKE
-    easy = right[:, LABEL_N] & dominant & on_time
-    importance[easy] /= EASY_KEPT
-    kept = example.is_labelled(finals.samples) & (~easy | (rng.random(len(easy)) < EASY_KEPT))
-    if lesson.kind in ("v runs", "vt"):
-        # With no labels yet, nothing holds the dominant against a long run.
-        kept &= ~(dominant & ~right[:, LABEL_N])
-    followed = np.roll(finals.previous_rr, -1) > 0
-    return Beats(*(column[kept] for column in (early, final, followed, right, importance)))
+    crowding = np.sqrt(COMMON / np.maximum(np.bincount(labels)[labels], COMMON))
+    features = (each.features[:, : len(FEATURE)] for each in (early, final))
+    columns = *features, labels, right[labels], np.full(len(labels), labelled.weight), crowding
+    return Beats(*(column[example.is_labelled(final.samples)] for column in columns))
 
 
-def gather(model: Model, lessons: Iterable[Lesson]) -> Beats:
-    """What the engine, with the model's parts, measures in the lessons."""
-    rng = np.random.default_rng(0)
-    blank = replace(model, parameters=blank_model(METHOD.name).parameters)
-    found = [found_beats(lesson, blank, rng) for lesson in lessons]
-    if not any(part.followed.any() for part in found):
+def gather(examples: Iterable[Labelled], model: Model) -> Beats:
+    found = [found_beats(labelled, model) for labelled in examples]
+    if not any(len(beats.labels) > 1 for beats in found):
         raise InputError("no beats were found to train on: give longer labelled recordings")
-    beats = Beats(*map(np.concatenate, zip(*found, strict=True)))
-    blind = np.flatnonzero(rng.random(len(beats.early)) < WITHOUT_ODDS)
-    beats.early[np.ix_(blind, ODDS)] = beats.final[np.ix_(blind, ODDS + LATER_ODDS)] = 0
-    return beats
+    return Beats(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def fit_decision(
-    features: Array, right: Array, importance: Array, hinges: int, steps: int = STEPS
-) -> Hinged:
-    fed_back = [getattr(FEATURE, name) for name in CONTEXT]
-    features[:, fed_back] = 0
-    fitted = fit_hinged(
-        features, right, importance, hinges, steps=steps, decay=DECAY, jitter=JITTER
+def is_on_time(beats: Beats) -> Array:
+    """Of the dominant shape, too."""
+    timing = beats.early[:, [FEATURE.over_sinus, FEATURE.over_slow, FEATURE.over_previous]]
+    return (np.abs(timing).max(axis=1) < ON_TIME) & (beats.early[:, FEATURE.is_dominant] > 0)
+
+
+def forgiven(beats: Beats) -> Beats:
+    """Let a beat be taken for what it looks like, or a few patients would blur the line for all.
+
+    The references have V beats that look conducted and S beats that do not, and S beats that only
+    the onset of their run, long past, shows to be early.
+    """
+    right, final, is_s = beats.right.copy(), beats.final, beats.labels == LABEL_S
+    mismatch, in_run = (
+        final[:, FEATURE.template_mismatch],
+        final[:, FEATURE.run_length] >= THIRD_BEAT,
     )
-    fitted.hinge_weights[:, fed_back] = fitted.weights[:, fed_back] = 0
-    for name, weights in FED_BACK.items():
-        for label, weight in weights.items():
-            fitted.weights[LABELS.index(label), getattr(FEATURE, name)] = weight
-    return fitted
-
-
-def fit_decisions(beats: Beats) -> dict[str, Hinged]:
-    final, right, importance = (
-        column[beats.followed] for column in (beats.final, beats.right, beats.importance)
+    is_usual = (final[:, FEATURE.is_dominant] > 0) & (
+        final[:, FEATURE.unusual_t_residual] < USUAL_T
     )
-    return {
-        "early": fit_decision(beats.early, beats.right, beats.importance, EARLY_HINGES),
-        "final": fit_decision(final, right, importance, FINAL_HINGES),
-    }
+    is_v = right[:, LABEL_V] & ~right[:, LABEL_N]
+    right[is_v & (is_usual | (in_run & (mismatch < ALIKE))), LABEL_S] = True
+    right[is_s & (mismatch > UNLIKE), LABEL_V] = True
+    right[is_s & is_on_time(beats), LABEL_N] = True
+    return beats._replace(right=right)
 
 
-def quantised(decisions: Mapping[str, Hinged]) -> Array:
+def fit_labels(
+    beats: Beats, rng: Random, steps: int, units: int = UNITS, rules: Rules = RULES
+) -> Network:
+    ectopic = (beats.labels != LABEL_N) & (beats.labels != UNMARKED)
+    weights = beats.weights * np.where(ectopic, ECTOPIC_WEIGHT * beats.crowding, 1)
+    chance = np.where(beats.right[:, LABEL_N] & is_on_time(beats), EASY_SHARE, 1)
+    kept = rng.random(len(chance)) < chance
+    early, blind = rng.random((2, kept.sum())) < [[EARLY_SHARE], [BLIND_SHARE]]
+    features = np.where(early[:, None], beats.early[kept], beats.final[kept])
+    ruled = [getattr(FEATURE, name) for name in rules]
+    features[np.ix_(blind, ODDS)] = features[:, ruled] = 0
+    right, weights = beats.right[kept], (weights / chance)[kept]
+    network = fit_network(
+        features, right, weights, units, rng, steps=steps, penalty=1.5e-3, jitter=0.15
+    )
+    network.hidden_weights[:, ruled] = network.weights[:, ruled] = 0
+    for column, rule in zip(ruled, rules.values(), strict=True):
+        network.weights[list(rule), column] = list(rule.values())
+    return network
+
+
+def with_labels(model: Model, network: Network) -> Model:
     parameters = np.zeros((), METHOD.parameters)
-    for name, decision in decisions.items():
-        decision.quantise(parameters[name])
-    return parameters
+    network.quantise(parameters["final"])
+    return replace(model, parameters=parameters)
 
 
-def train_labels(model: Model, corpus: Corpus, report: Callable[[str], None]) -> Model:
-    report("labels")
-    beats = gather(model, (lesson for _, lesson in all_lessons(corpus)))
-    return replace(model, parameters=quantised(fit_decisions(beats)))
+def train_labels(
+    model: Model, corpus: Corpus, report: Callable[[str], None], seed: int = 0
+) -> Model:
+    """Labels steer the templates and feed features back, so a first fit labels for the second."""
+    rng, model = (
+        np.random.default_rng(seed),
+        replace(model, parameters=blank_model(METHOD.name).parameters),
+    )
+    for number, (specs, steps) in enumerate(
+        [(corpus.labelled[::5], STEPS // 4), (corpus.specs, STEPS)]
+    ):
+        report(f"labels, round {number + 1} of 2")
+        examples = (each for _, each in training_set(Corpus(tuple(specs)), model, rng))
+        model = with_labels(model, fit_labels(forgiven(gather(examples, model)), rng, steps))
+    return model
 
 
 def train(
@@ -188,10 +158,12 @@ def train(
     report: Callable[[str], None] = lambda step: None,
 ) -> Model:
     """`detector=shipped` keeps the engine's shipped parts and fits only the labels."""
-    if options not in ({}, {"detector": "shipped"}):
-        raise InputError("template-lda has one option: --option detector=shipped")
+    rest = dict(options)
+    seed = rest.pop("seed", "0")
+    if rest not in ({}, {"detector": "shipped"}) or not (seed.isascii() and seed.isdigit()):
+        raise InputError("template-lda has two options: detector=shipped, and seed=NUMBER")
     corpus = Corpus(tuple(specs))
     model = replace(blank_model(METHOD.name), notes=describe_sources(specs)).self_contained()
-    if not options:
-        model = train_parts(model, corpus, report)
-    return train_labels(model, corpus, report)
+    if not rest:
+        model = train_parts(model, corpus, report, seed=int(seed))
+    return train_labels(model, corpus, report, int(seed))

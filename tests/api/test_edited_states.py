@@ -23,7 +23,7 @@ def test_extreme_values_are_refused_or_run_cleanly(method):
     assert "ran" in outcomes.values()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 @pytest.mark.parametrize(
     ("field", "value", "cause"),
     [
@@ -38,10 +38,9 @@ def test_extreme_values_are_refused_or_run_cleanly(method):
 )
 def test_an_impossible_value_is_named(field, value, cause, version):
     document = opened(BeatStream(250, 2).save())
-    if version == 1:
-        document = json.loads(
-            recorded("0.1.0", "states")["template-lda, 250 Hz x 2, new"]["document"]
-        )
+    if release := {1: "0.1.0", 2: "0.2.0"}.get(version):
+        saved = recorded(release, "states")["template-lda, 250 Hz x 2, new"]
+        document = json.loads(saved["document"])
     document["memories"]["core"][0][field] = value
     with pytest.raises(InputError, match=cause):
         BeatStream.restore(closed(document, version))

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
-from stream import open_recording
+from stream import BeatStream, open_recording
 from stream.core.arithmetic.decision import LABEL_N, LABEL_S, LABEL_V, LABELS
 from stream.scoring.ec57 import pair_beats
 from stream.training.beat_sequences import BeatSequence
 from stream.training.examples import load_example
+from stream.training.variations.extremes import with_pacing
 from stream.training.variations.flutter import lay_out_flutter
 from stream.training.variations.layout import lay_out_sequence
 from stream.training.variations.reshaping import change_conduction, move_electrode
@@ -41,11 +42,9 @@ def test_a_run_of_forty_keeps_its_label_to_the_end(data, name, label):
         return np.sort(pool[np.argsort(np.abs(pool - onset))[:count]])
 
     sinus, repeat = nearest(LABEL_N, LABEL_N, 60), nearest(label, label, 1)
-    cycles = np.r_[sinus, onset, np.tile(repeat, 39), nearest(label, LABEL_N, 1), [sinus[-1]] * 9]
+    cycles = np.r_[sinus, onset, np.tile(repeat, 39), nearest(label, LABEL_N, 1), sinus[:9]]
     labels = run(splice(example, cycles, np.random.default_rng(0)).frames).labels
-    reported = labels[60:-10]
-    assert len(reported) >= 33  # the first seconds of a wide run may be withheld as flutter
-    assert reported.count(LABELS[label]) >= len(reported) - 3
+    assert labels[60:-10].count(LABELS[label]) >= 37
     assert labels.endswith("N" * 8)
 
 
@@ -69,13 +68,15 @@ def test_a_steady_sinus_tachycardia_is_not_a_stream_of_s(data):
     assert labels.count("S") < 0.1 * len(labels)
 
 
-def laid_out(name, intervals, labels=None, seed=0, extra=0):
+def laid_out(name, intervals, labels=None, seed=0, **layout):
     """The labels of a patient's own beats at these intervals, in seconds."""
     classes = np.array([LABELS.index(label) for label in labels or "N" * len(intervals)])
     sequence = BeatSequence(np.asarray(intervals, float), classes, np.zeros(len(classes), bool))
-    example = lay_out_sequence(load_example(f"mitdb/{name}"), sequence, np.random.default_rng(seed))
+    example = lay_out_sequence(
+        load_example(f"mitdb/{name}"), sequence, np.random.default_rng(seed), **layout
+    )
     found = run(example.frames)
-    assert -2 <= len(found.marks) - len(classes) <= 2 + extra
+    assert -2 <= len(found.marks) - len(classes) <= 2
     return found.labels
 
 
@@ -95,14 +96,68 @@ def test_a_healthy_change_of_rate_is_sinus(data, name, rhythm):
 
 
 @pytest.mark.parametrize("name", [106, 119, 208])
-@pytest.mark.parametrize(("rate", "length"), [(40, 150), (110, 400), (150, 1500)])
+@pytest.mark.parametrize(("rate", "length"), [(40, 150), (110, 400), (170, 1500)])
 def test_a_run_of_v_keeps_its_label_however_long_or_slow(data, name, rate, length):
     intervals = np.r_[[0.85] * 40, [60 / rate] * length, 1.2, [0.85] * 29]
     intervals *= np.random.default_rng(1).normal(1, 0.02, len(intervals))
-    tall_t_waves = 0.03 * length * (rate == 150)  # a few of which pass for beats
-    labels = laid_out(name, intervals, "N" * 40 + "V" * length + "N" * 30, extra=tall_t_waves)
+    labels = laid_out(name, intervals, "N" * 40 + "V" * length + "N" * 30)
     assert labels[40:-30].count("V") >= 0.95 * length
     assert labels.endswith("N" * 20)
+
+
+@pytest.mark.parametrize("name", [106, 119, 208, 215])
+@pytest.mark.parametrize("rate", [170, 200, 240])
+def test_monomorphic_vt_is_a_run_of_v_and_not_vf(data, name, rate, request):
+    if (name, rate) == (208, 240):
+        reason = "its beats merge into one wave, of which a part is withheld as flutter"
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+    classes = np.repeat([LABEL_N, LABEL_V, LABEL_N], [40, 300, 30])
+    sequence = BeatSequence(np.where(classes, 60 / rate, 0.85), classes, classes < 0)
+    rng = np.random.default_rng(0)
+    example = lay_out_sequence(load_example(f"mitdb/{name}"), sequence, rng, mixed=0)
+    stream = BeatStream(FS)
+    beats = stream.push(example.frames) + stream.flush()
+    assert 285 <= sum(beat.final and beat.label == "V" for beat in beats) <= 303
+    kinds = {episode.kind for episode in stream.episodes()}
+    assert "v-run" in kinds and "vf" not in kinds
+
+
+@pytest.mark.parametrize("name", [101, 115, 122, 220])
+def test_atrial_bigeminy_a_tenth_early_is_found_from_the_start(data, name):
+    versions = [laid_out(name, [0.8, 0.72] * 50, "NS" * 50, seed) for seed in range(4)]
+    assert np.median([labels[1::2].count("S") for labels in versions]) >= 40
+    assert all(labels[::2].count("N") >= 48 for labels in versions)
+
+
+@pytest.mark.parametrize("name", [101, 115, 122, 220])
+def test_v_beats_made_from_the_sinus_beat_are_v(data, name):
+    intervals, labels = [0.8] * 20 + [0.6, 1, 0.8, 0.8] * 10, "N" * 20 + "VNNN" * 10
+    versions = [laid_out(name, intervals, labels, seed, made=1) for seed in range(4)]
+    assert np.median([found.count("V") for found in versions]) >= 9
+
+
+@pytest.mark.parametrize("name", [106, 119, 208])
+def test_pacing_that_begins_in_mid_stream_is_v_for_seconds_not_minutes(data, name):
+    classes = np.repeat([LABEL_N, LABEL_V], [60, 300])
+    sequence, rng = (
+        BeatSequence(np.where(classes, 0.86, 0.8), classes, classes < 0),
+        np.random.default_rng(0),
+    )
+    example = lay_out_sequence(load_example(f"mitdb/{name}"), sequence, rng, mixed=0)
+    assert run(with_pacing(example, rng).frames).labels.count("V") <= 30
+
+
+@pytest.mark.parametrize("method", ["template-lda", "rr-lda", "waveshape-lda", "similarity"])
+def test_atrial_runs_in_slow_sinus_rhythm_are_s_whichever_comes_first(data, method):
+    shares = []
+    for opening in ([LABEL_N] * 10, [LABEL_S] * 10):
+        classes = np.array(opening + [LABEL_N, *[LABEL_S] * 4] * 60)
+        rng = np.random.default_rng(0)
+        intervals = np.where(classes, 0.72, 1.9) * rng.normal(1, 0.03, len(classes))
+        sequence = BeatSequence(intervals, classes, classes < 0)
+        example = lay_out_sequence(load_example("mitdb/101"), sequence, rng)
+        shares.append(run(example.frames, method=method).labels[-200:].count("S") / 160)
+    assert min(shares) >= 0.7 and abs(shares[0] - shares[1]) <= 0.1
 
 
 def test_a_sustained_supraventricular_tachycardia_stays_s(data):
@@ -113,10 +168,10 @@ def test_a_sustained_supraventricular_tachycardia_stays_s(data):
     assert labels.endswith("N" * 18)
 
 
-def test_until_the_patients_beat_is_known_an_odd_one_is_q(data):
+def test_a_v_is_known_as_the_second_beat(data):
     signal, beats, labels = excerpt(119)
     first = labels.index("NVNV")
-    assert run(signal[beats[first] - 100 :]).labels[:2] == "NQ"
+    assert run(signal[beats[first] - 100 :]).labels[:2] == "NV"
 
 
 def test_pacing_that_resumes_after_the_patients_own_beats_is_not_v(data):

@@ -1,11 +1,17 @@
 """Released saved states restore and go on, and no beat that waited in one is lost."""
 
+import json
+
 import numpy as np
 import pytest
 
 from stream import BeatStream
-from tests.api.states import closed
-from tests.release.fixtures import each_recorded, recorded
+from stream.core.features.shape import SHAPE
+from stream.core.features.timing import TIMING
+from stream.methods import DEFAULT
+from stream.models.version1 import EARLY_INPUTS
+from tests.api.states import closed, opened
+from tests.release.fixtures import RELEASES, each_recorded, recorded
 from tests.release.surface import state_signal
 
 
@@ -35,3 +41,16 @@ def test_an_old_state_goes_on_and_loses_no_beat(release, name):
     if "episodes" in state:
         ended = [episode.kind for episode in stream.episodes() if episode.end is not None]
         assert sorted(ended) == sorted(kind for kind, _, end, *_ in state["episodes"] if end)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_features_of_a_waiting_beat_keep_their_names(release):
+    state = recorded(release, "states")[f"{DEFAULT}, 360 Hz x 2, two beats open"]
+    then = json.loads(state["document"])
+    now = opened(BeatStream.restore(closed(then, state["version"])).save())
+    names = json.loads(then["model"])["parameters"]["early"].get("inputs", EARLY_INPUTS.split())
+    old_rows, new_rows = (each["memories"]["state"][0]["measured"] for each in (then, now))
+    for old, new in zip(old_rows, new_rows, strict=True):
+        by_name = dict(zip(names, old, strict=False))
+        assert np.count_nonzero(old) > 30
+        assert new == [by_name.get(name, 0) for name in (*SHAPE, *TIMING)]

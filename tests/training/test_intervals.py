@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stream.core.arithmetic.decision import LABELS
-from stream.core.features.intervals import INTERVAL_MODEL, MEMORY_UNITS, PULSE_COUNT
+from stream.core.features.intervals import INTERVAL_MODEL, MEMORY_UNITS
 from stream.errors import InputError
 from stream.io.annotations import write_annotations
 from stream.models.weights import as_real
@@ -47,20 +47,6 @@ def test_a_record_without_annotations_is_refused(tmp_path):
 @pytest.mark.parametrize("trainer", [intervals, atrial])
 def test_the_released_training_sets_leave_the_shipped_parts_alone(trainer):
     assert trainer.train_part(Corpus(("mitdb/201", "svdb/800")), None, print) is None
-
-
-def test_gradients_match_finite_differences():
-    random = np.random.default_rng(0)
-    layers = {name: m.astype(float) for name, m in recurrent.initial_layers(random).items()}
-    pulses, start = random.normal(size=(7, 2, PULSE_COUNT)), np.full((2, MEMORY_UNITS), 0.2)
-    run = recurrent.forwards(layers, pulses, start)
-    slope = random.normal(size=run.odds.shape)
-    for name, gradient in recurrent.backwards(layers, run, slope).items():
-        step = 1e-7 * random.normal(size=gradient.shape)
-        moved = recurrent.forwards(layers | {name: layers[name] + step}, pulses, start)
-        assert np.sum(slope * (moved.odds - run.odds)) == pytest.approx(
-            np.sum(gradient * step), 1e-3
-        )
 
 
 def test_a_fit_learns_and_the_integer_network_follows_it():

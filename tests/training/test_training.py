@@ -5,7 +5,7 @@ from stream import load_model
 from stream.cli.app import main
 from stream.training import template_lda
 from stream.training.examples import load_example, read_frames
-from stream.training.fitting.hinged import fit_hinged
+from stream.training.fitting.network import fit_network
 from stream.training.parts import detector
 from stream.training.trace import match_marks
 from stream.training.variations.noise import MINUTE, UNTESTED_MINUTES, NoiseSource
@@ -13,10 +13,18 @@ from stream.training.variations.recording import vary
 from tests.streaming import excerpt, run
 
 
-def test_hinges_learn_what_a_line_cannot():
+def test_hidden_units_learn_what_a_line_cannot():
     features = np.random.default_rng(0).integers(-512, 512, (4000, 2))
     labels = (np.prod(features, axis=1) > 0).astype(int)
-    fitted = fit_hinged(features, np.eye(2)[labels], np.ones(4000), 8, steps=800, decay=1e-5)
+    fitted = fit_network(
+        features,
+        np.eye(2)[labels],
+        np.ones(4000),
+        8,
+        np.random.default_rng(0),
+        steps=800,
+        penalty=1e-5,
+    )
     assert np.mean(fitted.scores(features).argmax(axis=1) == labels) > 0.95
 
 
@@ -51,9 +59,8 @@ def test_train_is_repeatable_and_its_model_labels_another_patient(data, tmp_path
     assert load_model(tmp_path / "a.json").notes["trained_on"] == ["106", "223"]
     signal, beats, labels = excerpt(119)
     result = run(signal, model=tmp_path / "a.json")
-    missed, false = result.errors(beats)
-    assert missed == [] and len(false) <= 3  # it has met two patients, in a shortened fit
-    assert result.labels.count("V") == pytest.approx(labels.count("V"), abs=3)
+    assert result.errors(beats) == ([], [])
+    assert result.labels.count("V") == pytest.approx(labels.count("V"), abs=2)
 
 
 @pytest.mark.parametrize(
@@ -62,6 +69,7 @@ def test_train_is_repeatable_and_its_model_labels_another_patient(data, tmp_path
         (["nstdb/em"], "no reference annotations"),
         (["mitdb/106", "--option", "fast"], "KEY=VALUE"),
         (["mitdb/106", "--option", "fast=yes"], "detector=shipped"),
+        (["mitdb/106", "--option", "seed=-1"], "seed=NUMBER"),
         (["mitdb/106", "--method", "magic"], "unknown method"),
     ],
 )

@@ -7,10 +7,10 @@ from stream.methods import DEFAULT
 from stream.models import shipped_model
 from stream.training.corpus import Corpus
 from stream.training.examples import Example
-from stream.training.fitting.mixed_leads import fit_mixed_leads
+from stream.training.fitting.network import fit_network
 from stream.training.parts.ventricular import train_part
 from stream.training.parts.ventricular_strips import bridged
-from stream.training.ventricular_truth import NOT_VF, VF, VT, by_beats
+from stream.training.parts.ventricular_truth import NOT_VF, VF, VT, by_beats
 
 
 def test_a_corpus_without_fibrillation_teaches_nothing():
@@ -36,8 +36,8 @@ def test_the_fit_learns_which_lead_to_trust():
     truth, junk = rng.random(4000) < 0.5, np.eye(2)[rng.integers(2, size=4000)]
     told = np.where(junk, rng.choice([-1, 1], junk.shape), 2 * truth[:, None] - 1)
     features = (np.stack([told, junk], axis=2) * ONE).astype(np.int16)
-    fitted = fit_mixed_leads(
-        features, truth[:, None], np.ones((4000, 1)), 4, steps=400, decay=1e-4, jitter=0.1
+    fitted = fit_network(
+        features, truth[:, None], np.ones((4000, 1)), 4, rng, steps=400, penalty=1e-4, jitter=0.1
     )
     yes, no, *junk_scores = fitted.scores(np.array([[1, 0], [-1, 0], [1, 1], [-1, 1]]) * ONE)
     assert yes[0] > 2 > -2 > no[0]

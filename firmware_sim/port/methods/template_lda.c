@@ -17,7 +17,8 @@ void bs_sample(const bs_core_t *core, bs_state_t *state, const bs_parameters_t *
 
 BS_SMALL void bs_prepare(bs_core_t *core, bs_state_t *state, int slot)
 {
-    bs_begin_shape(core, &state->morphology, &core->beats[slot], state->measured[slot & 1]);
+    bs_begin_shape(core, &state->morphology, &core->beats[slot], state->rhythm.previous,
+                   state->measured[slot & 1]);
 }
 
 BS_SMALL void bs_review(bs_core_t *core, bs_state_t *state, int slot)
@@ -35,7 +36,7 @@ BS_SMALL void bs_measure(bs_core_t *core, bs_state_t *state, const bs_parameters
     bs_measure_timing(core, &state->rhythm, beat, features, &features[BS_SHAPE_COUNT]);
 }
 
-/* Without a next interval, at a gap or the end of the input, the early discriminant decides. */
+/* AFTER is all zero for an early label, and at a gap or the end of the input. */
 BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_t *model, int slot,
                         bool final)
 {
@@ -45,18 +46,22 @@ BS_SMALL void bs_decide(bs_core_t *core, bs_state_t *state, const bs_parameters_
     int16_t *features = core->features;
     bs_copy(features, own, BS_LENGTH(state->measured[0]));
     bs_describe_context(core, &state->recalled, beat, own, &features[BS_METHOD_MEASURED_COUNT]);
-    if (final && beat->next_rr) {
+    const bs_network_t *network = &model->final;
+    if (final && beat->next_rr > 0) {
         const int16_t *following =
             state->measured[(slot + (core->measured != core->announced)) & 1];
         bs_describe_next(core, beat, own, following, &features[BS_METHOD_EARLY_COUNT]);
-        bs_discriminate_hinged(&model->final, features, core->scores);
     } else {
-        bs_discriminate_hinged(&model->early, features, core->scores);
+        for (int k = 0; k <= BS_AFTER_IS_FOLLOWED; k++)
+            features[BS_METHOD_EARLY_COUNT + k] = 0;
+        if (model->early.outputs.rows)
+            network = &model->early;
     }
+    bs_run_network(network, features, core->scores);
     bs_label_by_scores(core, beat, BS_METHOD_CLASSES);
     bool is_odd =
-        beat->label != BS_LABEL_N || own[BS_SHAPE_TEMPLATE_MISMATCH] > BS_METHOD_ODD_SHAPE;
-    if (state->morphology.usual_beats < BS_METHOD_KNOWN && is_odd) {
+        beat->label == BS_LABEL_N && own[BS_SHAPE_TEMPLATE_MISMATCH] > BS_METHOD_ODD_SHAPE;
+    if (is_odd && state->morphology.usual_beats < BS_METHOD_KNOWN) {
         beat->label = BS_LABEL_Q;
         beat->confidence = bs_posterior(core->scores, BS_METHOD_CLASSES, BS_LABEL_Q);
     }

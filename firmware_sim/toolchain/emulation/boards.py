@@ -23,7 +23,8 @@ _OPTIMISATION += ("-fno-schedule-insns", "-fno-align-functions", "-fno-align-loo
 # These passes copy code, or hold more values than there are registers.
 _OPTIMISATION += ("-fno-tree-vectorize", "-fno-tree-scev-cprop", "-fno-tree-pre")
 _OPTIMISATION += ("-fno-tree-reassoc", "-fno-thread-jumps", "-fno-caller-saves")
-_OPTIMISATION += ("-fira-region=one",)
+_OPTIMISATION += ("-fno-tree-dominator-opts", "-fno-tree-loop-im", "-fno-ssa-phiopt")
+_OPTIMISATION += ("-fira-region=one", "--param=max-completely-peel-times=0")
 
 
 @dataclass(frozen=True)

@@ -22,14 +22,16 @@ typedef struct {
     uint16_t offset; /* bytes from this struct */
     uint8_t columns, rows;
     uint8_t grouped_rows; /* the first of `rows`, which go four at a time */
-    uint8_t idle_rows; /* hinges after `rows` that are always 0, and so are not stored */
+    uint8_t idle_rows; /* hidden units after `rows` that are always 0, and so are not stored */
 } bs_layer_t;
 
 typedef struct {
-    bs_layer_t hinges, outputs;
-} bs_hinged_t;"""
-_LAYER, _HINGED = ("weights", "scale", "bias"), ("hinges", "outputs")
+    bs_layer_t hidden, outputs;
+} bs_network_t;"""
+_LAYER, _NETWORK = ("weights", "scale", "bias"), ("hidden", "outputs")
 _PLACE_BYTES = 6
+_OPTIONAL = ".early"
+"""The network that a model may lack. It then gets no rows, and is never run."""
 
 
 class Packed(NamedTuple):
@@ -44,7 +46,7 @@ class Packed(NamedTuple):
 
 def type_name(layout: np.dtype[Any]) -> str | None:
     """Of a struct that is packed, and so is not laid out as in Python."""
-    return {_LAYER: "bs_layer_t", _HINGED: "bs_hinged_t"}.get(layout.names or ())
+    return {_LAYER: "bs_layer_t", _NETWORK: "bs_network_t"}.get(layout.names or ())
 
 
 def holds_layers(layout: np.dtype[Any]) -> bool:
@@ -52,14 +54,14 @@ def holds_layers(layout: np.dtype[Any]) -> bool:
 
 
 def live_first(weights: Array) -> Array:
-    """A copy that gives the same scores, with each network's idle hinges after its others."""
+    """A copy that gives the same scores, with each network's idle hidden units after its others."""
     weights = weights.copy()
-    for _, network in _structs(weights, _HINGED):
-        hinges, outputs = network["hinges"], network["outputs"]["weights"]
-        order = np.argsort(_is_idle(hinges), kind="stable")
+    for _, network in _structs(weights, _NETWORK):
+        hidden, outputs = network["hidden"], network["outputs"]["weights"]
+        order = np.argsort(_is_idle(hidden), kind="stable")
         for name in _LAYER:
-            hinges[name] = hinges[name][order]
-        start = hinges["weights"].shape[1]
+            hidden[name] = hidden[name][order]
+        start = hidden["weights"].shape[1]
         outputs[:, start : start + len(order)] = outputs[:, start + order]
     return weights
 
@@ -68,11 +70,12 @@ def packed_layers(weights: Array, path: str = "") -> dict[str, Packed]:
     """By their paths in C."""
     weights = live_first(weights)
     layers = {own: _pack(layer) for own, layer in _structs(weights, _LAYER, path)}
-    for own, network in _structs(weights, _HINGED, path):
-        live = np.count_nonzero(~_is_idle(network["hinges"]))
-        columns = network["hinges"]["weights"].shape[1] + padded(int(live))
-        layers[f"{own}.hinges"] = _pack(network["hinges"], rows=int(live))
-        layers[f"{own}.outputs"] = _pack(network["outputs"], columns=columns)
+    for own, network in _structs(weights, _NETWORK, path):
+        live = np.count_nonzero(~_is_idle(network["hidden"]))
+        columns = network["hidden"]["weights"].shape[1] + padded(int(live))
+        is_absent = own.endswith(_OPTIONAL) and not network["outputs"]["scale"][0]
+        layers[f"{own}.hidden"] = _pack(network["hidden"], 0 if is_absent else int(live))
+        layers[f"{own}.outputs"] = _pack(network["outputs"], 0 if is_absent else None, columns)
     return layers
 
 
@@ -91,8 +94,8 @@ def _structs(value: Array, names: tuple[str, ...], path: str = "") -> Iterator[t
             yield from _structs(value[name], names, f"{path}.{name}")
 
 
-def _is_idle(hinges: Array) -> Array:
-    return ~hinges["weights"].any(axis=1) & (hinges["bias"] <= 0)
+def _is_idle(hidden: Array) -> Array:
+    return ~hidden["weights"].any(axis=1) & (hidden["bias"] <= 0)
 
 
 def _pack(layer: Array, rows: int | None = None, columns: int | None = None) -> Packed:

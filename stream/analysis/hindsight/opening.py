@@ -31,10 +31,10 @@ _STRETCHES = ("afib", "vf", "unusable", "blind")
 
 def hear_twice(opening: Frames, fs: float, model: Model, heard_from: int = 0) -> Findings:
     """The findings of a stream that has been given the signal before, more than once if short."""
-    lesson, leads = opening[heard_from:], opening.shape[1]
+    taught, leads = opening[heard_from:], opening.shape[1]
     gap_s = _SHORT_GAP_S if len(opening) <= STRIP_S * fs else _LONG_GAP_S
-    hearings = min(math.ceil(_LEAST_HEARD_S * fs / len(lesson)), _MOST_HEARINGS)
-    heard = [lesson, missing_frames(round(gap_s * fs), leads)] * hearings
+    hearings = min(math.ceil(_LEAST_HEARD_S * fs / len(taught)), _MOST_HEARINGS)
+    heard = [taught, missing_frames(round(gap_s * fs), leads)] * hearings
     return _after(run_stream([*heard, opening], fs, leads, model), sum(map(len, heard)))
 
 

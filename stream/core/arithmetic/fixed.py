@@ -16,7 +16,8 @@ COUNTS_PER_MV = 200
 ONE = 256
 """1.0 in Q8, the format of logarithms, features and scores."""
 
-LOG2_TABLE = np.round(ONE * np.log2(1 + np.arange(65) / 64)).astype(np.int16)
+LOG2_TABLE = 2 * np.round(ONE * (31 + np.log2(1 + np.arange(65) / 64))).astype(np.int16) + 1
+"""Q9 log2 of a value whose top bit is 31. The last bit rounds what is interpolated."""
 EXP2_TABLE = np.round(2 ** (14 + np.arange(65) / 64)).astype(np.int32)
 
 
@@ -58,11 +59,11 @@ def top_bit(value: int) -> int:
 def log2(value: int) -> int:
     """int32 in, Q8 out, within 1.5 LSB. Values below 1 count as 1."""
     value = max(value, 1)
-    bit = top_bit(value)
-    mantissa = ((value << (30 - bit)) >> 20) & 1023  # Q10
+    zeros = 31 - top_bit(value)
+    mantissa = ((value << zeros) >> 21) & 1023  # Q10
     low = LOG2_TABLE[mantissa >> 4]
     rise = LOG2_TABLE[(mantissa >> 4) + 1] - low
-    return bit * ONE + low + ((rise * (mantissa & 15) + 8) >> 4)
+    return ((16 * low + rise * (mantissa & 15)) >> 5) - zeros * ONE
 
 
 @inline_kernel
@@ -73,23 +74,13 @@ def exp2(power: int) -> int:
     power = min(power, 30 * ONE - 1)
     low = EXP2_TABLE[(power >> 2) & 63]
     mantissa = low + (((EXP2_TABLE[((power >> 2) & 63) + 1] - low) * (power & 3)) >> 2)  # Q14
-    whole = power >> 8
-    return mantissa << (whole - 14) if whole >= 14 else mantissa >> (14 - whole)
+    return (mantissa << 16) >> (30 - (power >> 8))
 
 
-@kernel
+@inline_kernel
 def sqrt(value: int) -> int:
-    """The floor of the root of a non-negative int32."""
-    if value <= 0:
-        return 0
-    # A guess within 7%, then two of Newton's steps, which never land below the floor.
-    half = (top_bit(value) + 1) >> 1
-    root = ((value >> half) + (1 << half)) >> 1
-    root = (root + quotient(value, root)) >> 1
-    root = (root + quotient(value, root)) >> 1
-    while root * root > value:
-        root -= 1
-    return root
+    """The floor of the root of a non-negative int32. A double gives that exactly; C needs none."""
+    return int(np.sqrt(np.float64(max(value, 0))))
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Layers of 8-bit weights, and the hinged discriminant that two of them make."""
+"""Layers of 8-bit weights, and the network that two of them make."""
 
 from collections.abc import Iterable
 from typing import Any, NewType
@@ -6,9 +6,10 @@ from typing import Any, NewType
 import numpy as np
 
 from .decision import FEATURE_LIMIT, SCORE_LIMIT
-from .fixed import clamp, dot
+from .fixed import clamp
 from .kernels import inline_kernel, kernel
 from .structs import Array, Record, between, struct
+from .vectors import row_product
 
 SCALE_BITS = 14
 """A weight stands for its value times its row's scale, over 2**SCALE_BITS."""
@@ -17,7 +18,7 @@ WIDEST = 128
 """With that many inputs and that scale, a row still fits int32."""
 
 Layer = NewType("Layer", Record)
-Hinged = NewType("Hinged", Record)
+Network = NewType("Network", Record)
 
 
 def padded(count: int) -> int:
@@ -35,15 +36,15 @@ def layer_layout(rows: int, columns: int) -> np.dtype[np.void]:
     )
 
 
-def hinged_layout(inputs: Iterable[str], hinges: int, outputs: int) -> np.dtype[Any]:
-    """A linear discriminant over named inputs and `hinges` rectified mixtures of them.
+def network_layout(inputs: Iterable[str], units: int, outputs: int) -> np.dtype[Any]:
+    """A linear discriminant over named inputs and `units` hidden units (ReLU).
 
     A model file stores the names, so an input that is added later loads with no weight.
     """
     names = tuple(inputs)
     layout = struct(
-        ("hinges", layer_layout(hinges, len(names))),
-        ("outputs", layer_layout(outputs, padded(len(names)) + hinges)),
+        ("hidden", layer_layout(units, len(names))),
+        ("outputs", layer_layout(outputs, padded(len(names)) + units)),
     )
     return np.dtype(layout, metadata={"inputs": names})
 
@@ -51,7 +52,9 @@ def hinged_layout(inputs: Iterable[str], hinges: int, outputs: int) -> np.dtype[
 @inline_kernel
 def weigh_row(layer: Layer, row: int, inputs: Array) -> int:
     """Q8 inputs within FEATURE_LIMIT, an int32 sum, and a Q8 result that is not saturated."""
-    total = dot(inputs, 0, layer.weights[row])
+    if not layer.scale[row]:  # a unit that the model does not have
+        return int(layer.bias[row])
+    total = row_product(layer.weights, row, inputs)
     return (((total >> 7) * layer.scale[row]) >> (SCALE_BITS - 7)) + layer.bias[row]
 
 
@@ -63,12 +66,12 @@ def apply_layer(layer: Layer, inputs: Array, low: int, high: int, out: Array) ->
 
 
 @kernel
-def discriminate_hinged(model: Hinged, features: Array, scores: Array) -> None:
-    """Saturate the Q8 features, append the hinges to them, and score the whole vector."""
-    hinges, count = model.hinges.weights.shape
+def run_network(model: Network, features: Array, scores: Array) -> None:
+    """Saturate the Q8 features, append the hidden units to them, and score the whole vector."""
+    units, count = model.hidden.weights.shape
     for k in range(count):
         features[k] = clamp(features[k], -FEATURE_LIMIT, FEATURE_LIMIT - 1)
-    for row in range(hinges):
-        features[count + row] = clamp(weigh_row(model.hinges, row, features), 0, FEATURE_LIMIT - 1)
+    for row in range(units):
+        features[count + row] = clamp(weigh_row(model.hidden, row, features), 0, FEATURE_LIMIT - 1)
     for row in range(len(model.outputs.bias)):
         scores[row] = clamp(weigh_row(model.outputs, row, features), -SCORE_LIMIT, SCORE_LIMIT)

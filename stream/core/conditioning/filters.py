@@ -2,9 +2,11 @@
 
 from typing import NewType
 
+import numpy as np
+
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, clamp, ms
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.structs import FLAG, Record, between, struct
+from stream.core.arithmetic.structs import FLAG, Array, Record, between, struct
 
 MISSING = -32768
 """The input value that stands for a lost sample."""
@@ -89,8 +91,8 @@ def input_step(lead: Conditioner, sample: int) -> int:
 
 
 @inline_kernel
-def high_pass(lead: Conditioner, step: int) -> int:
-    return lead.drift_free - (lead.drift_free >> 7) + step * 256
+def high_pass(level: int, step: int) -> int:
+    return level - (level >> 7) + step * 256
 
 
 @inline_kernel
@@ -101,7 +103,7 @@ def smoothed(lead: Conditioner, now: int, level: int) -> int:
 
 @kernel
 def condition_any(lead: Conditioner, now: int, sample: int) -> None:
-    level = high_pass(lead, input_step(lead, sample))
+    level = high_pass(lead.drift_free, input_step(lead, sample))
     smooth = smoothed(lead, now, clamp(level, -DRIFT_LIMIT, DRIFT_LIMIT))
     if lead.lost > BRIDGED or lead.settling:
         still = lead.trace[(now - 1) & TRACE_MASK]
@@ -123,9 +125,37 @@ def condition(lead: Conditioner, now: int, sample: int) -> None:
     Those sums are H(z) with one of its 60 Hz zeros moved to 51 Hz, so that either mains
     frequency is 44 dB down. The trace has TRACE_PER_MV units a millivolt, in int16.
     """
-    level = high_pass(lead, sample - lead.held)
+    level = high_pass(lead.drift_free, sample - lead.held)
     if sample != MISSING and 0 <= level + OFF_RAIL < lead.steady:
         lead.held = sample
         lead.trace[now & TRACE_MASK] = smoothed(lead, now, level)
     else:
         condition_any(lead, now, sample)
+
+
+@inline_kernel
+def condition_tick(lead: Conditioner, now: int, samples: Array, start: int) -> None:
+    """The same for the three frames after `now`, with one test for all of them.
+
+    The lead has every other one of `samples`, from `start` on.
+    """
+    first, second = samples[np.uint64(start)], samples[np.uint64(start + 2)]
+    third = samples[np.uint64(start + 4)]
+    a = high_pass(lead.drift_free, first - lead.held)
+    b = high_pass(a, second - first)
+    c = high_pass(b, third - second)
+    is_steady = min(a, b, c) >= -OFF_RAIL and max(a, b, c) + OFF_RAIL < lead.steady
+    if is_steady and min(first, second, third) != MISSING:
+        lead.held = third
+        a, b, c = smoothed(lead, now + 1, a), smoothed(lead, now + 2, b), smoothed(lead, now + 3, c)
+        lead.trace[(now + 1) & TRACE_MASK] = a
+        lead.trace[(now + 2) & TRACE_MASK] = b
+        lead.trace[(now + 3) & TRACE_MASK] = c
+    else:
+        condition_apart(lead, now, first, second, third)
+
+
+@kernel
+def condition_apart(lead: Conditioner, now: int, first: int, second: int, third: int) -> None:
+    for k in range(3):
+        condition(lead, now + 1 + k, third if k == 2 else second if k else first)

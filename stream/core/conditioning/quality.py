@@ -48,6 +48,8 @@ QUALITY = struct(
     ("weight", "i2"),  # Q8; the leads' weights add up to 1
     ("probe", "i2"),  # the input at the last check
     ("flat", between(0, FLAT_CHECKS)),  # checks in a row that found it the same
+    ("rise", "i2"),  # of the input between the last two checks
+    ("straight", between(0, FLAT_CHECKS)),  # checks in a row that found it on a line, to a count
     ("baseline", "i2"),  # the input's slow mean, since the last beat
     ("activity", "i2", ACTIVITY_LENGTH),  # |slope| + |curvature|, indexed by the tick
 )
@@ -102,8 +104,11 @@ def check_leads(core: Core) -> None:
     """Runs every CHECK_TICKS."""
     for index in range(core.lead_count):
         quality, held = core.qualities[index], core.leads[index].held
-        quality.flat = min(quality.flat + 1, FLAT_CHECKS) if held == quality.probe else 0
-        quality.probe = held
+        rise = held - quality.probe
+        quality.flat = 0 if rise else min(quality.flat + 1, FLAT_CHECKS)
+        is_bent = abs(rise - quality.rise) > 1
+        quality.straight = 0 if is_bent else min(quality.straight + 1, FLAT_CHECKS)
+        quality.probe, quality.rise = held, clamp(rise, -32768, 32767)
     if not (core.tick & CHECK_TICKS and core.detector.beats_seen):
         weigh_leads(core)
 

@@ -16,7 +16,7 @@ from typing import NewType
 
 from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, log2, ms
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
+from stream.core.arithmetic.layers import network_layout, run_network
 from stream.core.arithmetic.structs import Core, Record, between, struct
 from stream.core.conditioning.filters import RAIL_TIME, TRACE_DELAY
 from stream.core.conditioning.quality import LEAST_NOISE, TICK, better_lead, learn_level
@@ -45,7 +45,7 @@ from .queues import (
     Detector,
 )
 from .repetition import hear_echo
-from .rr_tracker import add_interval, follow_sinus
+from .rr_tracker import LONGEST, add_interval, follow_sinus
 from .signal_watch import BLIND_TIME, SURE, admit_beat
 from .templates import UNIT, learn
 
@@ -53,16 +53,18 @@ REFRACTORY = ms(190)
 SCORE_CAP = 8 * ONE
 BEYOND_DOUBT = 5 * ONE
 """A candidate that screens this high is accepted at once, without settling."""
-FAMILIAR_SCORE = 7 * ONE
+FAMILIAR_SCORE = 11 * ONE // 2
 LOOK_ALIKE = UNIT * 9 // 10
+WHOLE_BEAT = ms(140)
+"""The earliest anchor in the input whose QRS the filters have passed whole."""
 SHORTEST_WAIT = ms(350)
 LONGEST_WAIT = ms(960)
-SCREEN_HINGES = 32
-SETTLE_HINGES = 16
+SCREEN_UNITS = 32
+SETTLE_UNITS = 16
 
 DETECTOR_MODEL = struct(
-    ("screen", hinged_layout(SCREEN, SCREEN_HINGES, 1)),
-    ("settle", hinged_layout(SETTLE, SETTLE_HINGES, 1)),
+    ("screen", network_layout(SCREEN, SCREEN_UNITS, 1)),
+    ("settle", network_layout(SETTLE, SETTLE_UNITS, 1)),
     ("widening", between(0, MOST_WIDENING)),  # of the anchor's window, as the weights were fitted
 )
 DetectorModel = NewType("DetectorModel", Record)
@@ -162,12 +164,23 @@ def drop_oldest(detector: Detector) -> None:
 
 
 @kernel
+def is_poor_start(core: Core, score: int) -> bool:
+    """Whether the only beat so far was cut by the start of the input, or is far more doubted."""
+    detector = core.detector
+    is_cut = elapsed(core.now, detector.last_at) + WHOLE_BEAT > core.seen
+    return bool(
+        detector.beats_seen == 1 and (is_cut or detector.last_score < min(SURE, score - ONE))
+    )
+
+
+@kernel
 def accept(core: Core, candidate: Candidate) -> None:
     """Make a beat of the candidate: learn from it, time it and queue it for the method.
 
     In unusable signal it is learnt from but not queued; that is how a way out is found.
     """
     detector, bank, rr, count = core.detector, core.bank, core.rr, core.lead_count
+    detector.last_interval = clamp(elapsed(candidate.anchor, detector.last_at), 0, LONGEST)
     if core.muted:  # fibrillation teaches nothing
         detector.last_at, detector.last_score = candidate.anchor, candidate.score
         detector.unbroken = 0
@@ -180,6 +193,9 @@ def accept(core: Core, candidate: Candidate) -> None:
         detector.gap_pending, detector.unbroken = 0, 0
     interval = elapsed(found.anchor, detector.last_at)
     timing = clamp(log2(interval) - rr.sinus, -ONE, ONE // 4) if detector.unbroken else 0
+    if is_poor_start(core, found.score):
+        bank.templates[bank.dominant].beats, found.nearest.overall = 0, 0
+        found.dominant.overall, detector.beats_seen = 0, 0
     learn(core, found, timing)
     is_dominant = found.slot == bank.dominant
     elect_dominant(bank, found.slot)
@@ -229,7 +245,7 @@ def settle_candidate(core: Core, model: DetectorModel) -> bool:
         score = 0
     elif doubted:
         describe_for_settling(core, found)
-        discriminate_hinged(model.settle, core.features, core.scores)
+        run_network(model.settle, core.features, core.scores)
         score = core.scores[0]
         if core.tracing:
             age = elapsed(core.now, found.anchor) + TRACE_DELAY
@@ -261,7 +277,7 @@ def take_step(core: Core, model: DetectorModel) -> bool:
         drop_oldest(detector)
         detector.step = STEP_IDLE
     elif detector.step == STEP_SCORE:
-        discriminate_hinged(model.screen, core.features, core.scores)
+        run_network(model.screen, core.features, core.scores)
         finish_screening(core, found, core.scores[0])
     elif core.phase != 1 or 0 <= elapsed(core.tick, core.picker.centre_at) < SCREEN_TICKS:
         return False

@@ -6,7 +6,7 @@ from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Core, QueuedBeat
 
 from .queues import SLOTS
-from .rr_tracker import PREMATURE, SINUS_BAND
+from .rr_tracker import PREMATURE, SINUS_BAND, Tracker
 from .templates import UNIT, Bank
 
 LONG_REIGN = 32
@@ -17,6 +17,9 @@ OFF_TIME = 20
 """Both Q8 log2: 14% wider than the dominant, and 5% off the sinus interval."""
 PACED_SCATTER, FIBRILLATING_SCATTER = 3, 20
 """Q8 log2. An escape rhythm's intervals scatter more than a pacemaker's, and less than AF's."""
+PACED_BEATS = 6
+FASTEST_PACING, SLOWEST_PACING = 1966, 2256
+"""Q8 log2 of the samples in an interval: 105 and 48 a minute."""
 UNLIKE = UNIT * 2 // 3
 """A closer correlation with the dominant is more often aberrant conduction than a V run."""
 KINDRED = UNIT * 3 // 4
@@ -66,6 +69,15 @@ def inherit_reign(core: Core, slot: int) -> None:
 
 
 @kernel
+def is_paced(rr: Tracker) -> bool:
+    """Whether the last intervals are as even, and of such a rate, as a pacemaker makes them."""
+    low = high = rr.recent[0]
+    for k in range(1, PACED_BEATS - 1):
+        low, high = min(low, rr.recent[k]), max(high, rr.recent[k])
+    return bool(high - low <= PACED_SCATTER and FASTEST_PACING <= low <= SLOWEST_PACING)
+
+
+@kernel
 def heed_label(core: Core, beat: QueuedBeat) -> None:
     """Hold the dominant against a run of V, so that the run keeps its label.
 
@@ -84,6 +96,8 @@ def heed_label(core: Core, beat: QueuedBeat) -> None:
     slow = own.timing > SINUS_BAND
     lasting = wider and (fast or (slow and PACED_SCATTER < core.rr.scatter < FIBRILLATING_SCATTER))
     overdue = bank.held_for >= LONGEST_HOLD >> (not (fast or slow)) and not lasting
+    if max(bank.absence, bank.v_run) >= PACED_BEATS and is_paced(core.rr):
+        own.reign, fast = LONG_REIGN, False
     if own.timing >= PREMATURE and own.reign < LONG_REIGN:
         inherit_reign(core, slot)
         if overdue:

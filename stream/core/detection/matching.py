@@ -3,7 +3,7 @@
 `core.features` is the scratch space: for each lead a window of slopes, then the shape that fits.
 """
 
-from stream.core.arithmetic.fixed import ONE, cosine, dot, log2
+from stream.core.arithmetic.fixed import ONE, cosine, dot, log2, quotient
 from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.structs import Core
 from stream.core.conditioning.quality import TICK
@@ -39,7 +39,7 @@ def agreement(core: Core, slot: int, ticks: int) -> int:
     for index in range(core.lead_count):
         start = index * WINDOW_POINTS + WINDOW_MIDDLE + ticks
         product = dot(core.features, start, core.bank.templates[slot].shape[index])
-        size = min(abs(product) // (core.bank.window_norm[index] + 1), 2 * UNIT)
+        size = min(quotient(abs(product), core.bank.window_norm[index] + 1), 2 * UNIT)
         total += core.qualities[index].weight * (size if product >= 0 else -size)
     return total
 

@@ -32,8 +32,7 @@ PEAK_PICKER = struct(
     ("height", "i4"),  # of the peak being held; 0 for none
     ("shadow", "i4"),  # the least height of a peak soon after the last
     ("centre_at", "i4"),  # the tick of the ready peak's activity
-    ("shadow_ticks", "i2"),
-    ("age", "i2"),  # of the held peak, in ticks
+    ("age", "i4"),  # of the held peak, in ticks
     ("ready", FLAG),  # a peak stands, and has not yet been screened
 )
 
@@ -56,24 +55,26 @@ def stands_out(core: Core, height: int) -> bool:
     return height > max(share, over_floor, least)
 
 
+@kernel
+def judge_peak(core: Core) -> None:
+    picker, centre_at = core.picker, core.tick - HOLD_TICKS - ENVELOPE_DELAY_TICKS
+    is_soon = 0 <= elapsed(centre_at, picker.centre_at) < SHADOW_TICKS
+    if not (is_soon and picker.height < picker.shadow) and stands_out(core, picker.height):
+        picker.ready, picker.centre_at, core.rest = 1, centre_at, 0
+        picker.shadow = min(picker.height >> 2, DEEPEST_SHADOW)
+    picker.height = 0
+
+
 @inline_kernel
 def pick_peak(core: Core, fused: int) -> None:
     """Take one tick of the fused envelope; set `ready` once a peak stands."""
     picker = core.picker
-    picker.shadow_ticks = max(picker.shadow_ticks - 1, 0)
     if fused > picker.last and fused > picker.height:
-        picker.height = fused
-        picker.age = 0
+        picker.height, picker.age = fused, 0
     elif picker.height:
         picker.age += 1
         if picker.age == HOLD_TICKS:
-            shadowed = picker.shadow_ticks > 0 and picker.height < picker.shadow
-            if not shadowed and stands_out(core, picker.height):
-                picker.ready, core.rest = 1, 0
-                picker.centre_at = core.tick - HOLD_TICKS - ENVELOPE_DELAY_TICKS
-                picker.shadow = min(picker.height >> 2, DEEPEST_SHADOW)
-                picker.shadow_ticks = SHADOW_TICKS
-            picker.height = 0
+            judge_peak(core)
     picker.last = fused
 
 

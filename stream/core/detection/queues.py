@@ -54,6 +54,7 @@ DETECTOR = struct(
     ("gap_pending", FLAG),
     ("last_height", "i2", 2),
     ("last_score", "i2"),
+    ("last_interval", "i2"),  # samples before that beat, reported or not
     ("usual_score", "i2"),
     ("first", below(QUEUE)),
     ("waiting", between(0, QUEUE)),

@@ -16,6 +16,10 @@ SINUS_BAND = 44
 """Q8 log2: an interval within 12% of the sinus reference is on time."""
 PREMATURE = -52
 """Q8 log2: 13% before it."""
+FAR_LATE, DOUBLED, LONGEST_LEAP = 200, 24, 5 * ONE // 4
+"""Q8 log2: 1.7 times the reference, but not within 7% of twice it, which is a dropped beat."""
+LATE_BEAT, LATE_ENOUGH = 12, 48
+"""Each interval takes 1 off, so over a twelfth of them must be that late."""
 
 RR = struct(
     ("minute", "i4"),  # Q8; mean over about the last minute
@@ -26,7 +30,8 @@ RR = struct(
     ("median", "i2"),  # Q8 log2, of `recent`
     ("scatter", "i2"),  # Q8 log2; mean distance of an interval from the median
     ("sinus", "i2"),  # Q8 log2; the interval between on-time beats of the dominant shape
-    ("off_time", "i2"),  # intervals between such beats since one was on time
+    ("off_time", "u1"),  # intervals between such beats since one was on time
+    ("lateness", between(0, LATE_ENOUGH, "u1")),
 )
 Tracker = NewType("Tracker", Record)
 
@@ -93,10 +98,18 @@ def follow_sinus(rr: Tracker, dominant: bool) -> None:
 
     Ectopic runs are faster than the sinus node, so the reference rises readily, but falls to an
     abruptly faster rhythm only when that has lasted. Beats of another shape may be conducted too,
-    so they carry it along for as long as they stay on time.
+    so they carry it along for as long as they stay on time. If far later beats keep coming, it has
+    settled on atrial runs, as it does when they come first, and it leaps to the slow beats.
     """
     offset = rr.recent[0] - rr.sinus
     if not dominant and max(abs(offset), abs(rr.recent[1] - rr.sinus)) > SINUS_BAND:
+        return
+    is_late = offset > FAR_LATE and abs(offset - ONE) > DOUBLED
+    is_pause = is_late and rr.recent[1] - rr.sinus >= PREMATURE
+    rr.lateness = max(rr.lateness - 1, 0) + LATE_BEAT * is_pause
+    if rr.lateness >= LATE_ENOUGH:
+        rr.lateness, rr.off_time = 0, 0
+        rr.sinus += min(offset, LONGEST_LEAP)
         return
     if abs(offset) <= SINUS_BAND:
         rr.off_time = 0

@@ -3,7 +3,7 @@
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, ONE, approach, log2
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Core
-from stream.core.conditioning.quality import better_lead, is_dead
+from stream.core.conditioning.quality import FLAT_CHECKS, better_lead, is_dead
 
 NOISY_MEAN = 120
 """In envelope units: below this a lead is quiet, whatever it held before."""
@@ -38,7 +38,10 @@ def is_noisy(core: Core) -> bool:
 
 @kernel
 def is_adrift(core: Core, index: int) -> bool:
-    """Whether a lead's input swings or hums, which the trace hides. Follows its baseline."""
+    """Whether a lead's input swings, hums or is a drawn line, which the trace hides.
+
+    Follows its baseline.
+    """
     quality, lead = core.qualities[index], core.leads[index]
     if abs(lead.held - quality.baseline) > SWING:
         quality.baseline = lead.held
@@ -47,7 +50,7 @@ def is_adrift(core: Core, index: int) -> bool:
     low, high = 32767, -32768
     for value in lead.smoother.x:
         low, high = min(low, value), max(high, value)
-    return high - low > HUM
+    return bool(high - low > HUM or quality.straight == FLAT_CHECKS)
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from stream.core.arithmetic.fixed import ONE, approach, clamp, log2, sqrt, top_bit
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.structs import FLAG, Array, Core, Record, below, struct
+from stream.core.arithmetic.structs import FLAG, Array, Core, Record, below, between, struct
 from stream.core.conditioning.filters import TRACE_MASK, Conditioner
 from stream.core.conditioning.quality import TICK
 
@@ -38,6 +38,8 @@ TEMPLATE = struct(
     ("timing", "i2"),  # Q8 log2 of its beats' interval over the sinus reference
     ("trust", "i2"),  # Q8; the detector's usual score for its beats
     ("reign", "i2"),  # its beats as the dominant; saturates
+    ("peak", between(-64, 64, "i1")),  # samples from where a beat lines up to its mark
+    ("marked_lead", below(3, "i1")),  # 1 + the lead of that peak; 0 before it has been chosen
 )
 
 BANK = struct(
@@ -117,6 +119,7 @@ def free_slot(bank: Bank) -> int:
     bank.templates[least].beats = 0
     bank.templates[least].count = 0
     bank.templates[least].reign = 0
+    bank.templates[least].marked_lead = 0
     bank.revision = (bank.revision + 1) & 0x7FFF
     return least
 

@@ -2,7 +2,7 @@
 
 from typing import NewType
 
-from stream.core.arithmetic.fixed import ONE, approach, clamp, dot, log2, top_bit
+from stream.core.arithmetic.fixed import ONE, approach, clamp, dot, elapsed, log2, top_bit
 from stream.core.arithmetic.kernels import inline_kernel, kernel
 from stream.core.arithmetic.structs import (
     FLAG,
@@ -14,11 +14,21 @@ from stream.core.arithmetic.structs import (
     below,
     struct,
 )
+from stream.core.conditioning.filters import BRIDGED
 from stream.core.detection.queues import SLOTS, Candidate
 from stream.core.detection.rr_tracker import PREMATURE
+from stream.core.detection.signal_watch import blind_time
 from stream.core.detection.templates import POINTS, UNIT, mismatch
 
-from .segments import COMPARISON, WAVE_POINTS, blend_wave, compare, sample_wave
+from .segments import (
+    COMPARISON,
+    WAVE_BEFORE,
+    WAVE_POINTS,
+    WAVE_STEP,
+    blend_wave,
+    compare,
+    sample_wave,
+)
 
 # Distances from the sinus beat. Each is given less its usual value on sinus beats, which takes
 # out the lead's noise; the first five are also given as they are.
@@ -65,6 +75,7 @@ SHAPE = Names(
     "template_share",
     "template_reign",
     "follows_own",
+    "cut_short",
 )
 DISTANCE_COUNT = len(DISTANCE)
 USUAL_ST = DISTANCE_COUNT
@@ -79,7 +90,10 @@ SOUGHT_FIRST, SOUGHT_LAST = 4, 13
 QRS_FIRST, QRS_LAST = 12, 25
 ST_FIRST, ST_LAST = 22, 30
 """As much of the T wave as the early label can wait for."""
+ST_TIME = WAVE_STEP * (ST_LAST - WAVE_BEFORE)
 T_FIRST, T_LAST = 24, 39
+HURRIED = -22
+"""Q8 log2: 6% sooner than the beat before it came."""
 HEEDED = ONE // 8
 """The weight from which a lead counts towards a maximum over the leads."""
 
@@ -240,18 +254,24 @@ def describe_template(core: Core, state: Morphology, found: Candidate, out: Arra
     out[SHAPE.template_reign] = 8 * own.reign * is_other
     out[SHAPE.follows_own] = ONE * (is_other and found.slot == state.last_slot)
     state.last_slot = found.slot
+    seen = elapsed(core.now, found.at) - blind_time(core)
+    out[SHAPE.cut_short] = 8 * clamp(ST_TIME - seen, 0, ST_TIME)
 
 
 @kernel
-def begin_shape(core: Core, state: Morphology, beat: QueuedBeat, out: Array) -> None:
-    """The first job on a beat: the first lead."""
+def begin_shape(core: Core, state: Morphology, beat: QueuedBeat, previous: int, out: Array) -> None:
+    """The first job on a beat: the first lead. `previous` is the log of the last interval."""
     found = beat.found
-    if found.dominant.slot != state.dominant:
+    is_first = found.slot == found.dominant.slot and not found.dominant.overall
+    if found.dominant.slot != state.dominant or is_first:
         state.dominant, state.sinus_beats, state.ectopic_beats = found.dominant.slot, 0, 0
     is_dominant = found.slot == found.dominant.slot
     premature = beat.previous_rr > 0 and log2(beat.previous_rr) - beat.sinus < PREMATURE
     state.is_on_time = not premature
-    state.is_sinus, state.is_ectopic = is_dominant and not premature, is_dominant and premature
+    # In a mild bigeminy the sinus reference lies between the two intervals.
+    hurried = beat.previous_rr > 0 and log2(beat.previous_rr) - previous < HURRIED
+    state.is_sinus = is_dominant and not (premature or (hurried and state.usual_beats > 1))
+    state.is_ectopic = is_dominant and premature
     measure_lead(core, state, found, 0, out)
 
 
@@ -273,7 +293,8 @@ def measure_shape(core: Core, state: Morphology, found: Candidate, out: Array) -
 @kernel
 def review_shape(core: Core, state: Morphology, found: Candidate, out: Array) -> None:
     """The third, once the T wave is over: put its true features in `out`, and learn it."""
-    for index in range(core.lead_count):
+    is_cut = blind_time(core) > BRIDGED and state.sinus_beats > 0
+    for index in range(0 if is_cut else core.lead_count):
         lead, result = state.leads[index], state.comparison
         read_wave(core, state, found, index, T_FIRST, T_LAST)
         compare(state.wave, lead.sinus, T_FIRST, T_LAST, result)

@@ -57,6 +57,7 @@ AFTER = Names(
     "span_off_single",
     "revised_s_odds",
     "next_s_odds",
+    "is_followed",
 )
 FINE = 2
 """The grain of `log_distance` here."""
@@ -230,3 +231,4 @@ def describe_next(core: Core, beat: QueuedBeat, own: Array, following: Array, ou
     if core.measured != core.announced:
         out[AFTER.revised_s_odds] = bounded(core.intervals.previous_s_odds)
     out[AFTER.next_s_odds] = following[SHAPE_COUNT + TIMING.s_odds]
+    out[AFTER.is_followed] = ONE

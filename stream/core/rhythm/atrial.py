@@ -8,7 +8,7 @@ from typing import NewType
 
 from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, log2, top_bit
 from stream.core.arithmetic.kernels import kernel
-from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
+from stream.core.arithmetic.layers import network_layout, run_network
 from stream.core.arithmetic.structs import Array, Core, Names, QueuedBeat, Record, between, struct
 from stream.core.detection.queues import Fit
 from stream.core.events import raise_event
@@ -32,7 +32,7 @@ ATRIA = Names(
 )
 AVERAGED_COUNT = len(_AVERAGED)
 ATRIA_COUNT = len(ATRIA)
-ATRIAL_HINGES = 8
+ATRIAL_UNITS = 8
 ATRIAL_FIRST, ATRIAL_SLOPES = 2, 11
 """A wave's points from 267 to 83 ms before the beat; any later, a wide QRS would pass for P."""
 ATRIAL_LEVEL = 6 * ONE
@@ -47,7 +47,7 @@ ATRIAL = struct(
     ("shape", between(-WAVE_LIMIT, WAVE_LIMIT), (2, ATRIAL_SLOPES)),  # each lead's mean slopes
 )
 ATRIAL_MODEL = struct(
-    ("odds", hinged_layout(ATRIA, ATRIAL_HINGES, 1)),
+    ("odds", network_layout(ATRIA, ATRIAL_UNITS, 1)),
     ("opening_odds", "i2"),  # Q8; added to those of a stream's first beats
 )
 AtrialModel = NewType("AtrialModel", Record)
@@ -111,7 +111,7 @@ def follow_atria(core: Core, model: AtrialModel, beat: QueuedBeat) -> None:
     if pass_time(state.verdict, core.af, beat.mark):
         state.beats, state.conducted = 0, 0
     describe_atria(core, beat, core.features)
-    discriminate_hinged(model.odds, core.features, core.scores)
+    run_network(model.odds, core.features, core.scores)
     weigh_odds(state.verdict, core.af, core.scores[0], model.opening_odds)
     if core.tracing:
         raise_event(core, EVENT_ATRIAL, elapsed(core.now, beat.mark)).confidence = core.scores[0]

@@ -13,9 +13,10 @@ from stream.core.detection.signal_watch import PAUSE_TIME
 
 AF_STEP_LIMIT = 4 * ONE
 """Neighbouring beats' odds are far from independent, so none may count for more."""
-AF_PROOF, AF_OPENING_PROOF, AF_END_PROOF = 32 * ONE, 18 * ONE, 20 * ONE
+AF_PROOF, AF_OPENING_PROOF, AF_END_PROOF = 32 * ONE, 6 * ONE, 20 * ONE
 AF_OPENING_BEATS = 64
-"""That a stream opens in AF is far likelier than that AF begins at any one later beat."""
+"""That a stream opens in AF is far likelier than that AF begins at any one later beat, so the
+proof starts small and grows by half a unit a beat."""
 AF_ONSET_LAG, AF_END_LAG = ms(4000), ms(2000)
 """How long the odds take to turn. The mean P wave fades slowly once AF has begun."""
 AF_JOINED = ms(4000)
@@ -58,7 +59,8 @@ def weigh_odds(verdict: AfVerdict, af: Record, odds: int, opening_odds: int) -> 
     proof = AF_PROOF
     if verdict.beats < AF_OPENING_BEATS:
         verdict.beats += 1
-        odds, proof = odds + opening_odds, AF_OPENING_PROOF
+        odds += opening_odds
+        proof = min(AF_OPENING_PROOF + verdict.beats * (ONE // 2), AF_PROOF)
     if af.present:
         odds, proof = -odds, AF_END_PROOF
     doubt = verdict.doubt + clamp(odds, -AF_STEP_LIMIT, AF_STEP_LIMIT)

@@ -9,15 +9,17 @@ from typing import NewType
 from stream.core.arithmetic.decision import posterior
 from stream.core.arithmetic.fixed import ONE, approach, clamp, top_bit
 from stream.core.arithmetic.kernels import inline_kernel, kernel
-from stream.core.arithmetic.layers import discriminate_hinged, hinged_layout
+from stream.core.arithmetic.layers import network_layout, run_network
 from stream.core.arithmetic.structs import Core, Names, Record, between, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_LENGTH
 from stream.core.conditioning.quality import TICK
+from stream.core.detection.evidence import LOG_SECOND, log_interval
+from stream.core.detection.templates import mismatch
 from stream.core.events import raise_event
 
 from .ventricular_verdict import (
     BLOCK_TICKS,
-    PLAIN_RUN,
+    LONGEST_PLAIN_RUN,
     PLAIN_TICKS,
     TALLY,
     WAVE_SCORES,
@@ -47,8 +49,11 @@ WAVE_INPUTS = Names(
     "peak_change",
     "faintness",
     "experience",
+    "repetition",
+    "echo_interval",
+    "unevenness",
 )
-WAVE_HINGES = 16
+WAVE_UNITS = 16
 
 LEAD_WAVES = struct(
     ("means", "i2", len(WAVES)),  # over about 4 blocks
@@ -56,7 +61,9 @@ LEAD_WAVES = struct(
 )
 VENTRICULAR = struct(
     ("beat_at", "i4"),  # the detector's last beat, reported or not
-    ("plain_beats", between(0, PLAIN_RUN)),  # in a row
+    ("plain_beats", between(0, LONGEST_PLAIN_RUN)),
+    ("interval", "i2"),  # Q8 log2; before that beat
+    ("unevenness", "i2"),  # Q8 log2 of the usual change in that
     ("jobs", between(0, 4)),  # left in this block: to describe and to score each lead, last first
     ("blocks", between(0, EXPERIENCED)),  # saturates
     ("tallies", TALLY, 2),  # for `vf` and `vt`
@@ -65,7 +72,7 @@ VENTRICULAR = struct(
     ("other_scores", "i2", len(WAVE_SCORES)),  # the second lead's
     ("lead_waves", LEAD_WAVES, 2),
 )
-VENTRICULAR_MODEL = struct(("network", hinged_layout(WAVE_INPUTS, WAVE_HINGES, len(WAVE_SCORES))))
+VENTRICULAR_MODEL = struct(("network", network_layout(WAVE_INPUTS, WAVE_UNITS, len(WAVE_SCORES))))
 VentricularModel = NewType("VentricularModel", Record)
 
 
@@ -97,6 +104,9 @@ def gather_inputs(core: Core, index: int) -> None:
         level += inputs[WAVES.slope_size] + inputs[WAVES.bend_size] + inputs[WAVES.bend_crest]
     inputs[WAVE_INPUTS.faintness] = max(AMPLE_SIZE - stage.wave_size, 0)
     inputs[WAVE_INPUTS.experience] = min(stage.blocks, 5) * ONE
+    inputs[WAVE_INPUTS.repetition] = mismatch(core.echo.likeness)
+    inputs[WAVE_INPUTS.echo_interval] = 2 * (log_interval(core.echo.interval) - LOG_SECOND)
+    inputs[WAVE_INPUTS.unevenness] = stage.unevenness
 
 
 @kernel
@@ -122,7 +132,7 @@ def do_ventricular_job(core: Core, model: VentricularModel) -> None:
         )
         return
     gather_inputs(core, index)
-    discriminate_hinged(model.network, core.features, scores)
+    run_network(model.network, core.features, scores)
     if core.tracing:
         raise_event(core, EVENT_WAVES, late + TRACE_DELAY).label = index
     if index:

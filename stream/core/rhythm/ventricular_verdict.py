@@ -2,11 +2,13 @@
 
 from typing import NewType
 
-from stream.core.arithmetic.fixed import ONE, clamp, elapsed, ms
+from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, ms
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Array, Core, Names, Record, between, struct
 from stream.core.conditioning.quality import TICK
+from stream.core.detection.evidence import log_distance, log_interval
 from stream.core.detection.queues import QUEUE_MASK
+from stream.core.detection.templates import UNIT
 
 BLOCK_TICKS = 128
 BLOCK_TIME = BLOCK_TICKS * TICK
@@ -34,7 +36,10 @@ PLAIN_BEAT = 5 * ONE // 2
 """The detector's score."""
 PLAIN_INTERVAL = ms(375)
 """160 a minute, which is slower than any flutter."""
-PLAIN_RUN = 3
+FASTEST_VT, EVEN_STEP, MONOMORPHIC = ms(232), 0, UNIT * 5 // 8
+"""Up to about 250 a minute, beats are plain too if they keep their interval and their shape."""
+PLAIN_RUN, LONGEST_PLAIN_RUN = 3, 10
+"""Fast beats count on beyond the first, so that an odd one among them does not end the run."""
 PLAIN_TICKS = 8
 """From one look at the detector to the next."""
 PLAIN_AGE = ms(1300)
@@ -65,13 +70,21 @@ def follow_finding(finding: Finding, tally: Tally, score: int, now: int, oldest:
 def count_plain_beats(core: Core) -> None:
     """A wide QRS and as tall a T wave look like flutter, but the detector counts them as one.
 
-    Its own means stand still while beats are muted, so the intervals are taken here.
+    The RR tracker stands still while beats are muted, so the intervals are followed here.
     """
     stage, detector = core.ventricular, core.detector
-    interval = elapsed(detector.last_at, stage.beat_at)
-    if interval:
-        plain = interval >= PLAIN_INTERVAL and detector.last_score >= PLAIN_BEAT
-        stage.plain_beats = min(stage.plain_beats + 1, PLAIN_RUN) if plain else 0
+    if detector.last_at != stage.beat_at:
+        interval = detector.last_interval  # beats that waited can be accepted between two looks
+        step = log_distance(log_interval(interval), stage.interval, 2)
+        stage.interval = log_interval(interval)
+        stage.unevenness = approach(stage.unevenness, step, 2)
+        if interval >= PLAIN_INTERVAL:
+            plain, most = detector.last_score >= PLAIN_BEAT, PLAIN_RUN
+        else:
+            even = interval >= FASTEST_VT and step <= EVEN_STEP
+            plain, most = even and core.echo.likeness >= MONOMORPHIC, LONGEST_PLAIN_RUN
+        counted = stage.plain_beats + 1 if plain else stage.plain_beats - PLAIN_RUN
+        stage.plain_beats = clamp(counted, 0, most)
         stage.beat_at = detector.last_at
 
 
@@ -80,7 +93,7 @@ def reach_verdicts(core: Core, tallies: Array, scores: Array) -> None:
     """Take a block's WAVE_SCORES."""
     fibrillation = scores[WAVE_SCORES.lasting if core.vf.present else WAVE_SCORES.fibrillation]
     stage = core.ventricular
-    if stage.plain_beats == PLAIN_RUN and elapsed(core.now, stage.beat_at) < PLAIN_AGE:
+    if stage.plain_beats >= PLAIN_RUN and elapsed(core.now, stage.beat_at) < PLAIN_AGE:
         fibrillation = min(fibrillation, BEATING_SCORE)
     beat_age = elapsed(core.now, core.beats[(core.accepted - 1) & QUEUE_MASK].mark)
     oldest = core.seen - 1

@@ -19,7 +19,7 @@ from stream.models.model import parse_model
 from .checks import check_memories, check_progress, check_settings
 from .migration import Plain, conform, migrate
 
-VERSION = 2
+VERSION = 3
 _HEADER = re.compile(rb"beatstream-state ([1-9]\d{0,8}) ([0-9a-f]{64})\n")
 _MAX_BYTES = 32 << 20
 _DAMAGED = "the saved state is damaged or is not from BeatStream.save(){}: start a new stream"

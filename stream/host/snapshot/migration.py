@@ -9,11 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from stream.core.features.shape import SHAPE
-from stream.core.features.timing import TIMING
 from stream.models.fields import to_plain
-from stream.models.version1 import EARLY_INPUTS
 
+from .features import features_from_version_1, features_from_version_2
 from .medians import thin_medians
 from .resampler import convert_resampler
 
@@ -31,25 +29,22 @@ The part that the two share may pass through arrays of structs, and then holds f
 """
 
 
-def _place_features_by_name(document: Plain) -> None:
-    """Of the beats that wait for their labels under the default method."""
-    state = document["memories"]["state"][0]
-    if "morphology" in state:
-        rows = (dict(zip(EARLY_INPUTS.split(), row, strict=True)) for row in state["measured"])
-        state["measured"] = [[row.get(name, 0) for name in (*SHAPE, *TIMING)] for row in rows]
-
-
 def _time_the_waiting_peak(document: Plain) -> None:
-    """Version 1 counted down the ticks until a peak was 25 ticks old, and then screened it."""
+    """Version 1 counted down the ticks until a peak was 25 ticks old, and then screened it.
+
+    It also counted down the 48 ticks of its shadow, from when it was 17 ticks old.
+    """
     for core in document["memories"]["core"]:
         picker = core["picker"]
         due = picker.pop("due")
         picker["ready"] = int(due > 0 or (picker["ready"] and core["phase"] == 0))
-        picker["centre_at"] = (core["tick"] + due - 25 + 2**31) % 2**32 - 2**31
+        age = 25 - due if due else max(25, 17 + 48 - picker["shadow_ticks"])
+        picker["centre_at"] = (core["tick"] - age + 2**31) % 2**32 - 2**31
 
 
 CONVERSIONS: dict[int, list[Callable[[Plain], None]]] = {
-    1: [_place_features_by_name, _time_the_waiting_peak, thin_medians, convert_resampler],
+    1: [features_from_version_1, _time_the_waiting_peak, thin_medians, convert_resampler],
+    2: [features_from_version_2],
 }
 """By the version left behind: what edits the whole document in place, after the moves.
 

@@ -1,6 +1,6 @@
 """The interval model's network in floating point, fitted by back-propagation through time.
 
-Arrays run (time, sequence, unit). Each layer is a matrix whose last row is its bias.
+Arrays run (time, sequence, unit).
 """
 
 from collections.abc import Iterator
@@ -21,9 +21,11 @@ from stream.core.features.intervals import (
 )
 from stream.models.weights import as_real, store_layer
 
+from .optimiser import Layers, minimise
+
 BATCH, UNROLLED = 96, 48
 ROUND_AGAIN = 0.45
-LEARNING_RATE, DECAY = 0.012, 0.02
+DECAY = 0.02
 _MIDDLE, _SLOPE = GATE_MIDDLE / ONE, GATE_SLOPE / ONE
 _SHAPES = {
     "sense": (PULSE_COUNT, SENSING_UNITS),
@@ -31,7 +33,6 @@ _SHAPES = {
     "judge": (SENSING_UNITS + MEMORY_UNITS, JUDGING_UNITS),
     "odds": (JUDGING_UNITS, len(TIMING_ODDS)),
 }
-Layers = dict[str, Array]
 
 
 @dataclass(frozen=True)
@@ -103,27 +104,6 @@ def backwards(layers: Layers, run: Pass, by_odds: Array) -> Layers:
     return gradients
 
 
-class _Soap:
-    """Adam along the principal axes of a matrix's gradients (Vyas and others, 2024)."""
-
-    def __init__(self, matrix: Array) -> None:
-        self.mean, self.square = np.zeros(matrix.shape), np.zeros(matrix.shape)
-        self.left, self.right = (np.zeros((size, size)) for size in matrix.shape)
-        self.steps = 0
-
-    def direction(self, gradient: Array) -> Array:
-        self.left += 0.02 * (gradient @ gradient.T - self.left)
-        self.right += 0.02 * (gradient.T @ gradient - self.right)
-        if self.steps < 20 or self.steps % 20 == 0:
-            self.axes = np.linalg.eigh(self.left)[1], np.linalg.eigh(self.right)[1]
-        self.steps += 1
-        rows, columns = self.axes
-        self.mean += 0.1 * (gradient - self.mean)
-        self.square += 0.02 * ((rows.T @ gradient @ columns) ** 2 - self.square)
-        spread = np.sqrt(self.square / (1 - 0.98**self.steps)) + 1e-8
-        return rows @ np.clip(rows.T @ self.mean @ columns / spread, -2, 2) @ columns.T
-
-
 def _stretches(
     count: int, length: int, random: np.random.Generator
 ) -> Iterator[tuple[Array, Array]]:
@@ -145,22 +125,22 @@ def fit_recurrent(
 ) -> Layers:
     """Minimise the weighted log loss of (sequence, time, ...) arrays, each begun cold."""
     layers = initial_layers(random)
-    optimisers = {name: _Soap(matrix) for name, matrix in layers.items()}
-    memory = np.zeros((BATCH, MEMORY_UNITS), np.float32)
-    stretches = _stretches(len(pulses), pulses.shape[1], random)
     split = [
         each.reshape(len(each), -1, UNROLLED, each.shape[2]) for each in (pulses, targets, weights)
     ]
-    for step, (chosen, stretch) in zip(range(steps), stretches, strict=False):
-        given, wanted, weight = (
-            np.ascontiguousarray(each[chosen, stretch].swapaxes(0, 1)) for each in split
-        )
-        run = forwards(layers, as_real(given), memory * (stretch > 0)[:, None])
-        memory = run.memory[-1]
-        error = (0.5 + 0.5 * np.tanh(0.5 * run.odds) - wanted) * weight / (BATCH * UNROLLED)
-        rate = LEARNING_RATE * min((step + 1) / 50, 1, 1.4 * (1 - step / steps))
-        for name, gradient in backwards(layers, run, error).items():
-            layers[name] -= rate * (optimisers[name].direction(gradient) + DECAY * layers[name])
+
+    def gradients() -> Iterator[Layers]:
+        memory = np.zeros((BATCH, MEMORY_UNITS), np.float32)
+        for chosen, stretch in _stretches(len(pulses), pulses.shape[1], random):
+            given, wanted, weight = (
+                np.ascontiguousarray(each[chosen, stretch].swapaxes(0, 1)) for each in split
+            )
+            run = forwards(layers, as_real(given), memory * (stretch > 0)[:, None])
+            memory = run.memory[-1]
+            error = (0.5 + 0.5 * np.tanh(0.5 * run.odds) - wanted) * weight / (BATCH * UNROLLED)
+            yield backwards(layers, run, error)
+
+    minimise(layers, gradients(), steps, decay=DECAY)
     return layers
 
 

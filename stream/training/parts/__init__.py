@@ -14,12 +14,17 @@ ORDER = ("detector", "ventricular", "intervals", "atrial")
 
 
 def train_parts(
-    model: Model, corpus: Corpus, report: Callable[[str], None], names: Iterable[str] = ORDER
+    model: Model,
+    corpus: Corpus,
+    report: Callable[[str], None],
+    names: Iterable[str] = ORDER,
+    seed: int = 0,
 ) -> Model:
     """Retrain the named parts. One keeps its weights if the corpus has nothing to teach it."""
     for name in names:
         trainer = importlib.import_module(f"{__package__}.{name}")
         blank = {later: np.zeros((), PARTS[later]) for later in ORDER[ORDER.index(name) :]}
-        if (part := trainer.train_part(corpus, model.with_parts(**blank), report)) is not None:
+        part = trainer.train_part(corpus, model.with_parts(**blank), report, seed)
+        if part is not None:
             model = model.with_parts(**{name: part})
     return model

@@ -7,18 +7,19 @@ last round's detector over fresh variations and adds the candidates that it met 
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import expit
 
 from stream.core.arithmetic.fixed import ONE, ms
 from stream.core.arithmetic.structs import Array
-from stream.core.detection.detector import DETECTOR_MODEL, SCREEN_HINGES, SETTLE_HINGES
+from stream.core.detection.detector import DETECTOR_MODEL
 from stream.core.detection.evidence import SCREEN, SETTLE
 from stream.core.detection.peaks import MOST_WIDENING
 from stream.core.events import EVENT_SCREENED, EVENT_SETTLED
 from stream.models import Model
-from stream.models.weights import store_layer
+from stream.models.weights import Network, store_layer
 from stream.training.corpus import Corpus
 from stream.training.examples import Example
-from stream.training.fitting.hinged import fit_hinged, softmax
+from stream.training.fitting.network import fit_network
 from stream.training.trace import Trace, match_marks, trace
 from stream.training.variations.recording import Random
 
@@ -27,18 +28,22 @@ from .detector_trials import Trials
 WINDOW = ms(130)
 TWIN = ms(100)
 STAGES = {
-    "screen": (EVENT_SCREENED, len(SCREEN), SCREEN_HINGES),
-    "settle": (EVENT_SETTLED, len(SETTLE), SETTLE_HINGES),
+    "screen": (EVENT_SCREENED, len(SCREEN), 20),
+    "settle": (EVENT_SETTLED, len(SETTLE), 8),
 }
+"""The event that traces each, and its numbers of inputs and of hidden units."""
 ROUNDS = (
-    (0.1, {"screen": 800}),
-    (0.2, {"screen": 1500}),
-    (0.4, {"screen": 2500, "settle": 1200}),
+    (0.1, {"screen": 400}),
+    (0.3, {"screen": 800, "settle": 500}),
+    (0.6, {"screen": 2000, "settle": 800}),
+    (1.2, {"screen": 8000, "settle": 2000}),
     (1, {"screen": 4000, "settle": 1500}),
-    (2, {"screen": 40000}),
-    (2, {"settle": 20000}),
+    (1, {"screen": 2000, "settle": 1500}),
+    (1, {"settle": 2000}),
 )
 """The share of a full set of trials, and the steps of each fit that follows it."""
+FRESH_ROUNDS = 4
+"""Later ones refine the last fit: a fresh one has faults of its own, which no round has met."""
 MISS_COST = np.array([2, 2.3, 2.8, 2.3, 1])
 """By class, against 1 for a false beat, which the labelling can still call Q. Ectopic beats cost
 most: they are rare, and the rhythm speaks against them."""
@@ -46,7 +51,7 @@ CAUTION = ONE // 4
 """Q8 log-odds off every settling, which about evens missed and false beats in heavy noise."""
 
 Rows = tuple[Array, Array, Array]
-"""Features, whether each is a beat, and importance."""
+"""Features, whether each is a beat, and sample weight."""
 
 
 def first_guess() -> Array:
@@ -65,7 +70,7 @@ def labelled_rows(events: Trace, example: Example, width: int, weight: float, rn
     matched = match_marks(events.samples, example.beats, WINDOW)
     is_beat = matched >= 0
     cost = np.append(MISS_COST[example.labels], 1)[matched]
-    error = np.abs(softmax(events.confidences[:, None] / ONE)[:, 0] - is_beat)
+    error = np.abs(expit(events.confidences / ONE) - is_beat)
     chance = np.clip(20 * error, 0.1, 1)
     kept = (rng.random(len(chance)) < chance) & example.is_labelled(events.samples)
     kept &= events.labels == 0  # a familiar beat is not shown to the discriminant
@@ -75,37 +80,41 @@ def labelled_rows(events: Trace, example: Example, width: int, weight: float, rn
     return events.features[kept, :width], is_beat[kept], (weight * cost / chance)[kept]
 
 
-def train_detector(trials: Trials, model: Model, report: Callable[[str], None]) -> Array:
-    rng = np.random.default_rng(0)
-    detector = first_guess()
+def fit_stage(
+    rows: list[Rows], units: int, steps: int, rng: Random, start: Network | None = None
+) -> Network:
+    features, is_beat, weights = map(np.concatenate, zip(*rows, strict=True))
+    return fit_network(
+        features, is_beat[:, None], weights, units, rng, steps=steps, penalty=2e-5, start=start
+    )
+
+
+def train_part(
+    corpus: Corpus, model: Model, report: Callable[[str], None], seed: int = 0
+) -> Array | None:
+    if not corpus.labelled:
+        return None
+    trials, detector, rng = Trials.of(corpus), first_guess(), np.random.default_rng(seed)
+    model = model.with_parts(detector=detector)
     pools: dict[str, list[list[Rows]]] = {stage: [] for stage in STAGES}
+    fitted: dict[str, Network] = {}
     for number, (share, fits) in enumerate(ROUNDS):
         report(f"detector, round {number + 1} of {len(ROUNDS)}")
-        current = model.with_parts(detector=detector)
+        if number == 2:
+            trials = trials.with_sinus(corpus, model)
         for pool in pools.values():
             pool.append([])
         for example, weight in trials.draw(share, rng):
-            events = trace(current, example.frames)
+            events = trace(model, example.frames)
             for stage, (kind, width, _) in STAGES.items():
                 rows = labelled_rows(events.of_kind(kind), example, width, weight, rng)
                 pools[stage][-1].append(rows)
         for stage, steps in fits.items():
             recent = pools[stage][min(number, 1) :] if stage == "screen" else pools[stage][-2:]
-            rows_met = [rows for pool in recent for rows in pool]
-            features, is_beat, importance = map(np.concatenate, zip(*rows_met, strict=True))
-            if len(features):
-                fitted = fit_hinged(
-                    features,
-                    is_beat[:, None],
-                    importance,
-                    STAGES[stage][2],
-                    steps=steps,
-                    decay=2e-5,
-                )
-                fitted.quantise(detector[stage])
+            met = [rows for pool in recent for rows in pool]
+            if any(len(is_beat) for _, is_beat, _ in met):
+                start = fitted.get(stage) if number >= FRESH_ROUNDS else None
+                fitted[stage] = fit_stage(met, STAGES[stage][2], steps, rng, start)
+                fitted[stage].quantise(detector[stage])
     detector["settle"]["outputs"]["bias"] -= CAUTION
     return detector
-
-
-def train_part(corpus: Corpus, model: Model, report: Callable[[str], None]) -> Array | None:
-    return train_detector(Trials.of(corpus), model, report) if corpus.labelled else None

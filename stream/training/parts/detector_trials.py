@@ -1,14 +1,23 @@
 """What the detector is tried on in each round of its fitting. Every trial is a cold start."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stream.core.arithmetic.decision import LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
+from stream.models import Model
 from stream.training.corpus import Corpus
 from stream.training.examples import Example
-from stream.training.variations import extremes
+from stream.training.resting import (
+    RESTING,
+    has_only_sinus_beats,
+    model_labelled,
+    read_resting,
+    some_leads,
+)
+from stream.training.variations import extremes, sequences
 from stream.training.variations.faults import (
     add_fault,
     noise_only,
@@ -16,6 +25,7 @@ from stream.training.variations.faults import (
     retime,
     without_beats,
 )
+from stream.training.variations.layout import lay_out_sequence
 from stream.training.variations.noise import NoiseSource
 from stream.training.variations.recording import (
     Random,
@@ -29,15 +39,15 @@ from stream.training.variations.recording import (
 from .detector_sources import load_holter, resting_leads, tachycardias
 
 REAL_S = 360
-PIECES, STRIPS, SNIPPETS = 14, 7, 5
+PIECES, STRIPS, SNIPPETS = 20, 10, 5
 """Of each long recording in a full round: about a minute, ten seconds, and a beat or two long."""
 LONGEST_SNIPPET = ms(3000)
 NOISE_STRIPS, CALIBRATIONS = 3, 1
-REAL_IMPORTANCE = 3
+REAL_WEIGHT = 5
 """Real recordings count for more than their variations."""
 
 Trial = tuple[Example, float]
-"""With its importance."""
+"""With its sample weight."""
 
 
 def some_of(example: Example, length: float, rng: Random) -> Example:
@@ -45,14 +55,24 @@ def some_of(example: Example, length: float, rng: Random) -> Example:
     return example.piece(start, start + int(length))
 
 
+def with_ectopy(example: Example, rng: Random) -> Example:
+    """Its beats laid out anew, among V beats or a run of them that are mostly made from them."""
+    sequence = sequences.healthy(rng, 24)
+    if rng.random() < 0.4:
+        sequence = sequences.tachycardia(
+            rng, LABEL_V, rng.uniform(130, 250), int(rng.integers(5, 40))
+        )
+    return (len(example.beats) > 6 and lay_out_sequence(example, sequence, rng, 0.7)) or example
+
+
 def another_heart(example: Example, rng: Random) -> Example:
     """Often the same one. Slowed beats are wide ones, and hastened ones an infant's."""
-    kind = rng.choice(8, p=[0.35, 0.1, 0.1, 0.14, 0.08, 0.11, 0.06, 0.06])
-    if kind == 6 or (kind == 5 and rng.random() < 0.6):
-        example = change_speed(example, rng.uniform(0.55, 0.85))
-    if kind == 6:
+    kind = rng.choice(10, p=[0.28, 0.07, 0.07, 0.1, 0.05, 0.2, 0.06, 0.08, 0.05, 0.04])
+    if kind == 8 or (kind in (6, 7) and rng.random() < 0.6):
+        example = change_speed(example, rng.uniform(0.5, 0.85))
+    if kind == 8:
         return example
-    if kind == 7:
+    if kind == 9:
         interval = np.median(np.diff(example.beats)) if len(example.beats) > 1 else 0
         return change_speed(example, float(np.clip(interval / ms(270), 1, rng.uniform(1.2, 2.2))))
     changes = (
@@ -60,7 +80,9 @@ def another_heart(example: Example, rng: Random) -> Example:
         retime,
         extremes.with_tachycardia,
         extremes.with_standstill,
+        with_ectopy,
         extremes.with_pacing_spikes,
+        extremes.with_p_waves,
     )
     changed = changes[kind - 1](example, rng) if kind else example
     return changed if len(changed.frames) >= RATE else example
@@ -72,6 +94,8 @@ class Trials:
     resting: list[Example]
     tachycardias: list[Example]
     noise: NoiseSource
+    sinus: Sequence[Example] = ()
+    """Resting ECGs with model-labelled beats, once there is a detector to find them."""
 
     @classmethod
     def of(cls, corpus: Corpus) -> "Trials":
@@ -82,6 +106,11 @@ class Trials:
             NoiseSource(),
         )
 
+    def with_sinus(self, corpus: Corpus, model: Model) -> "Trials":
+        strips = map(read_resting, filter(has_only_sinus_beats, corpus.of(*RESTING)))
+        labelled = (model_labelled(strip, model) for strip in strips)
+        return replace(self, sinus=list(filter(None, labelled)))
+
     def draw(self, share: float, rng: Random) -> Iterator[Trial]:
         """About `share` of a full round."""
 
@@ -89,10 +118,10 @@ class Trials:
             return range(int(share * count + rng.random()))
 
         for example in self.long:
-            yield some_of(example, share * REAL_S * RATE, rng), REAL_IMPORTANCE
+            yield some_of(example, share * REAL_S * RATE, rng), REAL_WEIGHT
             yield example.piece(0, 40 * RATE), share
             for _ in times(PIECES):
-                yield self._troubled(some_of(example, rng.uniform(30, 120) * RATE, rng), rng), 1
+                yield self._troubled(some_of(example, rng.uniform(30, 120) * RATE, rng), rng), 2.5
             for _ in times(STRIPS):
                 strip = another_heart(some_of(example, 10 * RATE, rng), rng).piece(0, 15 * RATE)
                 yield self._handheld(strip, rng), 1.5
@@ -113,16 +142,20 @@ class Trials:
                 start = max(example.beats[0] - int(rng.uniform(ms(60), ms(500))), 0)
                 strip = example.piece(start, len(example.frames))
                 if rng.random() < 0.5:
-                    yield change_leads(strip, rng), REAL_IMPORTANCE
+                    yield change_leads(strip, rng), REAL_WEIGHT
                 else:
                     yield self._handheld(another_heart(strip, rng), rng), 1.5
+        for example in self.sinus:
+            for _ in times(1):
+                strip = another_heart(some_leads(example, rng), rng)
+                yield (self._handheld if rng.random() < 0.4 else change_leads)(strip, rng), 1.5
         for example in self.tachycardias:
             for _ in times(3):
                 varied = change_speed(example, log_uniform(rng, 0.85, 1.25))
                 yield change_leads(varied, rng), 1
 
     def _troubled(self, piece: Example, rng: Random) -> Example:
-        piece = vary(another_heart(piece, rng), self.noise, rng.choice([0, 0.4, 0.8]), rng)
+        piece = vary(another_heart(piece, rng), self.noise, rng.choice([0, 0.5, 1]), rng)
         return add_fault(piece, self.noise, rng) if rng.random() < 0.5 else piece
 
     def _handheld(self, strip: Example, rng: Random) -> Example:

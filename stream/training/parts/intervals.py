@@ -41,13 +41,15 @@ SHARES = {"ltafdb": 5.0, "incartdb": 0.5}
 """How often a record is drawn, against one of any other database."""
 
 
-def train_part(corpus: Corpus, model: Model, report: Callable[[str], None]) -> Array | None:
+def train_part(
+    corpus: Corpus, model: Model, report: Callable[[str], None], seed: int = 0
+) -> Array | None:
     specs = [spec for spec in corpus.labels_only if database(spec) != "afdb"]
     records = {spec: beats for spec in specs if len(beats := load_sequence(spec)) > DRAWN}
     if not any(beats.af.any() for beats in records.values()):
         return None
     report(f"fitting the interval model to {len(records)} records")
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(seed)
     pulses, targets, weights = examples(records, SEQUENCES, random)
     part = np.zeros((), INTERVAL_MODEL)
     layers = fit_recurrent(pulses, targets, weights, STEPS, random)
@@ -64,7 +66,7 @@ def examples(
         found = as_detected(random, beats)
         if len(found.samples) >= LENGTH:
             pulses.append(describe(found.samples[:LENGTH], found.odd))
-            wanted, weight = _lesson(found, beats.rhythm_known)
+            wanted, weight = _targets(found, beats.rhythm_known)
             targets.append(wanted[:LENGTH])
             weights.append(weight[:LENGTH])
     return np.array(pulses), np.array(targets), np.array(weights)
@@ -102,7 +104,7 @@ def _starts(record: BeatSequence, count: int, random: Generator) -> Array:
     return np.clip(starts - random.integers(LENGTH, size=count), 1, len(record) - DRAWN)
 
 
-def _lesson(found: Detected, rhythm_known: bool) -> tuple[Array, Array]:
+def _targets(found: Detected, rhythm_known: bool) -> tuple[Array, Array]:
     """Timing is not asked to tell S from a V that looks normal, or in a run that began unseen."""
     is_s = (found.classes == LABEL_S) & ~found.af
     hidden = ((found.classes == LABEL_V) | (found.classes == LABEL_F)) & ~found.odd

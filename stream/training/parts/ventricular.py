@@ -5,19 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stream.core.arithmetic.fixed import ONE, ms
+from stream.core.arithmetic.fixed import ms
 from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
-from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_HINGES, WAVE_INPUTS
+from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_INPUTS
 from stream.core.rhythm.ventricular_verdict import WAVE_SCORES
 from stream.models import Model
 from stream.training.corpus import Corpus, database, verdict_on
 from stream.training.examples import load_example, read_frames
-from stream.training.fitting.mixed_leads import fit_mixed_leads
-from stream.training.trace import trace
-from stream.training.variations.noise import NoiseSource
-from stream.training.variations.recording import Random
-from stream.training.ventricular_truth import (
+from stream.training.fitting.network import fit_network
+from stream.training.parts.ventricular_truth import (
     NEITHER,
     NOT_VF,
     UNKNOWN,
@@ -27,22 +24,26 @@ from stream.training.ventricular_truth import (
     by_beats,
     load_strip,
 )
+from stream.training.trace import trace
+from stream.training.variations.noise import NoiseSource
+from stream.training.variations.recording import Random
 
 from .ventricular_strips import arrests, ectopic_runs, look_alikes, slow_tachycardias, variations
 
 MALIGNANT = ("cudb", "vfdb")
 BENIGN = ("challenge-2015", "aftdb", "ludb")
 HANDHELD = "challenge-2017"
-LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED, RUNS = 42, 24, 16, 5, 8
+LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED, RUNS = 42, 24, 20, 10, 10
 """Strips made from one record."""
-IMPORTANCE = np.array([[1, 1, 1], [0.05, 0.4, 0.05], [1, 0.4, 1], [1, 0, 1], [0, 0, 0]])
+WEIGHTS = np.array([[1, 1, 1], [0.05, 0.4, 0.05], [1, 0.4, 1], [0.7, 0, 0.7], [0, 0, 0]])
 """By truth, for the three scores. Much that vfdb calls VT, cudb would call VF. A false VT turns
 beats into V, so a missed one costs less."""
 AMPLE_BLOCKS = 400
 """Of VT or VF in one patient; more count for less each."""
+UNITS = 12
 AFTERMATH = 12
 """Blocks after VF."""
-EAGERNESS = 0.5
+EAGERNESS = 0.75
 """Log-odds by which VF both begins and ends sooner, which about evens its missed and false time."""
 
 
@@ -89,20 +90,16 @@ def strips_of(spec: str, hearts: list[Array], noise: NoiseSource, rng: Random) -
     yield from slow_tachycardias(strip, SLOWED, noise, rng)
 
 
-def importance_of(blocks: Blocks) -> Array:
+def sample_weights(blocks: Blocks) -> Array:
     """For one patient's blocks. `lasting` is heeded only in VF: it learns from what ends VF."""
     truth = blocks.truth
     balance = np.minimum(np.sqrt(AMPLE_BLOCKS / np.bincount(truth)[truth]), 1.5)
-    importance = IMPORTANCE[truth] * np.where(np.isin(truth, (VT, VF)), balance, 0.7)[:, None]
-    # Regular VT of under about 160 a minute is no flutter, by anyone's labels.
-    means = blocks.features[:, 0, [WAVE_INPUTS.mean_lag_6, WAVE_INPUTS.mean_lag_11]] / (2 * ONE) - 1
-    slow = (truth == VT) & (means[:, 1] < np.minimum(means[:, 0], -0.4))
-    importance[slow] *= 10, 1, 10
-    importance[~blocks.steady] *= 0.2, 0.2, 0.6
+    weights = WEIGHTS[truth] * np.where(np.isin(truth, (VT, VF)), balance, 0.7)[:, None]
+    weights[~blocks.steady] *= 0.2, 0.2, 0.6
     recent = np.convolve(truth == VF, np.ones(AFTERMATH))[: len(truth)] > 0
-    importance[:, WAVE_SCORES.lasting] *= np.where(truth == VF, 1, np.where(recent, 3, 1))
-    importance[:, WAVE_SCORES.lasting] *= 1 if recent.any() else 0.15
-    return importance
+    weights[:, WAVE_SCORES.lasting] *= np.where(truth == VF, 1, np.where(recent, 3, 1))
+    weights[:, WAVE_SCORES.lasting] *= 1 if recent.any() else 0.15
+    return weights
 
 
 def records_of(corpus: Corpus) -> list[str]:
@@ -112,12 +109,12 @@ def records_of(corpus: Corpus) -> list[str]:
     return [*corpus.of(*MALIGNANT, *BENIGN), *handheld[::2], *noisy, *corpus.labelled]
 
 
-def fit_part(patients: list[Blocks]) -> Array:
+def fit_part(patients: list[Blocks], rng: Random) -> Array:
     features, truth, _ = map(np.concatenate, zip(*patients, strict=True))
     targets = np.column_stack([truth == VF, np.isin(truth, (VT, VF)), truth == VF])
-    importance = np.concatenate([importance_of(blocks) for blocks in patients])
-    fitted = fit_mixed_leads(
-        features, targets, importance, WAVE_HINGES, steps=12000, decay=1.2e-4, jitter=0.15
+    weights = np.concatenate([sample_weights(blocks) for blocks in patients])
+    fitted = fit_network(
+        features, targets, weights, UNITS, rng, steps=3000, penalty=1.2e-4, jitter=0.15
     )
     fitted.bias[[WAVE_SCORES.fibrillation, WAVE_SCORES.lasting]] += EAGERNESS, -EAGERNESS
     part = np.zeros((), VENTRICULAR_MODEL)
@@ -125,13 +122,15 @@ def fit_part(patients: list[Blocks]) -> Array:
     return part
 
 
-def train_part(corpus: Corpus, model: Model, report: Callable[[str], None]) -> Array | None:
+def train_part(
+    corpus: Corpus, model: Model, report: Callable[[str], None], seed: int = 0
+) -> Array | None:
     if not corpus.of(*MALIGNANT):
         return None
     report("ventricular fibrillation and tachycardia")
-    noise, rng = NoiseSource(), np.random.default_rng(0)
+    noise, rng = NoiseSource(), np.random.default_rng(seed)
     hearts, patients = [read_frames(spec) for spec in corpus.of("ludb")], []
     for spec in records_of(corpus):
         traced = [blocks_of(model, strip) for strip in strips_of(spec, hearts, noise, rng)]
         patients.append(Blocks(*map(np.concatenate, zip(*traced, strict=True))))
-    return fit_part(patients)
+    return fit_part(patients, rng)

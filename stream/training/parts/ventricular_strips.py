@@ -10,10 +10,20 @@ from stream.core.arithmetic.decision import LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example, held_through_gaps
-from stream.training.variations.faults import add_fault, lay_out, raise_t_waves
+from stream.training.parts.ventricular_truth import (
+    NEITHER,
+    NOT_VF,
+    VF,
+    VT,
+    Strip,
+    by_beats,
+    spans_of,
+)
+from stream.training.variations.faults import add_fault, interference, lay_out, raise_t_waves
+from stream.training.variations.layout import lay_out_sequence
 from stream.training.variations.noise import NoiseSource, stretch
 from stream.training.variations.recording import Random, log_uniform, qrs_sizes, with_signal
-from stream.training.ventricular_truth import NEITHER, NOT_VF, VF, VT, Strip, by_beats, spans_of
+from stream.training.variations.sequences import tachycardia
 
 LENGTH = 20 * RATE
 _LOOK_ALIKES = {
@@ -24,7 +34,7 @@ _LOOK_ALIKES = {
     "fault": 0.06,
     "tall_t": 0.06,
 }
-_JUNK = {"real": 0.33, "coloured": 0.15, "hum": 0.05, "tone": 0.12, "square": 0.3, "flat": 0.05}
+_JUNK = {"real": 0.33, "coloured": 0.15, "hum": 0.05, "tone": 0.17, "square": 0.25, "flat": 0.05}
 
 
 def _pick(shares: dict[str, float], rng: Random) -> str:
@@ -98,6 +108,7 @@ def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
             wave = square(cycles(length, hertz, 0, rng), rng.choice([0.5, rng.uniform(0.1, 0.9)]))
         elif kind == "tone":
             wave = np.sin(cycles(length, log_uniform(rng, 10, 45), rng.uniform(0, 0.05), rng))
+            wave = wave if rng.random() < 0.6 else interference(length, rng)
         else:
             wave = mains(length, rng)
         signal = wave + hiss * log_uniform(rng, 0.0005, 0.03)
@@ -139,18 +150,12 @@ def conducted(example: Example, rate: float, rng: Random) -> Example:
 
 
 def ectopic_runs(example: Example, count: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
-    """A record's V beats in a row at 110 to 200 a minute, after its own rhythm: still beats."""
-    ectopic = example.beats[example.labels == LABEL_V]
-    for _ in range(count if len(ectopic) >= 30 else 0):
-        beats = np.roll(ectopic, rng.integers(len(ectopic)))[:30]
-        if rng.random() < 0.5:
-            beats[:] = beats[0]
-        run = dataclasses.replace(example, beats=beats, labels=np.zeros_like(beats))
-        frames = conducted(run, rng.uniform(110, 200), rng).frames
-        start = rng.integers(max(len(example.frames) - 5 * RATE, 1))
-        before = bridged(example.frames[start : start + 5 * RATE])
-        signal = np.vstack([before - np.median(before, axis=0), frames[: LENGTH - 5 * RATE]])
-        yield disturbed(Strip.all_of(NOT_VF, signal), noise, rng, fastest=1)
+    """Runs of V at 110 to 250 a minute, after the record's own rhythm: still beats."""
+    for _ in range(count):
+        rate = rng.uniform(*((110, 250) if rng.random() < 0.4 else (170, 250)))
+        sequence = tachycardia(rng, LABEL_V, rate, int(rate / 4))
+        if run := lay_out_sequence(example, sequence, rng, 0.3):
+            yield disturbed(Strip.all_of(NOT_VF, run.frames), noise, rng, fastest=1)
 
 
 def with_oscillation(example: Example, rng: Random) -> Example:
@@ -219,12 +224,13 @@ def arrests(
         (first, last), length = spans[rng.integers(len(spans))], rng.integers(4 * RATE, 8 * RATE)
         start = rng.integers(first, min(last - length, first + 60 * RATE))
         waves = bridged(strip.frames[start : start + length])
-        if rng.random() < 0.25:
+        if rng.random() < 0.3:
             waves = made_up_fibrillation(int(length), rng)
         before = bridged(hearts[int(rng.integers(len(hearts)))])
         waves = waves * log_uniform(rng, 0.2, 3) * _size(before).mean() / _size(waves).mean()
         after = before if rng.random() < 0.7 else junk(noise, len(before), rng) * rng.integers(2)
-        parts = [before[rng.integers(RATE) :], waves, after[: 6 * RATE]]
+        opening = rng.integers(RATE) if rng.random() < 0.75 else -1  # some begin in VF
+        parts = [before[opening:], waves, after[: 6 * RATE]]
         leads = min(part.shape[1] for part in parts)
         signal = np.vstack([(part - np.median(part[::8], axis=0))[:, :leads] for part in parts])
         truth = np.repeat(np.array([NEITHER, VF, NEITHER], np.int8), [len(part) for part in parts])
@@ -232,7 +238,7 @@ def arrests(
 
 
 def slow_tachycardias(strip: Strip, tries: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
-    """Regular VT and flutter, slowed to under 140 a minute: however wide, those are beats."""
+    """Regular VT and flutter, slowed to under 160 a minute: however wide, those are beats."""
     length = 12 * RATE
     spans = spans_of(np.isin(strip.truth, (VT, VF)))
     spans = spans[spans[:, 1] - spans[:, 0] > length]
@@ -243,5 +249,5 @@ def slow_tachycardias(strip: Strip, tries: int, noise: NoiseSource, rng: Random)
         power = power.sum(axis=0) * (hertz > 1.2)
         peak = power.argmax()
         if power[peak - 1 : peak + 2].sum() > 0.6 * power.sum():
-            slowed = at_speed(Strip.all_of(NOT_VF, waves), rng.uniform(1.7, 2.3) / hertz[peak])
+            slowed = at_speed(Strip.all_of(NOT_VF, waves), rng.uniform(1.7, 2.6) / hertz[peak])
             yield disturbed(slowed.piece(0, LENGTH), noise, rng, fastest=1)

@@ -60,10 +60,24 @@ def with_standstill(example: Example, rng: Random) -> Example:
     return with_signal(without_beats(example, beats[first], beats[last]), signal)
 
 
-def with_pacing_spikes(example: Example, rng: Random) -> Example:
-    """Before the P wave, the QRS or both. Sampling catches each spike at another height."""
+def with_p_waves(example: Example, rng: Random) -> Example:
+    """Tall P waves, long before each beat or, as in complete block, at a rate of their own."""
+    signal, offsets = example.frames.astype(np.float32), np.arange(-ms(80), ms(80))
+    places = example.beats - ms(rng.uniform(180, 380))
+    if rng.random() < 0.5:
+        places = np.arange(rng.integers(RATE), len(signal), ms(rng.uniform(450, 950)))
+    places = places[(places > ms(80)) & (places < len(signal) - ms(80))]
+    phase = offsets[:, None] / ms(rng.uniform(16, 32))
+    wave = np.exp(-0.5 * phase**2) * (1 if rng.random() < 0.6 else 1.5 * phase)
+    sizes = qrs_sizes(example) * rng.uniform(0.08, 0.35) * rng.uniform(-1, 1.5, signal.shape[1])
+    signal[places[:, None] + offsets] += wave * sizes
+    return with_signal(example, signal)
+
+
+def with_pacing_spikes(example: Example, rng: Random, first: int = 0) -> Example:
+    """Before the P wave (not if `first` is 1), the QRS or both, each caught at another height."""
     signal, offsets = example.frames.astype(np.float32), np.arange(-4, 12)
-    for early, late in [[(130, 280)], [(30, 80)], [(130, 280), (30, 80)]][rng.integers(3)]:
+    for early, late in [[(130, 280)], [(30, 80)], [(130, 280), (30, 80)]][rng.integers(first, 3)]:
         places = example.beats - ms(rng.uniform(early, late))
         places = places[(places > 4) & (places < len(signal) - 12)]
         spike = np.exp(-0.5 * (offsets / rng.uniform(0.5, 1.3)) ** 2)
@@ -72,6 +86,13 @@ def with_pacing_spikes(example: Example, rng: Random) -> Example:
         heights = rng.uniform(rng.uniform(0.2, 1), 1, (len(places), 1, 1))
         signal[places[:, None] + offsets] += heights * spike[:, None] * sizes
     return with_signal(example, signal)
+
+
+def with_pacing(example: Example, rng: Random) -> Example:
+    """Its V beats become paced ones, which are taught as N."""
+    paced = example.labels == LABEL_V
+    spiked = with_pacing_spikes(dataclasses.replace(example, beats=example.beats[paced]), rng, 1)
+    return dataclasses.replace(example, frames=spiked.frames, labels=example.labels * ~paced)
 
 
 def with_strides(example: Example, rng: Random) -> Example:

@@ -11,6 +11,8 @@ from stream.training.examples import Example
 from .noise import NoiseSource
 from .recording import Random, log_uniform, qrs_sizes, with_signal
 
+_COMMONER_FAULTS = 2 * ["gain", "interference"] + 3 * ["noise"]
+
 
 def without_beats(example: Example, start: int, stop: int) -> Example:
     kept = (example.beats < start) | (example.beats >= stop)
@@ -65,6 +67,17 @@ def lay_out(
     return with_signal(retimed, signal)
 
 
+def interference(length: int, rng: Random) -> Array:
+    """(length, 1) of unit swing: spikes or bursts at 7 to 40 Hz, as from a scanner."""
+    period = RATE / log_uniform(rng, 7, 40)
+    time = (np.arange(length) + rng.uniform(0, period)) % period - period / 2
+    width = min(log_uniform(rng, 0.7, 5), period / 4)
+    wave = np.exp(-0.5 * (time / width) ** 2) * np.cos(
+        rng.uniform(0, 2) * (time / width + rng.random())
+    )
+    return (wave / np.ptp(wave))[:, None]
+
+
 def noise_only(example: Example, noise: NoiseSource, length: int, rng: Random) -> Array:
     name = rng.choice(["em", "ma", "bw", "white"], p=[0.35, 0.25, 0.05, 0.35])
     leads = example.frames.shape[1]
@@ -74,7 +87,7 @@ def noise_only(example: Example, noise: NoiseSource, length: int, rng: Random) -
 
 
 def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
-    """One of: a gain change, a pulse, a step, a rail, a dead lead, hum, asystole, or only noise."""
+    """One of: a gain change, a pulse, a step, a rail, a dead lead, hum, asystole, or noise."""
     if len(example.beats) < 20:
         return example
     signal = example.frames.astype(np.float32)
@@ -85,7 +98,7 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
     leads = slice(None) if rng.random() < 0.6 else rng.integers(signal.shape[1])
     size = rng.choice([-1, 1]) * log_uniform(rng, 2, 40) * COUNTS_PER_MV
     fault = rng.choice(
-        ["gain", "gain", "pulse", "step", "rail", "dead", "hum", "asystole", "hiss", *3 * ["noise"]]
+        ["pulse", "step", "rail", "dead", "hum", "asystole", "hiss", *_COMMONER_FAULTS]
     )
     if fault == "gain":
         signal[anywhere:, leads] *= log_uniform(rng, 0.02, 40) * rng.choice([-1, 1, 1])
@@ -101,6 +114,11 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
     elif fault == "hum":
         phase = 2 * np.pi * rng.normal(rng.choice([50, 60]), 0.3) * np.arange(len(signal)) / RATE
         signal += np.sin(phase)[:, None] * qrs_sizes(example) * log_uniform(rng, 0.2, 5)
+    elif fault == "interference":
+        share = log_uniform(rng, 0.1, 0.3) if rng.random() < 0.25 else log_uniform(rng, 0.7, 6)
+        sizes = qrs_sizes(example) * share * rng.choice([-1, 1], signal.shape[1])
+        signal[start:stop] += interference(stop - start, rng) * sizes
+        example = without_beats(example, start, stop) if share > 0.5 else example
     elif fault == "hiss":
         sizes = qrs_sizes(example) * log_uniform(rng, 0.1, 3)
         signal[start:stop] = rng.normal(0, 1, signal[start:stop].shape) * sizes

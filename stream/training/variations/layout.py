@@ -5,6 +5,7 @@ follows the new rate. An S is a sinus beat with another P wave, and an F mixes a
 """
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from stream.core.arithmetic.decision import LABEL_F, LABEL_N, LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
@@ -21,30 +22,37 @@ WIDE_START = -ms(110)
 NEIGHBOURHOOD = 150
 
 
-def lay_out_sequence(example: Example, sequence: BeatSequence, rng: Random) -> Example | None:
-    """None if the patient has too few sinus beats. V and F are left out if there are no V."""
+def lay_out_sequence(
+    example: Example, sequence: BeatSequence, rng: Random, made: float = 0, mixed: float = 0.4
+) -> Example | None:
+    """None if the patient has too few sinus beats.
+
+    V beats are made from sinus ones if the patient has none, and otherwise by the chance `made`.
+    By the chance `mixed`, the patient's own come in two shapes by turns.
+    """
     sinus, ectopic, others = _sources(example, rng)
-    if len(sinus) < 10:
+    kept = sequence.classes <= LABEL_F
+    if len(sinus) < 3 or kept.sum() < 5:
         return None
-    labels = np.where((sequence.classes >= LABEL_V) & (not len(ectopic)), -1, sequence.classes)
-    intervals = np.clip(sequence.intervals, 0.22, 3) * RATE
-    # With no V to put there, the interval would be that of an S.
-    kept = (labels >= 0) & (labels <= LABEL_F) & (np.roll(labels, 1) >= 0)
-    labels, intervals, in_af = labels[kept], intervals[kept], sequence.af[kept]
-    if len(labels) < 10:
-        return None
+    labels, in_af = sequence.classes[kept].astype(np.int64), sequence.af[kept]
+    intervals = np.clip(sequence.intervals[kept], 0.22, 3) * RATE
     paces = np.convolve(np.pad(intervals, (3, 0), "edge"), np.ones(4) / 4, "valid")
     sources = sinus.take(np.arange(len(labels)), mode="wrap")
     waves = _cut(example, sources, paces, np.where(in_af, QRS_START, OFFSETS[0]))
     _change_p_waves(waves, (labels == LABEL_S) & ~in_af, rng)
     if len(wide := np.flatnonzero(labels >= LABEL_V)):
-        foci = rng.choice(ectopic, len(wide))
-        if len(others) and rng.random() < 0.4:  # two shapes in turn
-            foci[1::2] = rng.choice(others, len(wide) // 2)
-        own = _cut(example, foci, paces[wide], WIDE_START)
+        if not len(ectopic) or (made and rng.random() < made):
+            own = _as_ventricular(_cut(example, sources[wide], paces[wide], QRS_START), rng)
+        else:
+            foci = rng.choice(ectopic, len(wide))
+            if len(others) and rng.random() < mixed:
+                foci[1::2] = rng.choice(others, len(wide) // 2)
+            own = _cut(example, foci, paces[wide], WIDE_START)
         share = np.where(labels[wide] == LABEL_F, rng.uniform(0.3, 0.6, len(wide)), 1)
-        # A fusion beat has the sinus beat's whole P wave.
-        conducted = np.where((share < 1)[:, None] & (OFFSETS < QRS_START), 1, 1 - share[:, None])
+        # A fusion beat, or a lone V late in diastole, has the sinus beat's whole P wave.
+        is_late = (intervals > 0.88 * np.roll(intervals, 1)) & (np.roll(labels, 1) == LABEL_N)
+        has_p = (share < 1) | (is_late & (np.roll(labels, -1) == LABEL_N))[wide]
+        conducted = np.where(has_p[:, None] & (OFFSETS < QRS_START), 1, 1 - share[:, None])
         waves[wide] = waves[wide] * conducted[..., None] + own * share[:, None, None]
 
     beats = np.cumsum(intervals).astype(np.int64) - OFFSETS[0]
@@ -92,6 +100,25 @@ def _cut(example: Example, sources: Array, paces: Array, start: Array | int) -> 
     waves = example.frames.take(places, axis=0, mode="clip").astype(np.float32)
     along = ((times - times[:, :1]) / (times[:, -1:] - times[:, :1]))[..., None].astype(np.float32)
     return waves - waves[:, :1] - along * (waves[:, -1:] - waves[:, :1])
+
+
+def _as_ventricular(waves: Array, rng: Random) -> Array:
+    """Sinus beats made wider, of any size, with a T wave that opposes the QRS.
+
+    Half keep their axis, so that only their width, size and T wave tell them apart.
+    """
+    alike, leads = rng.random() < 0.5, waves.shape[2]
+    widening = rng.uniform(1.05, 1.7) if alike else rng.uniform(1.3, 2.6)
+    times = np.clip(OFFSETS / widening, QRS_START, QRS_END)
+    qrs = waves[:, np.rint(times).astype(int) - OFFSETS[0]]
+    qrs -= qrs[:, -1:] * np.clip(times / QRS_END, 0, 1)[:, None]
+    qrs = uniform_filter1d(qrs, int(3 * widening) * (2 - alike) | 1, axis=1)
+    signs = 1 if alike else rng.choice([-1, 1], leads)
+    qrs *= signs * log_uniform(rng, 0.9, 2.8) * rng.uniform(0.7 if alike else 0.2, 1.3, leads)
+    mean = qrs.mean(axis=0)
+    t_wave = np.exp(-0.5 * ((OFFSETS - ms(rng.uniform(170, 290))) / ms(rng.uniform(40, 70))) ** 2)
+    heights = np.sign(mean.sum(axis=0)) * np.abs(mean).max(axis=0) * rng.uniform(0.2, 0.7, leads)
+    return qrs - np.outer(t_wave, heights)
 
 
 def _change_p_waves(waves: Array, chosen: Array, rng: Random) -> None:

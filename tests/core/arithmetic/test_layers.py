@@ -6,16 +6,16 @@ import pytest
 from stream.core.arithmetic import layers
 from stream.core.arithmetic.decision import FEATURE_LIMIT
 from stream.models.fields import fill, to_plain
-from stream.models.weights import Hinged
+from stream.models.weights import Network
 
 NAMES = list("abcdefghijklmnopqr")
 RNG = np.random.default_rng(0)
-REAL = Hinged(*(RNG.normal(0, 0.3, shape) for shape in ((8, 18), 8, (5, 26), 5)))
+REAL = Network(*(RNG.normal(0, 0.3, shape) for shape in ((8, 18), 8, (5, 26), 5)))
 FEATURES = (RNG.normal(0, 90, (300, 6)) @ RNG.normal(0, 1, (6, 18)) + 300).astype(np.int16)
 
 
 def stored(real, names=NAMES):
-    model = np.zeros((), layers.hinged_layout(names, 8, 5))
+    model = np.zeros((), layers.network_layout(names, 8, 5))
     real.quantise(model)
     return model
 
@@ -23,7 +23,7 @@ def stored(real, names=NAMES):
 def scored(model, features):
     vector, scores = np.zeros(layers.WIDEST, np.int16), np.zeros(5, np.int32)
     vector[: len(features)] = features
-    layers.discriminate_hinged(model[()], vector, scores)
+    layers.run_network(model[()], vector, scores)
     return scores / 256
 
 
@@ -43,13 +43,13 @@ def test_a_sample_of_the_inputs_halves_the_rounding_error():
 def test_the_widest_layer_with_the_largest_scale_fits_int32():
     assert (layers.WIDEST * 128 * FEATURE_LIMIT >> 7) * layers.LARGEST_SCALE < 2**31
     plain = to_plain(stored(REAL))
-    plain["hinges"]["scale"][0] = layers.LARGEST_SCALE + 1
+    plain["hidden"]["scale"][0] = layers.LARGEST_SCALE + 1
     with pytest.raises(ValueError, match="scale should be from 0 to"):
         fill(stored(REAL), plain, "model")
 
 
-def test_new_inputs_and_hinges_load_with_no_weight():
-    wider = np.zeros((), layers.hinged_layout(["new", *NAMES[::-1], "newer", "newest"], 12, 5))
+def test_new_inputs_and_hidden_load_with_no_weight():
+    wider = np.zeros((), layers.network_layout(["new", *NAMES[::-1], "newer", "newest"], 12, 5))
     fill(wider, to_plain(stored(REAL)), "model")
     row = FEATURES[0]
     assert scored(wider, [999, *row[::-1], 999, 999]).tolist() == scored(stored(REAL), row).tolist()

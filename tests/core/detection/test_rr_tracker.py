@@ -47,3 +47,14 @@ def test_the_sinus_reference_sits_out_a_run_but_follows_a_gradual_change():
 
 def test_one_long_first_interval_does_not_set_the_sinus_reference():
     assert samples(tracked([1000] + [300] * 7).sinus) == pytest.approx(300, rel=0.01)
+
+
+@pytest.mark.parametrize("first", [260, 650])
+def test_slow_sinus_beats_among_atrial_runs_are_the_reference_whichever_came_first(first):
+    state = tracked([first] * 10 + [650, 260, 260, 260, 260] * 12)
+    assert samples(state.sinus) == pytest.approx(650, rel=0.1)
+
+
+@pytest.mark.parametrize("cycle", [[600] + [300] * 4, [200, 560] + [300] * 3, [900] + [300] * 19])
+def test_dropped_beats_compensation_and_rare_pauses_leave_the_reference(cycle):
+    assert samples(tracked([300] * 10 + cycle * 20).sinus) == pytest.approx(300, rel=0.05)

@@ -37,7 +37,12 @@ def test_onset_and_end_are_backdated_whatever_the_clock(clock):
 
 def test_a_few_beats_change_nothing_however_sure():
     assert changes((100, -6), (8, 100), (50, -6)) == []
-    assert changes((100, 6), (5, -100), (50, 6)) == [(1, 0, 4)]
+    assert changes((100, 6), (5, -100), (50, 6)) == [(1, 0, 1)]
+
+
+def test_the_proof_that_a_stream_opens_in_af_grows_with_its_beats():
+    onsets = [changes((sinus, -6), (20, 4))[0][2] - sinus for sinus in (0, 20, 70)]
+    assert onsets == [1, 4, 8]
 
 
 def test_even_odds_find_nothing():
@@ -45,7 +50,7 @@ def test_even_odds_find_nothing():
 
 
 def test_af_soon_after_the_start_was_there_from_the_start():
-    assert changes((6, -1), (20, 3)) == [(1, 0, 12)]
+    assert changes((6, -1), (20, 3)) == [(1, 0, 9)]
 
 
 def test_an_onset_is_not_dated_across_a_gap():
@@ -53,8 +58,8 @@ def test_an_onset_is_not_dated_across_a_gap():
 
 
 def test_af_outlasts_a_short_gap_but_is_found_anew_after_a_long_one():
-    assert changes((100, 4), (10, None), (20, 4)) == [(1, 0, 4)]
-    assert changes((100, 4), (20, None), (20, 4)) == [(1, 0, 4), (0, 99, 120), (1, 120, 124)]
+    assert changes((100, 4), (10, None), (20, 4)) == [(1, 0, 1)]
+    assert changes((100, 4), (20, None), (20, 4)) == [(1, 0, 1), (0, 99, 120), (1, 120, 121)]
 
 
 def test_changes_are_dated_in_order():

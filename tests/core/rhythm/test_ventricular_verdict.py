@@ -46,9 +46,13 @@ def test_the_end_lies_before_any_candidate_that_may_still_be_reported():
     assert at[4] < at[fell] < (fell + 1) * BLOCK_TIME - LONGEST_WAIT
 
 
-@pytest.mark.parametrize(("interval", "score", "lasts"), [(192, 8, 0), (96, 8, 1), (192, 1, 1)])
-def test_only_sure_beats_slower_than_flutter_end_fibrillation(interval, score, lasts):
+@pytest.mark.parametrize(
+    ("interval", "score", "likeness", "lasts"),
+    [(192, 8, 0, 0), (96, 8, 0, 1), (192, 1, 0, 1), (96, 1, 0.9, 0), (64, 8, 0.9, 1)],
+)
+def test_only_sure_slow_beats_or_monomorphic_vt_end_fibrillation(interval, score, likeness, lasts):
     core = zeroed(CORE)
+    core.detector.last_interval, core.echo.likeness = interval, 4096 * likeness
     core.seen, core.vf.present, core.detector.last_score = 32767, 1, score * ONE
     for now in range(interval, 6 * BLOCK_TIME, interval):
         core.now = core.detector.last_at = now

@@ -38,6 +38,7 @@ def test_any_adc_under_the_sanitisers(twins, frames, rate, gain, excess, offset,
 @pytest.mark.parametrize("leads", [1, 2])
 def test_every_kind_of_fault_at_24_bits(twins, rate, leads):
     counts = as_counts(gauntlet()[:, :leads], 104, 6_000_000)
+    counts = np.repeat(counts, 2 if rate > 1000 else 1, axis=0)  # or no heart is so fast
     run = twins(DEFAULT, "sanitised").compare(counts, BEFORE_WRAPS[1], rate=rate, gain=20_800)
     assert np.count_nonzero(run.rows()[:, KIND] == EVENT_FINAL) > 20
 

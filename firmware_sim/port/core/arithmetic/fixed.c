@@ -40,31 +40,39 @@ BS_FAST void bs_clear(void *memory, size_t bytes)
         *piece++ = 0;
 }
 
+/* 16 times the value that lies `share` sixteenths of the way from an entry to the next. */
+static BS_INLINE int32_t interpolated(const int16_t *entry, int32_t share)
+{
+#ifdef BS_HAS_ARM_DSP
+    BS_KEEP(share);
+    return __smuad(bs_pair(entry), (share << 16) - share + 16);
+#else
+    return 16 * entry[0] + (entry[1] - entry[0]) * share;
+#endif
+}
+
 BS_FAST int32_t bs_log2(int32_t value)
 {
     if (value < 1)
         return 0;
-    int32_t bit = bs_top_bit(value);
-    int32_t mantissa = ((value << (30 - bit)) >> 20) & 1023; /* Q10 */
-    const int16_t *entry = &log2_table[mantissa >> 4];
-#ifdef BS_HAS_ARM_DSP
-    int32_t share = mantissa & 15;
-    BS_KEEP(share);
-    return __smlad(bs_pair(entry), (share << 16) - share + 16, 16 * BS_ONE * bit + 8) >> 4;
-#else
-    return bit * BS_ONE + entry[0] + (((entry[1] - entry[0]) * (mantissa & 15) + 8) >> 4);
-#endif
+    int32_t zeros = 31 - bs_top_bit(value);
+    uint32_t mantissa = (uint32_t)value << zeros;
+    const int16_t *entry = &log2_table[(mantissa >> 25) & 63];
+    return (interpolated(entry, (mantissa >> 21) & 15) >> 5) - zeros * BS_ONE;
 }
 
 BS_FAST int32_t bs_exp2(int32_t power)
 {
     if (power < 0)
         return 0;
-    power = bs_min(power, 30 * BS_ONE - 1);
+    if (BS_SELDOM(power >= 30 * BS_ONE)) {
+        power = 30 * BS_ONE - 1;
+        BS_KEEP(power);
+    }
     const uint16_t *entry = &exp2_table[(power >> 2) & 63];
+    BS_KEEP(entry);
     int32_t mantissa = entry[0] + (((entry[1] - entry[0]) * (power & 3)) >> 2); /* Q14 */
-    int32_t whole = power >> 8;
-    return whole >= 14 ? mantissa << (whole - 14) : mantissa >> (14 - whole);
+    return (mantissa << 16) >> (30 - (power >> 8));
 }
 
 BS_FAST int32_t bs_sqrt(int32_t value)

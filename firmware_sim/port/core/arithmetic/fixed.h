@@ -29,6 +29,27 @@ static BS_INLINE int32_t bs_abs(int32_t value)
     return value < 0 ? -value : value;
 }
 
+/* The same for inner loops: an instruction fewer than GCC's choice, and two bytes more. */
+static BS_INLINE int32_t bs_magnitude(int32_t value)
+{
+#ifdef BS_HAS_ARM_DSP
+    int32_t size;
+    __asm__("eor %0, %1, %1, asr #31\n\tsub %0, %0, %1, asr #31" : "=&r"(size) : "r"(value));
+    return size;
+#else
+    return bs_abs(value);
+#endif
+}
+
+/* Raises a maximum that seldom has to rise. */
+static BS_INLINE void bs_raise(int32_t *greatest, int32_t value)
+{
+    if (BS_SELDOM(value > *greatest)) {
+        BS_KEEP(value);
+        *greatest = value;
+    }
+}
+
 static BS_INLINE int32_t bs_clamp(int32_t value, int32_t low, int32_t high)
 {
     return bs_min(bs_max(value, low), high);

@@ -146,30 +146,30 @@ BS_FAST int16_t *bs_apply_layer(const bs_layer_t *layer, const int16_t *inputs, 
     return out;
 }
 
-static BS_INLINE void saturate_four(int16_t *features)
+static BS_INLINE int16_t *saturate_four(int16_t *features)
 {
 #ifdef BS_HAS_ARM_DSP
-    typedef int16x2_t __attribute__((may_alias)) pair_t;
-    pair_t *pairs = (void *)features;
-    int16x2_t first = pairs[0], second = pairs[1];
-    first = (int16x2_t)__builtin_arm_ssat16(first, __builtin_ctz(BS_FEATURE_LIMIT) + 1);
-    second = (int16x2_t)__builtin_arm_ssat16(second, __builtin_ctz(BS_FEATURE_LIMIT) + 1);
-    pairs[0] = first, pairs[1] = second;
+    int16x2_t first, second;
+    __asm__("ldrd %0, %1, [%2]\n\tssat16 %0, %4, %0\n\tssat16 %1, %4, %1\n\tstrd %0, %1, [%2], #8"
+            : "=&r"(first), "=&r"(second), "+r"(features), "+m"(*(int16_t(*)[4])features)
+            : "n"(__builtin_ctz(BS_FEATURE_LIMIT) + 1));
+    return features;
 #else
     for (int k = 0; k < 4; k++)
         features[k] = BS_SATURATE(features[k], BS_FEATURE_LIMIT);
+    return features + 4;
 #endif
 }
 
-BS_FAST void bs_discriminate_hinged(const bs_hinged_t *model, int16_t *features, int32_t *scores)
+BS_FAST void bs_run_network(const bs_network_t *model, int16_t *features, int32_t *scores)
 {
     int16_t results[MOST_OUTPUTS], *out = features;
-    const int16_t *end = features + model->hinges.columns;
+    const int16_t *end = features + model->hidden.columns;
     do
-        saturate_four(out);
-    while ((out += 4) != end);
-    out = bs_apply_layer(&model->hinges, features, out, 0, BS_FEATURE_LIMIT - 1);
-    for (end = out + model->hinges.idle_rows; out != end;)
+        out = saturate_four(out);
+    while (out != end);
+    out = bs_apply_layer(&model->hidden, features, out, 0, BS_FEATURE_LIMIT - 1);
+    for (end = out + model->hidden.idle_rows; out != end;)
         *out++ = 0;
     end = bs_apply_layer(&model->outputs, features, results, -BS_SCORE_LIMIT, BS_SCORE_LIMIT);
     out = results;

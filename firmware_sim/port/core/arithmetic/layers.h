@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Layers of 8-bit weights, and the hinged discriminant that two of them make.
+/* Layers of 8-bit weights, and the network that two of them make.
  *
  * A model's layers lie packed at its end, where a bs_layer_t finds them. So each takes only the
  * rows that it uses, and a library runs a model of any size. The export's packing.py has the format.
@@ -14,7 +14,7 @@
 int16_t *bs_apply_layer(const bs_layer_t *layer, const int16_t *inputs, int16_t *out, int32_t low,
                         int32_t high);
 
-/* Saturates the Q8 features, appends the hinges to them, and scores the whole vector. */
-void bs_discriminate_hinged(const bs_hinged_t *model, int16_t *features, int32_t *scores);
+/* Saturates the Q8 features, appends the hidden units to them, and scores the whole vector. */
+void bs_run_network(const bs_network_t *model, int16_t *features, int32_t *scores);
 
 #endif

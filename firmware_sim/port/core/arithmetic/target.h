@@ -24,6 +24,11 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_SMALL __attribute__((noinline, cold))
 #define BS_FAST __attribute__((noinline, hot))
 #define BS_INLINE inline __attribute__((always_inline))
+/* Takes a copy of all that it calls, but for functions of the first two kinds. */
+#define BS_WHOLE __attribute__((noinline, hot, flatten))
+/* A branch that is seldom taken costs less than conditional instructions. A BS_KEEP within it
+ * stops GCC from turning it back into those. */
+#define BS_SELDOM(condition) __builtin_expect(!!(condition), 0)
 /* Keeps a value in a register, where GCC would work it out anew for each use. It changes nothing
  * else, and stands only where it was measured to save instructions or flash. */
 #ifdef __thumb2__
@@ -35,6 +40,8 @@ typedef char bs_right_shifts_round_down[(-3 >> 1) == -2 ? 1 : -1];
 #define BS_SMALL
 #define BS_FAST
 #define BS_INLINE inline
+#define BS_WHOLE
+#define BS_SELDOM(condition) (condition)
 #define BS_KEEP(value) ((void)0)
 #endif
 

@@ -131,14 +131,12 @@ void bs_condition(bs_core_t *core, uint32_t now, int32_t first, int32_t second)
 static const uint8_t ring[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14,
                                15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12};
 
-/* The rest of a step of double_boxcar, `sum` being its terms but for the newest and oldest. */
-static BS_INLINE int32_t next_sum(int16_t *x, const uint8_t *place, int32_t level, int32_t sum)
+/* Stores a level, and returns the terms of double_boxcar that are the newest and the oldest. */
+static BS_INLINE int32_t outer_terms(int16_t *x, const uint8_t *place, int32_t level)
 {
     level >>= 6;
-    BS_KEEP(level);
-    sum += level + x[place[16 - 13]];
     x[*place] = bs_i16(level);
-    return sum;
+    return level + x[place[16 - 13]];
 }
 
 /* condition_steady for a whole tick, which keeps the filters in registers. */
@@ -152,11 +150,20 @@ static BS_INLINE bool condition_steady_tick(bs_conditioner_t *lead, uint32_t at,
         return false;
     lead->drift_free = c, lead->held = third;
     int16_t *x = lead->smoother.x;
-    int32_t y = lead->smoother.y1, older = x[place[16 - 7]], newer = x[place[16 - 6]];
-    a = next_sum(x, place, a, 2 * y - lead->smoother.y2 - older - newer);
-    older = x[place[16 - 5]];
-    b = next_sum(x, place + 1, b, 2 * a - y - newer - older);
-    c = next_sum(x, place + 2, c, 2 * b - a - older - x[place[16 - 4]]);
+    a = outer_terms(x, place, a) - x[place[16 - 7]];
+    BS_KEEP(a);
+    int32_t shared = x[place[16 - 6]];
+    a -= shared;
+    b = outer_terms(x, place + 1, b) - shared;
+    BS_KEEP(b);
+    shared = x[place[16 - 5]];
+    b -= shared;
+    c = outer_terms(x, place + 2, c) - shared - x[place[16 - 4]];
+    BS_KEEP(c);
+    int32_t y = lead->smoother.y1, older = lead->smoother.y2;
+    a += 2 * y - older;
+    b += 2 * a - y;
+    c += 2 * b - a;
     lead->smoother.y1 = c, lead->smoother.y2 = b;
     int16_t *trace = &lead->trace[at];
     BS_KEEP(trace);

@@ -4,7 +4,8 @@
 static BS_INLINE int32_t activity_of(int32_t newest, int32_t newer, int32_t middle, int32_t older,
                                      int32_t oldest)
 {
-    return BS_SATURATE_WIDE(bs_abs(newer - older) + bs_abs(2 * middle - newest - oldest), 32768);
+    int32_t sum = bs_magnitude(newer - older) + bs_magnitude(2 * middle - newest - oldest);
+    return BS_SATURATE_WIDE(sum, 32768);
 }
 
 static BS_SMALL int32_t activity_at_rings_end(const int16_t *trace, uint32_t now)
@@ -25,18 +26,25 @@ static BS_INLINE int32_t follow_lead(bs_quality_t *quality, const int16_t *trace
     int32_t activity = (now & BS_TRACE_MASK) < 12
                            ? activity_at_rings_end(trace, now)
                            : activity_of(point[0], point[-3], point[-6], point[-9], point[-12]);
-    int32_t change = activity - quality->activity[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
-    quality->activity[tick & BS_ACTIVITY_MASK] = bs_i16(activity);
+    int16_t *past = quality->activity;
+    BS_KEEP(past);
+    int32_t change = activity - past[(tick - BS_ENVELOPE_TICKS) & BS_ACTIVITY_MASK];
+    past[tick & BS_ACTIVITY_MASK] = bs_i16(activity);
     int32_t sum = quality->window_sum, envelope = quality->envelope;
+    BS_KEEP(envelope);
     sum += change;
     envelope = (envelope + sum) >> 1;
     quality->window_sum = sum, quality->envelope = envelope;
     int32_t noise = quality->floor, mean = quality->mean;
     mean += ((envelope << 4) - mean) >> 7;
-    noise = envelope << 4 > noise ? noise + (noise >> 6) + 16 : noise - (noise >> 5);
+    if (envelope << 4 > noise) {
+        BS_KEEP(noise);
+        noise += (noise >> 6) + 16;
+    } else {
+        noise -= noise >> 5;
+    }
     quality->floor = noise, quality->mean = mean;
-    if (envelope > quality->peaks[0])
-        quality->peaks[0] = envelope;
+    bs_raise(&quality->peaks[0], envelope);
     return bs_weighted(quality, envelope);
 }
 
@@ -101,10 +109,12 @@ void bs_check_leads(bs_core_t *core)
 {
     for (int index = 0; index < BS_LEADS(core); index++) {
         bs_quality_t *quality = &core->qualities[index];
-        int16_t held = bs_i16(core->leads[index].held);
-        quality->flat =
-            bs_i16(held == quality->probe ? bs_min(quality->flat + 1, BS_FLAT_CHECKS) : 0);
-        quality->probe = held;
+        int32_t held = core->leads[index].held, rise = held - quality->probe;
+        bool is_bent = (uint32_t)(rise - quality->rise + 1) > 2;
+        quality->flat = bs_i16(rise ? 0 : bs_min(quality->flat + 1, BS_FLAT_CHECKS));
+        quality->straight = bs_i16(is_bent ? 0 : bs_min(quality->straight + 1, BS_FLAT_CHECKS));
+        quality->probe = bs_i16(held);
+        quality->rise = BS_SATURATE(rise, 32768);
     }
     if (!(core->tick & BS_CHECK_TICKS && core->detector.beats_seen))
         weigh_leads(core);

@@ -17,7 +17,11 @@ static BS_INLINE int32_t bs_weighted(const bs_quality_t *quality, int32_t envelo
 #endif
     uint64_t product = (uint64_t)(uint32_t)envelope * (uint32_t)quality->gain;
     uint32_t low = (uint32_t)product;
-    return (int32_t)(((uint32_t)(product >> 32) | low >> 31 ? 1u << 31 : low) >> 10);
+    if (BS_SELDOM((uint32_t)(product >> 32) | low >> 31)) {
+        low = 1u << 31;
+        BS_KEEP(low);
+    }
+    return (int32_t)(low >> 10);
 }
 
 /* Takes one tick of each lead's trace; returns the fused envelope. */

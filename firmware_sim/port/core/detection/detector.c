@@ -120,6 +120,15 @@ static void drop_oldest(bs_detector_t *detector)
         detector->waiting--;
 }
 
+/* Whether the only beat so far was cut by the start of the input, or is far more doubted. */
+static bool is_poor_start(const bs_core_t *core, int32_t score)
+{
+    const bs_detector_t *detector = &core->detector;
+    return detector->beats_seen == 1 &&
+           (bs_elapsed(core->now, detector->last_at) > core->seen - BS_WHOLE_BEAT ||
+            detector->last_score < bs_min(BS_SURE, score - BS_ONE));
+}
+
 /* Makes a beat of the candidate: learns from it, times it and queues it for the method.
  * In unusable signal it is learnt from but not queued; that is how a way out is found. */
 static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
@@ -128,6 +137,8 @@ static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
     bs_bank_t *bank = &core->bank;
     bs_rr_t *rr = &core->rr;
     int count = BS_LEADS(core);
+    int32_t since = bs_elapsed(candidate->anchor, detector->last_at);
+    detector->last_interval = bs_i16(bs_clamp(since, 0, BS_LONGEST));
     if (BS_RHYTHMS && core->muted) { /* fibrillation teaches nothing */
         detector->last_at = candidate->anchor;
         detector->last_score = candidate->score;
@@ -142,7 +153,11 @@ static BS_SMALL void accept(bs_core_t *core, const bs_candidate_t *candidate)
     *found = *candidate;
     if (detector->gap_pending && bs_elapsed(found->anchor, detector->gap_at) > -BS_BLIND_TIME)
         detector->gap_pending = detector->unbroken = 0;
-    int32_t timing = bs_log2(bs_elapsed(found->anchor, detector->last_at)) - rr->sinus;
+    int32_t timing = bs_log2(since) - rr->sinus;
+    if (is_poor_start(core, found->score)) {
+        bank->templates[bank->dominant].beats = detector->beats_seen = 0;
+        found->nearest.overall = found->dominant.overall = 0;
+    }
     bs_learn(core, found, detector->unbroken ? bs_clamp(timing, -BS_ONE, BS_ONE / 4) : 0);
     bool is_dominant = found->slot == bank->dominant;
     bs_elect_dominant(bank, found->slot);
@@ -200,7 +215,7 @@ static BS_SMALL bool settle_candidate(bs_core_t *core, const bs_detector_model_t
         score = 0;
     } else if (doubted) {
         bs_describe_for_settling(core, found);
-        bs_discriminate_hinged(&model->settle, core->features, core->scores);
+        bs_run_network(&model->settle, core->features, core->scores);
         score = core->scores[0];
     }
     if (score <= 0) {
@@ -230,7 +245,7 @@ static bool take_step(bs_core_t *core, const bs_detector_model_t *model)
         drop_oldest(detector);
         detector->step = BS_STEP_IDLE;
     } else if (detector->step == BS_STEP_SCORE) {
-        bs_discriminate_hinged(&model->screen, core->features, core->scores);
+        bs_run_network(&model->screen, core->features, core->scores);
         finish_screening(core, found, core->scores[0]);
     } else if (core->phase != 1 || core->tick - core->picker.centre_at < BS_SCREEN_TICKS) {
         return false;

@@ -49,6 +49,17 @@ static void inherit_reign(bs_core_t *core, bs_template_t *own)
     }
 }
 
+/* Whether the last intervals are as even, and of such a rate, as a pacemaker makes them. */
+static bool is_paced(const bs_rr_t *rr)
+{
+    int32_t low = INT16_MAX, high = 0;
+    for (int k = 0; k < BS_PACED_BEATS - 1; k++) {
+        low = bs_min(low, rr->recent[k]);
+        high = bs_max(high, rr->recent[k]);
+    }
+    return high - low <= BS_PACED_SCATTER && low >= BS_FASTEST_PACING && low <= BS_SLOWEST_PACING;
+}
+
 void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
 {
     bs_bank_t *bank = &core->bank;
@@ -68,6 +79,10 @@ void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
         slow && core->rr.scatter > BS_PACED_SCATTER && core->rr.scatter < BS_FIBRILLATING_SCATTER;
     bool lasting = wider && (fast || escaping);
     bool overdue = bank->held_for >= BS_LONGEST_HOLD >> !(fast || slow) && !lasting;
+    if (bs_max(bank->absence, bank->v_run) >= BS_PACED_BEATS && is_paced(&core->rr)) {
+        own->reign = BS_LONG_REIGN;
+        fast = false;
+    }
     if (own->timing >= BS_PREMATURE && own->reign < BS_LONG_REIGN) {
         inherit_reign(core, own);
         if (overdue)

@@ -33,8 +33,43 @@ static BS_SMALL int16_t log_count(const bs_template_t *own)
     return bs_i16(bs_log2(own->count + BS_BEAT_WEIGHT) - 10 * BS_ONE);
 }
 
+/* Sums over the bends of a beat and of a template: the differences of their slopes. */
+typedef struct {
+    int32_t total, energy, usual_energy, product;
+} bends_t;
+
+static BS_INLINE bends_t bends_of(const int16_t *points, const int16_t *shape)
+{
+    bends_t sums = {0, 0, 0, 0};
+#ifdef BS_HAS_ARM_DSP
+    /* Two at a time. The one that is left over goes first, beside a 0. */
+    int16x2_t bends = (uint16_t)((points[1] - points[0]) >> 1);
+    int16x2_t usual = (uint16_t)(shape[1] - shape[0]);
+    for (const int16_t *end = points + BS_POINTS - 2;;) {
+        sums.energy = __smlad(bends, bends, sums.energy);
+        sums.usual_energy = __smlad(usual, usual, sums.usual_energy);
+        sums.product = __smlad(bends, usual, sums.product);
+        sums.total = bs_add_distances(sums.total, bends, 0);
+        if (points == end)
+            break;
+        points += 2, shape += 2;
+        bends = __shsub16(bs_pair(points), bs_pair(points - 1));
+        usual = __ssub16(bs_pair(shape), bs_pair(shape - 1));
+    }
+#else
+    for (int k = 0; k < BS_POINTS - 1; k++) {
+        int32_t bend = (points[k + 1] - points[k]) >> 1, usual = shape[k + 1] - shape[k];
+        sums.energy += bend * bend;
+        sums.usual_energy += usual * usual;
+        sums.product += bend * usual;
+        sums.total += bs_abs(bend);
+    }
+#endif
+    return sums;
+}
+
 /* Features of the signal's curvature, in which a QRS stands clear of T waves and motion. */
-static BS_FAST void describe_bends(bs_core_t *core, const bs_candidate_t *found, int index,
+static BS_SMALL void describe_bends(bs_core_t *core, const bs_candidate_t *found, int index,
                                    int16_t *out)
 {
     const bs_template_t *dominant = &core->bank.templates[found->dominant.slot];
@@ -42,26 +77,23 @@ static BS_FAST void describe_bends(bs_core_t *core, const bs_candidate_t *found,
     const int16_t *shape = dominant->shape[index];
     int16_t *points = &core->features[BS_SCRATCH];
     bs_read_slopes(&core->leads[index], found->dominant.at, BS_POINTS, points);
-    int32_t total = 0, energy = 0, usual_energy = 0, product = 0;
-    for (int k = 0; k < BS_POINTS - 1; k++) {
-        int32_t bend = (points[k + 1] - points[k]) >> 1, usual = shape[k + 1] - shape[k];
-        energy += bend * bend;
-        usual_energy += usual * usual;
-        product += bend * usual;
-        total += bs_abs(bend);
-    }
+    bends_t sums = bends_of(points, shape);
     int32_t inner = BS_LEAST_BEND, travel = BS_LEAST_BEND;
-    for (int k = BS_POINTS_BEFORE - 5; k <= BS_POINTS_BEFORE + 5; k++) {
-        inner += bs_abs((points[k + 1] - points[k]) >> 1);
-        travel += bs_abs(points[k]);
-    }
-    int32_t outer = total + 2 * BS_LEAST_BEND - inner;
-    int32_t length = bs_sqrt(energy), usual_length = bs_sqrt(usual_energy);
+    const int16_t *point = &points[BS_POINTS_BEFORE - 5];
+    int32_t slope = *point;
+    do {
+        travel += bs_magnitude(slope);
+        inner += bs_magnitude((*++point - slope) >> 1);
+        slope = *point;
+    } while (point != &points[BS_POINTS_BEFORE + 6]);
+    int32_t outer = sums.total + 2 * BS_LEAST_BEND - inner;
+    int32_t length = bs_sqrt(sums.energy), usual_length = bs_sqrt(sums.usual_energy);
     int32_t size = bs_log2(length) - bs_log2(usual_length) + 13 * BS_ONE;
     int32_t inner_size = bs_log2(inner);
     out[BS_LEAD_EVIDENCE_SHARPNESS] = bs_i16(2 * (inner_size - bs_log2(travel) + 2 * BS_ONE));
     out[BS_LEAD_EVIDENCE_BEND_CONTRAST] = bs_i16(inner_size - bs_log2(outer));
-    out[BS_LEAD_EVIDENCE_BEND_MISMATCH] = bs_mismatch(bs_cosine(product, length, usual_length));
+    int32_t likeness = bs_cosine(sums.product, length, usual_length);
+    out[BS_LEAD_EVIDENCE_BEND_MISMATCH] = bs_mismatch(likeness);
     out[BS_LEAD_EVIDENCE_BEND_SIZE] = ratio(size - dominant->size[index]);
 }
 
@@ -103,11 +135,7 @@ static void describe_on_its_own(bs_core_t *core, const bs_candidate_t *found, in
     out[BS_SCREEN_OFF_ECHO] = bs_log_distance(interval, bs_log_interval(echo->interval), BS_COARSE);
     out[BS_SCREEN_REPETITION] = bs_mismatch(echo->likeness);
     out[BS_SCREEN_ECHO_MISMATCH] = bs_mismatch(bs_hear_echo(core, found, index, slopes));
-    int32_t rise = 0, travel = 1;
-    for (int k = 0; k < BS_POINTS; k++) {
-        rise += slopes[k];
-        travel += bs_abs(slopes[k]);
-    }
+    int32_t travel, rise = bs_rise(slopes, &travel);
     out[BS_SCREEN_NET_STEP] = bs_i16(bs_abs(rise) * 4 * BS_ONE / travel);
     int32_t jerk = bs_greatest_jerk(&core->leads[index], found->anchor);
     out[BS_SCREEN_JERK] = ratio(bs_log2(jerk) - height + 7 * BS_ONE);

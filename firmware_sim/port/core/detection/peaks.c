@@ -27,26 +27,26 @@ static BS_SMALL void judge_peak(bs_core_t *core)
     bs_peak_picker_t *picker = &core->picker;
     int32_t height = picker->height;
     picker->height = 0;
-    if ((picker->shadow_ticks && height < picker->shadow) || !stands_out(core, height))
+    uint32_t centre_at = core->tick - (BS_HOLD_TICKS + BS_ENVELOPE_DELAY_TICKS);
+    bool is_soon = centre_at - picker->centre_at < BS_SHADOW_TICKS;
+    if ((is_soon && height < picker->shadow) || !stands_out(core, height))
         return;
     picker->ready = 1;
     core->rest = 0;
-    picker->centre_at = core->tick - (BS_HOLD_TICKS + BS_ENVELOPE_DELAY_TICKS);
+    picker->centre_at = centre_at;
     picker->shadow = bs_min(height >> 2, BS_DEEPEST_SHADOW);
-    picker->shadow_ticks = BS_SHADOW_TICKS;
 }
 
 void bs_pick_peak(bs_core_t *core, int32_t fused)
 {
     bs_peak_picker_t *picker = &core->picker;
-    if (picker->shadow_ticks)
-        picker->shadow_ticks--;
-    int32_t last = picker->last;
+    int32_t last = picker->last, height = picker->height;
+    BS_KEEP(height);
     picker->last = fused;
-    if (fused > last && fused > picker->height) {
+    if (fused > last && fused > height) {
         picker->height = fused;
         picker->age = 0;
-    } else if (picker->height && ++picker->age == BS_HOLD_TICKS) {
+    } else if (height && ++picker->age == BS_HOLD_TICKS) {
         judge_peak(core);
     }
 }
@@ -64,7 +64,7 @@ BS_FAST int32_t bs_activity_between(const bs_core_t *core, int index, int32_t fi
     return total;
 }
 
-BS_FAST uint32_t bs_find_anchor(bs_core_t *core, int widening)
+BS_SMALL uint32_t bs_find_anchor(bs_core_t *core, int widening)
 {
     const bs_quality_t *first = core->qualities, *last = &first[BS_LEADS(core) - 1];
     uint32_t gain = (uint32_t)first->gain, last_gain = last == first ? 0 : (uint32_t)last->gain;
@@ -74,10 +74,12 @@ BS_FAST uint32_t bs_find_anchor(bs_core_t *core, int widening)
     BS_KEEP(firsts);
     BS_KEEP(lasts);
     int32_t top = 1;
-    for (int k = 0; k <= 2 * BS_CENTROID_REACH; k++) {
-        uint32_t place = tick++ & BS_ACTIVITY_MASK;
+    for (int16_t *point = activity; point <= activity + 2 * BS_CENTROID_REACH; tick++) {
+        uint32_t place = tick & BS_ACTIVITY_MASK;
         uint32_t fused = (uint32_t)firsts[place] * gain + (uint32_t)lasts[place] * last_gain;
-        top = bs_max(top, activity[k] = BS_SATURATE((int32_t)(fused >> 10), 32768));
+        int32_t own = BS_SATURATE_WIDE((int32_t)(fused >> 10), 32768);
+        *point++ = bs_i16(own);
+        bs_raise(&top, own);
     }
     int earliest = BS_CENTROID_REACH - BS_CENTROID_TICKS;
     int latest = BS_CENTROID_REACH + BS_CENTROID_TICKS;
@@ -87,12 +89,13 @@ BS_FAST uint32_t bs_find_anchor(bs_core_t *core, int widening)
     while (latest < utmost && activity[latest] > top >> 3)
         latest++;
     int32_t shift = bs_max(bs_top_bit(top) - 8, 0);
-    int32_t mass = 1, moment = 0;
-    for (int k = earliest; k <= latest; k++) {
-        int32_t power = (activity[k] >> shift) * (activity[k] >> shift);
-        mass += power;
-        moment += power * BS_TICK * k;
+    int32_t mass = 0, moment = 0; /* about the place before the earliest */
+    for (const int16_t *point = activity + latest + 1; point != activity + earliest;) {
+        int32_t size = *--point >> shift;
+        moment += mass += size * size;
     }
+    moment = BS_TICK * (moment + (earliest - 1) * mass);
+    mass++;
     uint32_t ticks_back = core->tick - core->picker.centre_at + BS_CENTROID_REACH;
     int32_t offset = (moment + (mass >> 1)) / mass - core->phase - BS_ACTIVITY_DELAY;
     return bs_after(core->now - BS_TICK * ticks_back, offset);

@@ -63,18 +63,28 @@ BS_SMALL void bs_add_interval(bs_rr_t *rr, int32_t interval)
 
 /* Ectopic runs are faster than the sinus node, so the reference rises readily, but falls to an
  * abruptly faster rhythm only when that has lasted. Beats of another shape may be conducted too,
- * so they carry it along for as long as they stay on time. */
+ * so they carry it along for as long as they stay on time. If far later beats keep coming, it has
+ * settled on atrial runs, as it does when they come first, and it leaps to the slow beats. */
 void bs_follow_sinus(bs_rr_t *rr, bool dominant)
 {
-    int32_t offset = rr->recent[0] - rr->sinus;
-    if (!dominant && bs_max(bs_abs(offset), bs_abs(rr->recent[1] - rr->sinus)) > BS_SINUS_BAND)
+    int32_t offset = rr->recent[0] - rr->sinus, previous = rr->recent[1] - rr->sinus;
+    if (!dominant && bs_max(bs_abs(offset), bs_abs(previous)) > BS_SINUS_BAND)
         return;
+    int32_t lateness = bs_max(rr->lateness - 1, 0);
+    if (offset > BS_FAR_LATE && bs_abs(offset - BS_ONE) > BS_DOUBLED && previous >= BS_PREMATURE)
+        lateness += BS_LATE_BEAT;
+    rr->lateness = (uint8_t)lateness;
+    if (lateness >= BS_LATE_ENOUGH) {
+        rr->lateness = rr->off_time = 0;
+        rr->sinus = bs_i16(rr->sinus + bs_min(offset, BS_LONGEST_LEAP));
+        return;
+    }
     if (bs_abs(offset) <= BS_SINUS_BAND) {
         rr->off_time = 0;
         rr->sinus = bs_i16(rr->sinus + ((offset + 2) >> 2));
         return;
     }
-    bs_count(&rr->off_time, 255);
+    rr->off_time = (uint8_t)(rr->off_time + (rr->off_time < 255));
     if (offset > 0)
         rr->sinus = bs_i16(rr->sinus + (bs_min(offset, 2 * BS_SINUS_BAND) >> 3));
     else

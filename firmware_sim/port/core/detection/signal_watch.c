@@ -5,12 +5,6 @@
 #include "../conditioning/quality.h"
 #include "silence.h"
 
-/* Samples for which every lead has been missing or railed. */
-static int32_t blind_time(const bs_core_t *core)
-{
-    return bs_min(core->leads[0].lost, core->leads[BS_LEADS(core) - 1].lost);
-}
-
 /* Whether the detector has long been accepting only beats that it doubts. */
 static bool is_guessing(const bs_core_t *core)
 {
@@ -112,7 +106,7 @@ BS_SMALL void bs_check_signal(bs_core_t *core)
     if (core->ending)
         return;
     bool noisy = follow_calm(core, silent);
-    int32_t blind = blind_time(core);
+    int32_t blind = bs_blind_time(core);
     bool dead = watch->unusable && bs_is_dead(core, 0) && bs_is_dead(core, BS_LEADS(core) - 1);
     if (blind >= BS_BLIND_TIME || dead) {
         detector->gap_at = core->now;

@@ -13,7 +13,8 @@ bool bs_is_noisy(const bs_core_t *core)
     return mean > BS_NOISY_MEAN && bs_log2(mean) - quality->level > BS_NOISY_SHARE;
 }
 
-/* Whether a lead's input swings or hums, which the trace does not show. Follows its baseline. */
+/* Whether a lead's input swings, hums or is a drawn line, which the trace hides.
+ * Follows its baseline. */
 static bool is_adrift(bs_quality_t *quality, const bs_conditioner_t *lead)
 {
     if (bs_abs(lead->held - quality->baseline) > BS_SWING) {
@@ -26,7 +27,7 @@ static bool is_adrift(bs_quality_t *quality, const bs_conditioner_t *lead)
         low = bs_min(low, lead->smoother.x[k]);
         high = bs_max(high, lead->smoother.x[k]);
     }
-    return high - low > BS_HUM;
+    return high - low > BS_HUM || quality->straight == BS_FLAT_CHECKS;
 }
 
 BS_SMALL bool bs_is_disturbed(bs_core_t *core)

@@ -18,6 +18,22 @@ BS_FAST int32_t bs_slopes_length(const int16_t *slopes)
     return bs_sqrt(bs_dot(slopes, slopes, BS_POINTS));
 }
 
+BS_FAST int32_t bs_rise(const int16_t *slopes, int32_t *travel)
+{
+    int32_t rise = 0, total = 1;
+    for (const int16_t *end = slopes + BS_POINTS; slopes != end; slopes += 2) {
+#ifdef BS_HAS_ARM_DSP
+        rise = __smlad(bs_pair(slopes), 0x10001, rise);
+        total = bs_add_distances(total, bs_pair(slopes), 0);
+#else
+        rise += slopes[0] + slopes[1];
+        total += bs_abs(slopes[0]) + bs_abs(slopes[1]);
+#endif
+    }
+    *travel = total;
+    return rise;
+}
+
 BS_FAST void bs_read_slopes(const bs_conditioner_t *lead, uint32_t at, int count, int16_t *slopes)
 {
     uint32_t time = at - (BS_TICK * BS_POINTS_BEFORE + 1);
@@ -42,15 +58,11 @@ BS_FAST void bs_read_slopes(const bs_conditioner_t *lead, uint32_t at, int count
 /* Q8 log2 of the beat's area over its total rise and fall: a time scale, in ticks. */
 static BS_FAST int32_t shape_width(const int16_t *points)
 {
-    int32_t tilt = 0, travel = 1;
-    for (int k = 0; k < BS_POINTS; k++) {
-        tilt += points[k];
-        travel += bs_abs(points[k]);
-    }
-    int32_t height = 0, area = 0;
-    for (int k = 0; k < BS_POINTS; k++) {
-        height += BS_POINTS * points[k] - tilt;
-        area += bs_abs(height);
+    int32_t travel, tilt = bs_rise(points, &travel), height = 0, area = 0, count = BS_POINTS;
+    BS_KEEP(count);
+    for (const int16_t *end = points + BS_POINTS; points != end;) {
+        height += count * *points++;
+        area += bs_magnitude(height -= tilt);
     }
     return bs_clamp(bs_log2(area) - bs_log2(BS_POINTS * travel), -2 * BS_ONE, 4 * BS_ONE);
 }
@@ -85,6 +97,7 @@ static int16_t free_slot(bs_bank_t *bank)
     bank->templates[least].beats = 0;
     bank->templates[least].count = 0;
     bank->templates[least].reign = 0;
+    bank->templates[least].marked_lead = 0;
     bs_revise(bank);
     return bs_i16(least);
 }

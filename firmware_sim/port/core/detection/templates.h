@@ -14,6 +14,9 @@ void bs_read_slopes(const bs_conditioner_t *lead, uint32_t at, int count, int16_
 
 int32_t bs_slopes_length(const int16_t *slopes);
 
+/* The sum of BS_POINTS slopes. `*travel` gets 1 more than that of their magnitudes. */
+int32_t bs_rise(const int16_t *slopes, int32_t *travel);
+
 /* Q8 log2 of 1 - a Q12 correlation, from -8 to 1. */
 int16_t bs_mismatch(int32_t correlation);
 

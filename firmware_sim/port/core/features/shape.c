@@ -2,6 +2,7 @@
 #include "shape.h"
 
 #include "segments.h"
+#include "../detection/signal_watch.h"
 #include "../detection/templates.h"
 
 /* Into `state->wave`. The first beat of a new dominant also stands for its sinus wave. */
@@ -159,21 +160,25 @@ static void describe_template(const bs_core_t *core, bs_morphology_t *state,
     out[BS_SHAPE_TEMPLATE_REIGN] = bs_i16(own == dominant ? 0 : 8 * own->reign);
     out[BS_SHAPE_FOLLOWS_OWN] = own != dominant && found->slot == state->last_slot ? BS_ONE : 0;
     state->last_slot = found->slot;
+    int32_t seen = bs_elapsed(core->now, found->at) - bs_blind_time(core);
+    out[BS_SHAPE_CUT_SHORT] = bs_i16(8 * bs_clamp(BS_ST_TIME - seen, 0, BS_ST_TIME));
 }
 
 void bs_begin_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat_t *beat,
-                    int16_t *out)
+                    int32_t previous, int16_t *out)
 {
     const bs_candidate_t *found = &beat->found;
-    if (found->dominant.slot != state->dominant) {
+    bool is_dominant = found->slot == found->dominant.slot;
+    if (found->dominant.slot != state->dominant || (is_dominant && !found->dominant.overall)) {
         state->dominant = found->dominant.slot;
         state->sinus_beats = state->ectopic_beats = 0;
     }
-    bool is_dominant = found->slot == found->dominant.slot;
-    bool premature =
-        beat->previous_rr > 0 && bs_log2(beat->previous_rr) - beat->sinus < BS_PREMATURE;
+    int32_t interval = beat->previous_rr > 0 ? bs_log2(beat->previous_rr) : INT16_MAX + 1;
+    bool premature = interval - beat->sinus < BS_PREMATURE;
+    /* In a mild bigeminy the sinus reference lies between the two intervals. */
+    bool hurried = interval - previous < BS_HURRIED && state->usual_beats > 1;
     state->is_on_time = !premature;
-    state->is_sinus = is_dominant && !premature;
+    state->is_sinus = is_dominant && !premature && !hurried;
     state->is_ectopic = is_dominant && premature;
     measure_lead(core, state, found, 0, out);
 }
@@ -204,7 +209,8 @@ static BS_SMALL void count_beat(int16_t *beats, bool counts)
 void bs_review_shape(const bs_core_t *core, bs_morphology_t *state, const bs_candidate_t *found,
                      int16_t *out)
 {
-    for (int index = 0; index < BS_LEADS(core); index++) {
+    bool is_cut = bs_blind_time(core) > BS_BRIDGED && state->sinus_beats > 0;
+    for (int index = 0; !is_cut && index < BS_LEADS(core); index++) {
         bs_lead_morphology_t *lead = &state->leads[index];
         bs_comparison_t *result = &state->comparison;
         read_wave(core, state, found, index, BS_T_FIRST, BS_T_LAST);

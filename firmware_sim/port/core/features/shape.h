@@ -5,9 +5,9 @@
 
 #include "../arithmetic/fixed.h"
 
-/* The first job on a beat: the first lead. */
+/* The first job on a beat: the first lead. `previous` is the log of the interval before its own. */
 void bs_begin_shape(const bs_core_t *core, bs_morphology_t *state, const bs_beat_t *beat,
-                    int16_t *out);
+                    int32_t previous, int16_t *out);
 
 /* The second: `out` then holds SHAPE. */
 void bs_measure_shape(const bs_core_t *core, bs_morphology_t *state, const bs_candidate_t *found,

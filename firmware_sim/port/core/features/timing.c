@@ -162,4 +162,5 @@ BS_SMALL void bs_describe_next(const bs_core_t *core, const bs_beat_t *beat, con
     (void)core;
 #endif
     out[BS_AFTER_NEXT_S_ODDS] = following[BS_SHAPE_COUNT + BS_TIMING_S_ODDS];
+    out[BS_AFTER_IS_FOLLOWED] = BS_ONE;
 }

@@ -70,6 +70,6 @@ BS_SMALL void bs_follow_atria(bs_core_t *core, const bs_atrial_model_t *model,
     if (bs_pass_time(&state->verdict, &core->af, beat->mark))
         state->beats = state->conducted = 0;
     describe_atria(core, beat, core->features);
-    bs_discriminate_hinged(&model->odds, core->features, core->scores);
+    bs_run_network(&model->odds, core->features, core->scores);
     bs_weigh_odds(&state->verdict, &core->af, core->scores[0], model->opening_odds);
 }

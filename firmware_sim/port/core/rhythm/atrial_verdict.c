@@ -26,7 +26,8 @@ BS_SMALL void bs_weigh_odds(bs_af_verdict_t *verdict, bs_finding_t *af, int32_t 
     int32_t proof = BS_AF_PROOF;
     if (verdict->beats < BS_AF_OPENING_BEATS) {
         verdict->beats++;
-        odds += opening_odds, proof = BS_AF_OPENING_PROOF;
+        odds += opening_odds;
+        proof = bs_min(BS_AF_OPENING_PROOF + verdict->beats * (BS_ONE / 2), BS_AF_PROOF);
     }
     if (af->present)
         odds = -odds, proof = BS_AF_END_PROOF;

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 #include "ventricular_verdict.h"
 
+#include "../detection/evidence.h"
+
 /* Page's cumulative sum, both ways. An onset is backdated by at most `oldest` samples. */
 static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, int32_t score,
                                     uint32_t now, int32_t oldest)
@@ -22,10 +24,19 @@ static BS_SMALL void follow_finding(bs_finding_t *finding, bs_tally_t *tally, in
 BS_SMALL void bs_count_plain_beats(bs_core_t *core)
 {
     bs_ventricular_t *stage = &core->ventricular;
-    int32_t interval = bs_elapsed(core->detector.last_at, stage->beat_at);
-    if (interval) {
-        bool plain = interval >= BS_PLAIN_INTERVAL && core->detector.last_score >= BS_PLAIN_BEAT;
-        stage->plain_beats = bs_i16(plain ? bs_min(stage->plain_beats + 1, BS_PLAIN_RUN) : 0);
+    if (core->detector.last_at != stage->beat_at) {
+        /* Beats that waited can be accepted between two looks. */
+        int32_t interval = core->detector.last_interval;
+        int32_t size = bs_log_interval(interval), step = bs_log_distance(size, stage->interval, 2);
+        stage->interval = bs_i16(size);
+        bs_follow(&stage->unevenness, step, 2);
+        bool is_fast = interval < BS_PLAIN_INTERVAL;
+        bool even = interval >= BS_FASTEST_VT && step <= BS_EVEN_STEP;
+        bool plain = is_fast ? even && core->echo.likeness >= BS_MONOMORPHIC
+                             : core->detector.last_score >= BS_PLAIN_BEAT;
+        int32_t counted = stage->plain_beats + (plain ? 1 : -BS_PLAIN_RUN);
+        stage->plain_beats =
+            bs_i16(bs_clamp(counted, 0, is_fast ? BS_LONGEST_PLAIN_RUN : BS_PLAIN_RUN));
         stage->beat_at = core->detector.last_at;
     }
 }
@@ -35,7 +46,7 @@ BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int3
     int32_t fibrillation =
         scores[core->vf.present ? BS_WAVE_SCORES_LASTING : BS_WAVE_SCORES_FIBRILLATION];
     const bs_ventricular_t *stage = &core->ventricular;
-    if (stage->plain_beats == BS_PLAIN_RUN && bs_elapsed(core->now, stage->beat_at) < BS_PLAIN_AGE)
+    if (stage->plain_beats >= BS_PLAIN_RUN && bs_elapsed(core->now, stage->beat_at) < BS_PLAIN_AGE)
         fibrillation = bs_min(fibrillation, BS_BEATING_SCORE);
     const bs_beat_t *last = &core->beats[(core->accepted - 1) & BS_QUEUE_MASK];
     int32_t beat_age = bs_elapsed(core->now, last->mark), oldest = core->seen - 1;

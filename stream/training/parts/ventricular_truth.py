@@ -7,9 +7,8 @@ import numpy as np
 from stream.core.arithmetic.decision import LABEL_F, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
 from stream.core.arithmetic.structs import Array
-
-from .corpus import database, verdict_on
-from .examples import Example, load_example, open_labelled, read_frames
+from stream.training.corpus import database, verdict_on
+from stream.training.examples import Example, load_example, open_labelled, read_frames
 
 NEITHER, VT, VF, NOT_VF, UNKNOWN = range(5)
 """NOT_VF may be ventricular tachycardia."""
