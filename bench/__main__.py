@@ -8,6 +8,7 @@ BENCHMARKS = (
     "accuracy",
     "crossvalidation",
     "healthy",
+    "hard_cases",
     "detection",
     "ventricular",
     "atrial",
@@ -31,7 +32,9 @@ BENCHMARKS = (
     "monitor_picture",
     "headline",
     "papers",
-    "ablation",
+    "training.ablation",
+    "training.detector_sizes",
+    "training.seeds",
 )
 """In an order that works: `folds` trains what others score, and `headline` reads their results."""
 TOOLS = ("manifest", "analysis.fit_atria", "analysis.delineation.fit", "papers.choices")

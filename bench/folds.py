@@ -61,18 +61,17 @@ def training_corpus(fold: int) -> Corpus:
     return Corpus(tuple(spec for spec in Corpus.of_sets().specs if fold_of(spec) != fold))
 
 
-def train_fold(fold: int, stages: list[str]) -> None:
+def train_fold(fold: int, stages: list[str], seed: int = 0) -> Model:
     """Stages that are not named keep the shipped weights, which have seen every patient."""
     corpus = training_corpus(fold)
     parts = [name for name in ORDER if name in stages]
     model = shipped_model(DEFAULT)
     if "labels" in stages:  # labels steer the templates, so the parts must not learn from these
         model = replace(model, parameters=blank_model(DEFAULT).parameters)
-    model = train_parts(model, corpus, lambda step: None, parts)
+    model = train_parts(model, corpus, lambda step: None, parts, seed)
     if "labels" in stages:
-        model = train_labels(model, corpus, lambda step: None)
-    _FOLDER.mkdir(parents=True, exist_ok=True)
-    model.save(_FOLDER / f"{fold}.json")
+        model = train_labels(model, corpus, lambda step: None, seed)
+    return model
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -80,8 +79,9 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("--stages", nargs="+", choices=STAGES, default=STAGES)
     parser.add_argument("--folds", nargs="+", type=int, choices=range(FOLDS), default=range(FOLDS))
     options = parser.parse_args(arguments)
+    _FOLDER.mkdir(parents=True, exist_ok=True)
     for fold in options.folds:
-        train_fold(fold, options.stages)
+        train_fold(fold, options.stages).save(_FOLDER / f"{fold}.json")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """What the stream invents in healthy people, each met by a model that has not seen them."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from bench.accuracy.labelled import Labelled, label
 from bench.folds import unseen_by
 from bench.publish import fill, save, table
-from stream import BeatStream, open_recording
+from stream import BeatStream, Model, open_recording
 from stream.io.annotations import AAMI_CLASS
 from stream.io.datasets import resolve_set
 from stream.scoring.ec57 import WINDOW_S, pair_beats
@@ -42,12 +43,12 @@ def holters() -> dict[str, float]:
     }
 
 
-def handheld() -> dict[str, float]:
+def handheld(model_for: Callable[[str], Model] = unseen_by) -> dict[str, float]:
     strips = []
     for spec in resolve_set("challenge-2017"):
         if verdict_on(spec, "REFERENCE-v3.csv") == "N":
             recording = open_recording(spec)
-            stream = BeatStream(recording.fs, model=unseen_by(spec))
+            stream = BeatStream(recording.fs, model=model_for(spec))
             beats = stream.push(recording.read()) + stream.flush()
             strips.append({beat.label for beat in beats if beat.final})
     shares = {f"with {x}, %": 100 * sum(x in s for s in strips) / len(strips) for x in "SVQ"}

@@ -27,7 +27,7 @@ from stream.scoring.spans import (
 )
 from stream.training.corpus import verdict_on
 from stream.training.examples import load_example, read_frames
-from stream.training.ventricular_truth import spans_of
+from stream.training.parts.ventricular_truth import spans_of
 
 SHORTEST_EPISODE, ALARM_WINDOW, RECOVERY = 8, 16, 10
 """Seconds."""

@@ -33,7 +33,7 @@ ECTOPY_WEIGHT = 3
 EVERYWHERE = union([0, 1 << 40])
 
 
-def lessons() -> Iterator[tuple[str, Recording, Spans, Spans, float]]:
+def training_set() -> Iterator[tuple[str, Recording, Spans, Spans, float]]:
     """A record, its signal, its AF, what to leave out of it, and its beats' weight."""
     for place, ecg in enumerate(resting_ecgs()):
         named = ecg.diagnoses & {"sinus", "af", "flutter"}
@@ -75,7 +75,7 @@ def examples() -> tuple[list[str], NDArray, NDArray]:
     """
     model, random = shipped_model(DEFAULT), np.random.default_rng(0)
     names, rows, folds = [], [], []
-    for spec, recording, af, unnamed, weight in lessons():
+    for spec, recording, af, unnamed, weight in training_set():
         beats = hear_twice(recording.read(), recording.fs, model).beats
         for section in sections(recording, beats):
             columns = atria.describe_atria(beats[section.rows], section.shapes, section.timing)

@@ -164,8 +164,8 @@ def run(method: str) -> Streamed:
     if plain := fit(method, known, relative="no"):
         variants["`relative=no`"] = ec57(score(beats, float_labels(method, plain, beats)))
     if method == "similarity":
-        lessons = [teach(model, open_recording(spec), reference(spec)) for spec in DS2]
-        taught = [finals(*pair) for pair in zip(lessons, DS2, strict=True)]
+        models = [teach(model, open_recording(spec), reference(spec)) for spec in DS2]
+        taught = [finals(*pair) for pair in zip(models, DS2, strict=True)]
         variants["taught the patient's own labels"] = ec57(score(taught))
         headline = six_types(taught)
         headline["Mean accuracy, untaught"] = six_types(beats)["Mean accuracy"]

@@ -1,0 +1,1 @@
+"""Short strips, and rhythms that the long databases hardly hold, on unseen patients."""

@@ -1,0 +1,1 @@
+"""What each part of the training earns, and how much of a figure is the seed's."""
