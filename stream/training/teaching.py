@@ -31,10 +31,10 @@ def teach(
     if recording.live:
         raise InputError("live input cannot be taught from: teach on a file, and pass its --model")
     stop = round(seconds * recording.fs)
-    taught = Annotations.of(mark for mark in annotations if mark.sample < stop)
+    shown = Annotations.of(mark for mark in annotations if mark.sample < stop)
     # A second more, so that the last beat's window is whole.
     signal = recording.read(0, stop + round(recording.fs))
-    learnt = find_prototypes([label_beats(model, signal, recording.fs, taught)])
+    learnt = find_prototypes([label_beats(model, signal, recording.fs, shown)])
     learnt = learnt.commonest(MOST_AT_ONCE)
     if not len(learnt.types):
         raise InputError(
