@@ -9,6 +9,8 @@ import re
 from dataclasses import replace
 from pathlib import PurePath
 
+from threadpoolctl import threadpool_limits
+
 from bench.publish import ROOT
 from stream.io.sources import locate
 from stream.methods import DEFAULT
@@ -81,7 +83,8 @@ def main(arguments: list[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     _FOLDER.mkdir(parents=True, exist_ok=True)
     for fold in options.folds:
-        train_fold(fold, options.stages).save(_FOLDER / f"{fold}.json")
+        with threadpool_limits(1):
+            train_fold(fold, options.stages).save(_FOLDER / f"{fold}.json")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from stream.core.arithmetic.decision import LABEL_N, LABEL_Q, LABEL_S, LABEL_V, LABELS
 from stream.core.arithmetic.fixed import ONE, ms
@@ -164,6 +165,7 @@ def train(
         raise InputError("template-lda has two options: detector=shipped, and seed=NUMBER")
     corpus = Corpus(tuple(specs))
     model = replace(blank_model(METHOD.name), notes=describe_sources(specs)).self_contained()
-    if not rest:
-        model = train_parts(model, corpus, report, seed=int(seed))
-    return train_labels(model, corpus, report, int(seed))
+    with threadpool_limits(1):  # more threads round differently, which leads to another fit
+        if not rest:
+            model = train_parts(model, corpus, report, seed=int(seed))
+        return train_labels(model, corpus, report, int(seed))
