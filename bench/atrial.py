@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.folds import unseen_by
 from bench.publish import fill, save, table
+from bench.timing_odds import timing_odds
 from stream import BeatStream, open_recording
 from stream.core.arithmetic.fixed import RATE
 from stream.core.arithmetic.kernels import kernel
@@ -16,6 +17,7 @@ from stream.core.events import FINDING
 from stream.core.features.intervals import TIMING_ODDS
 from stream.core.rhythm.atrial_verdict import AF_VERDICT, AfVerdict, pass_time, weigh_odds
 from stream.io.datasets import resolve_set
+from stream.io.manifest.listings import strip_class
 from stream.scoring.ratios import Ratio, add_ratios
 from stream.scoring.rhythms import compare_spans
 from stream.scoring.spans import (
@@ -28,8 +30,6 @@ from stream.scoring.spans import (
     subtract,
 )
 from stream.training.beat_sequences import load_sequence
-from stream.training.parts.atrial import strip_class
-from stream.training.parts.intervals import timing_odds
 
 WHOLE_CHALLENGE = {"A": 758, "N": 5076, "O": 2415, "~": 279}
 """Strips of each class in the 2017 challenge's public set."""

@@ -9,8 +9,8 @@ from bench.publish import fill, save, table
 from stream import BeatStream, Model, open_recording
 from stream.io.annotations import AAMI_CLASS
 from stream.io.datasets import resolve_set
+from stream.io.manifest.listings import strip_class
 from stream.scoring.ec57 import WINDOW_S, pair_beats
-from stream.training.corpus import verdict_on
 
 DAY_S = 86400
 ALARMING = ("vf", "v-run", "v-couplet", "s-run", "afib", "pause", "bigeminy", "trigeminy")
@@ -46,7 +46,7 @@ def holters() -> dict[str, float]:
 def handheld(model_for: Callable[[str], Model] = unseen_by) -> dict[str, float]:
     strips = []
     for spec in resolve_set("challenge-2017"):
-        if verdict_on(spec, "REFERENCE-v3.csv") == "N":
+        if strip_class(spec) == "N":
             recording = open_recording(spec)
             stream = BeatStream(recording.fs, model=model_for(spec))
             beats = stream.push(recording.read()) + stream.flush()

@@ -14,6 +14,7 @@ from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.io.datasets import resolve_set
+from stream.io.manifest.listings import verdict_on
 from stream.scoring.ec57 import pair_beats
 from stream.scoring.spans import (
     Spans,
@@ -25,7 +26,6 @@ from stream.scoring.spans import (
     subtract,
     vf_spans,
 )
-from stream.training.corpus import verdict_on
 from stream.training.examples import load_example, read_frames
 from stream.training.parts.ventricular_truth import spans_of
 

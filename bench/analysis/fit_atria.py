@@ -21,11 +21,11 @@ from stream.analysis.hindsight import atria
 from stream.analysis.hindsight.opening import hear_twice
 from stream.analysis.shapes.sections import sections
 from stream.io.datasets import resolve_set
+from stream.io.manifest.listings import verdict_on
 from stream.io.source import ArraySource
 from stream.methods import DEFAULT
 from stream.models import shipped_model
 from stream.scoring.spans import Spans, af_spans, rhythm_spans
-from stream.training.corpus import verdict_on
 
 HIDDEN, DECAY, EPOCHS = 16, 0.3, 20
 HOLTER_S, HOLTER_SHARE = 1800, 0.1

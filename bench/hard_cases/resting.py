@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from stream import BeatStream, Model, open_recording
 from stream.core.arithmetic.structs import Array
 from stream.io.datasets import resolve_set
-from stream.training.corpus import diagnoses_of
+from stream.io.manifest.listings import diagnoses_of
 from stream.training.resting import RESTING
 
 HOP_S, REACH_S, HALF_QRS_S = 0.015, 0.06, 0.08

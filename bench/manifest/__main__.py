@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from stream.io.datasets import resolve_set
+from stream.io.manifest import FILE
+from stream.io.manifest.digests import digest_of
+from stream.io.manifest.listings import diagnoses_of
+from stream.io.manifest.subsets import NOISE, Subset
 from stream.io.sources import locate
-from stream.training.corpus import SHIPPED_SETS, diagnoses_of
-from stream.training.manifest import FILE
-from stream.training.manifest.digests import digest_of
-from stream.training.manifest.subsets import NOISE, Subset
+from stream.training.corpus import SHIPPED_SETS
 
 _BEATS = {"annotators": ["atr"]}
 _I_II_V1 = {"channels": [0, 1, 6], "listing": "LABELS"}

@@ -31,7 +31,7 @@ def variants(strict: Beats) -> Iterator[tuple[str, Beats, dict[str, Any]]]:
     beats, ones = forgiven(strict), np.ones(len(strict.labels))
     for seed in range(3):
         yield f"as shipped, seed {seed}", beats, {"rng": np.random.default_rng(seed)}
-    for units in (0, 4, 16):
+    for units in (0, 8, 16):
         yield f"{units} hidden units", beats, {"units": units}
     yield "without the interval model", beats, without("odds")
     yield "without the P wave", beats, without("p", "pq")

@@ -32,12 +32,12 @@ def command(
     """Fit a method to labelled records, and write it as a quantised model."""
     from stream.io.annotations import find_annotations, preferring_annotations
     from stream.io.datasets import local_set
+    from stream.io.manifest import SHIPPED, load_manifest
+    from stream.io.manifest.digests import differences
     from stream.io.results.atomic import is_stream, refuse_overwrite
     from stream.io.sources import locate, open_recording
     from stream.methods import DEFAULT, module_name
     from stream.training.corpus import Corpus
-    from stream.training.manifest import SHIPPED, load_manifest
-    from stream.training.manifest.digests import differences
 
     trainer = importlib.import_module(f"stream.training.{module_name(method or DEFAULT)}")
     settings = {}

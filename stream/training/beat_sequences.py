@@ -1,14 +1,14 @@
 """A record's beats as intervals, classes and rhythm, from its annotations alone."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from stream.core.arithmetic.decision import LABELS
 from stream.core.arithmetic.structs import Array
 from stream.errors import InputError
-from stream.io.annotations import _AUX, _SKIP, _SYMBOLS, _VALUE_BITS, AAMI_CLASS, find_annotations
+from stream.io.annotations import AAMI_CLASS, find_annotations
+from stream.io.bulk_annotations import read_marks
 from stream.io.sources import find_on_disk
 
 from .corpus import database
@@ -17,7 +17,6 @@ BEAT_ANNOTATORS = ("qrs", "ecg", "atr")
 """afdb has its beats in the first, nsr2db and chf2db in the second, the rest in the third."""
 IN_SINUS_RHYTHM = ("nsr2db", "chf2db", "nsrdb")
 """Databases that mark no rhythm because they hold no AF."""
-_CLASS_OF_CODE = np.array([LABELS.find(AAMI_CLASS.get(symbol, "-")) for symbol in _SYMBOLS])
 
 
 @dataclass(frozen=True)
@@ -53,10 +52,12 @@ def load_sequence(spec: str) -> BeatSequence:
         raise InputError(f"{spec} has no header with annotations beside it; check the data folder")
     lines = (line.split() for line in header.read_text("latin-1").splitlines())
     fs = float(next(line for line in lines if line and line[0][0] != "#")[2].partition("/")[0])
-    samples, codes, rhythms = _read_marks(files[0])
+    samples, symbols, rhythms = read_marks(files[0])
     if len(files) > 1:
-        rhythms = _read_marks(files[-1])[2]
-    classes = _CLASS_OF_CODE[codes]
+        rhythms = read_marks(files[-1])[2]
+    classes = np.full(len(samples), -1)
+    for symbol, name in AAMI_CLASS.items():
+        classes[symbols == symbol] = LABELS.index(name)
     marked = bool(rhythms) and database(spec) != "incartdb"  # which marks only some of its AF
     kept = (classes >= 0) & (samples >= (min(rhythms) if marked else 0))
     samples, classes = samples[kept], classes[kept]
@@ -64,25 +65,3 @@ def load_sequence(spec: str) -> BeatSequence:
     in_af = np.array([False, *(name == b"(AFIB" for name in rhythms.values())])
     af = in_af[np.searchsorted(list(rhythms), samples, side="right")]
     return BeatSequence(np.diff(samples, prepend=0) / fs, classes.astype(np.int8), af, known)
-
-
-def _read_marks(file: Path) -> tuple[Array, Array, dict[int, bytes]]:
-    """Samples, codes, and rhythms by their start. `read_annotations` is too slow for millions."""
-    words = np.fromfile(file, "<u2")
-    codes, steps = words >> _VALUE_BITS, (words % (1 << _VALUE_BITS)).astype(np.int64)
-    is_mark = codes < _SKIP
-    steps[~is_mark] = 0
-    texts, end = {}, 0
-    for at in np.flatnonzero((codes == _SKIP) | (codes == _AUX)).tolist():
-        if at < end:
-            continue
-        size = 4 if codes[at] == _SKIP else int(words[at]) & 255
-        end = at + 1 + (size + 1) // 2
-        payload = words[at + 1 : end].tobytes()
-        is_mark[at:end], steps[at:end] = False, 0
-        if codes[at] == _SKIP:
-            steps[at] = int.from_bytes(payload[2:] + payload[:2], "little", signed=True)
-        elif payload.startswith(b"("):
-            texts[at] = payload[:size].rstrip(b"\0")
-    samples = np.cumsum(steps)
-    return samples[is_mark], codes[is_mark], {int(samples[at]): text for at, text in texts.items()}

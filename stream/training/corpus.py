@@ -1,13 +1,10 @@
 """The records to train on, told apart by the database that each is from."""
 
-import functools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
-from stream.io.sources import locate
-
-from .manifest import SHIPPED, Report, records_of
+from stream.io.manifest import SHIPPED, Report, records_of
 
 SHIPPED_SETS = (
     *("ds1", "svdb", "mitdb/102", "mitdb/107", "nsrdb", "ludb", "cudb", "vfdb"),
@@ -27,29 +24,6 @@ def database(spec: str) -> str:
     folders = PurePath(spec).parts[-2::-1]
     known = (name for name in folders if name in _WITHOUT_BEAT_CLASSES)
     return next(known, folders[0] if folders else "")
-
-
-@functools.cache
-def _rows(listing: Path) -> dict[str, list[str]]:
-    lines = listing.read_text().splitlines() if listing.is_file() else []
-    rows = (line.strip().split(",") for line in lines)
-    return {row[0].rpartition("/")[2]: row[1:] for row in rows}
-
-
-def _row_of(spec: str, listing: str) -> list[str]:
-    path = locate(spec)
-    return _rows(path.with_name(listing)).get(path.stem, [])
-
-
-def verdict_on(spec: str, listing: str) -> str | None:
-    """The last column of a record's line in a challenge's list, which lies beside it."""
-    row = _row_of(spec, listing)
-    return row[-1] if row else None
-
-
-def diagnoses_of(spec: str) -> frozenset[str]:
-    """A resting ECG's class words, such as `af` and `rbbb`, from the LABELS file beside it."""
-    return frozenset(word for labels in _row_of(spec, "LABELS")[:1] for word in labels.split())
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from stream.core.conditioning.filters import MISSING
 from stream.errors import InputError
 from stream.host.resampling import to_core_frames
 from stream.io.annotations import AAMI_CLASS, Annotations
+from stream.io.manifest import load_manifest
 from stream.io.recording import Recording
 from stream.io.sources import open_recording, record_name
 from stream.scoring.spans import bracketed_spans
 
 from .corpus import Corpus, database
-from .manifest import load_manifest
 
 CREDIT = (
     "The databases, and their reference labels, are the work of their authors and come from "
@@ -55,6 +55,10 @@ class Example:
             self.unlabelled - start,
         )
 
+    def somewhere(self, length: float, rng: np.random.Generator) -> "Example":
+        start = int(rng.integers(max(len(self.frames) - int(length), 1)))
+        return self.piece(start, start + int(length))
+
 
 def unmarked(name: str, frames: Array, unlabelled: Array | None = None) -> Example:
     none = np.zeros(0, np.int64)
@@ -76,8 +80,8 @@ def held_through_gaps(frames: Array) -> Array:
     return np.where(held == MISSING, 0, held)
 
 
-def read_frames(spec: str) -> Array:
-    with open_recording(spec) as recording:
+def read_frames(spec: str, leads: str | None = None) -> Array:
+    with open_recording(spec, leads=leads) as recording:
         return _frames_of(recording)
 
 

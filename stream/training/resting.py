@@ -4,14 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from stream.core.arithmetic.fixed import COUNTS_PER_MV, ms
+from stream.core.arithmetic.fixed import ms
 from stream.core.events import EVENT_FINAL
-from stream.host.resampling import to_core_frames
-from stream.io.sources import open_recording
+from stream.io.manifest.listings import diagnoses_of
 from stream.models import Model
 
-from .corpus import diagnoses_of
-from .examples import Example, unmarked
+from .examples import Example, read_frames, unmarked
 from .trace import trace
 from .variations.recording import Random
 
@@ -21,11 +19,7 @@ _LEAD_CHOICES = ([0, 1], [0, 1], [0], [0], [1], [2], [0, 2], [2, 1])
 
 def read_resting(spec: str) -> Example:
     """Leads II, V1 and I."""
-    frames = []
-    for leads in ("II,V1", "I"):
-        with open_recording(spec, leads=leads) as recording:
-            frames.append(to_core_frames(recording.read(), recording.fs, COUNTS_PER_MV))
-    return unmarked(spec, np.hstack(frames))
+    return unmarked(spec, np.hstack([read_frames(spec, "II,V1"), read_frames(spec, "I")]))
 
 
 def some_leads(strip: Example, rng: Random) -> Example:

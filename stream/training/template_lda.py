@@ -26,7 +26,7 @@ from .variations.recording import Random
 
 FEATURE = Names(*METHOD.features)
 UNMARKED = len(LABELS)
-UNITS, STEPS = 8, 4000
+UNITS, STEPS = 4, 4000
 ECTOPIC_WEIGHT = 2.25
 COMMON = 65
 """An example's ectopic beats of one class count for less each beyond this many."""
@@ -34,8 +34,8 @@ ON_TIME = 100
 """As `over_sinus`: within 7%."""
 ALIKE, UNLIKE = -9 * ONE // 4, -3 * ONE // 2
 """As `template_mismatch`: correlations of 0.8 and 0.65."""
-USUAL_T, THIRD_BEAT = 3 * ONE // 2, 2 * ONE
-"""As `unusual_t_residual` and `run_length`."""
+USUAL_T, THIRD_BEAT, WIDE = 3 * ONE // 2, 2 * ONE, 3 * ONE
+"""As `unusual_t_residual`, `run_length` and `width`."""
 EASY_SHARE, EARLY_SHARE, BLIND_SHARE = 0.25, 0.3, 0.06
 """Of on-time N beats, those kept; of all, those shown as early, and as without rhythms."""
 ODDS = [place for place, name in enumerate(FEATURE) if name.endswith("odds")]
@@ -95,15 +95,11 @@ def forgiven(beats: Beats) -> Beats:
     the onset of their run, long past, shows to be early.
     """
     right, final, is_s = beats.right.copy(), beats.final, beats.labels == LABEL_S
-    mismatch, in_run = (
-        final[:, FEATURE.template_mismatch],
-        final[:, FEATURE.run_length] >= THIRD_BEAT,
-    )
-    is_usual = (final[:, FEATURE.is_dominant] > 0) & (
-        final[:, FEATURE.unusual_t_residual] < USUAL_T
-    )
+    mismatch, t_wave = final[:, [FEATURE.template_mismatch, FEATURE.unusual_t_residual]].T
+    in_narrow_run = (final[:, FEATURE.run_length] >= THIRD_BEAT) & (final[:, FEATURE.width] < WIDE)
+    is_usual = (final[:, FEATURE.is_dominant] > 0) & (t_wave < USUAL_T)
     is_v = right[:, LABEL_V] & ~right[:, LABEL_N]
-    right[is_v & (is_usual | (in_run & (mismatch < ALIKE))), LABEL_S] = True
+    right[is_v & (is_usual | (in_narrow_run & (mismatch < ALIKE))), LABEL_S] = True
     right[is_s & (mismatch > UNLIKE), LABEL_V] = True
     right[is_s & is_on_time(beats), LABEL_N] = True
     return beats._replace(right=right)
@@ -122,7 +118,7 @@ def fit_labels(
     features[np.ix_(blind, ODDS)] = features[:, ruled] = 0
     right, weights = beats.right[kept], (weights / chance)[kept]
     network = fit_network(
-        features, right, weights, units, rng, steps=steps, penalty=1.5e-3, jitter=0.15
+        features, right, weights, units, rng, steps=steps, penalty=1e-3, jitter=0.15
     )
     network.hidden_weights[:, ruled] = network.weights[:, ruled] = 0
     for column, rule in zip(ruled, rules.values(), strict=True):
@@ -140,14 +136,11 @@ def train_labels(
     model: Model, corpus: Corpus, report: Callable[[str], None], seed: int = 0
 ) -> Model:
     """Labels steer the templates and feed features back, so a first fit labels for the second."""
-    rng, model = (
-        np.random.default_rng(seed),
-        replace(model, parameters=blank_model(METHOD.name).parameters),
-    )
-    for number, (specs, steps) in enumerate(
-        [(corpus.labelled[::5], STEPS // 4), (corpus.specs, STEPS)]
-    ):
-        report(f"labels, round {number + 1} of 2")
+    rng = np.random.default_rng(seed)
+    model = replace(model, parameters=blank_model(METHOD.name).parameters)
+    rounds = (corpus.labelled[::5], STEPS // 4), (corpus.specs, STEPS)
+    for number, (specs, steps) in enumerate(rounds, 1):
+        report(f"labels, round {number} of 2")
         examples = (each for _, each in training_set(Corpus(tuple(specs)), model, rng))
         model = with_labels(model, fit_labels(forgiven(gather(examples, model)), rng, steps))
     return model

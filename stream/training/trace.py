@@ -5,16 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stream.core.arithmetic.structs import Array
-from stream.host.machine import (
-    AGE,
-    CONFIDENCE,
-    FRAME,
-    KIND,
-    LABEL,
-    MAX_FRAMES,
-    PREVIOUS_RR,
-    Machine,
-)
+from stream.host.machine import AGE, CONFIDENCE, FRAME, KIND, LABEL, MAX_FRAMES, Machine
 from stream.methods import get_method
 from stream.models import Model
 
@@ -44,10 +35,6 @@ class Trace:
     def confidences(self) -> Array:
         """Q15 for a beat; for a decision of the detector, its Q8 score."""
         return self.rows[:, CONFIDENCE]
-
-    @property
-    def previous_rr(self) -> Array:
-        return self.rows[:, PREVIOUS_RR]
 
 
 def trace(model: Model, frames: Array) -> Trace:

@@ -49,10 +49,7 @@ def test_one_missing_sample_costs_no_beat_even_on_the_peak(fs, hole):
 
 
 @pytest.mark.parametrize("seconds", [0.6, 2, 20])
-def test_no_interval_spans_a_gap_and_positions_stay_true(seconds, request):
-    if seconds == 2:
-        reason = "the T wave of a beat that the gap hid is taken for a beat"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_no_interval_spans_a_gap_and_positions_stay_true(seconds):
     start = PEAKS[8] + 100
     stop = start + int(seconds * FS)
     signal = SIGNAL.copy()
@@ -81,10 +78,7 @@ def test_a_gap_in_one_lead_is_no_gap():
 
 @pytest.mark.parametrize("fs", [128, 360, 1000])
 @pytest.mark.parametrize("fault", ["steady", "drifting", "jumping"])
-def test_an_electrodes_offset_costs_no_beat(fs, fault, request):
-    if (fs, fault) == (1000, "drifting"):
-        reason = "two of the first beats are withheld on a suspicion of fibrillation"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_an_electrodes_offset_costs_no_beat(fs, fault):
     signal, peaks, labels = synthetic_ecg(60, fs)
     offset = np.full(len(signal), 300.0)
     if fault == "drifting":

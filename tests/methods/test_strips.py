@@ -5,7 +5,9 @@ import pytest
 
 from stream import BeatStream, open_recording
 from stream.io.datasets import resolve_set
-from stream.training.corpus import diagnoses_of
+from stream.io.manifest.listings import diagnoses_of
+from stream.io.synthetic import synthetic_ecg
+from stream.training.trace import blank_model
 from tests.streaming import FS, excerpt, run
 
 
@@ -57,7 +59,7 @@ def test_the_v_beats_of_a_resting_ecg(data, spec, leads, count):
         pytest.param(
             "ptb-xl/00959_lr",
             "II,V1",
-            marks=pytest.mark.xfail(reason="a P wave at each end is taken for a beat", strict=True),
+            marks=pytest.mark.xfail(reason="a lone first P wave is taken for a beat", strict=True),
         ),
     ],
 )
@@ -80,3 +82,13 @@ def test_af_is_found_within_a_strip_and_not_in_sinus_rhythm(data):
             found[kind].append(has_af)
     assert np.mean(found["af"]) >= 0.85 and np.mean(found["slow af"]) >= 0.5
     assert np.mean(found["sinus"]) <= 0.01
+
+
+@pytest.mark.parametrize(("odd", "label"), [(1, "Q"), (8, "N")])
+def test_an_odd_beat_is_not_n_until_the_patient_is_known(odd, label):
+    """Under a network of zeros, which calls every beat N."""
+    signal, peaks, _ = synthetic_ecg(12, FS)
+    signal = np.tile(signal[peaks[2] - 120 : peaks[2] + 180], (12, 1))
+    signal[300 * odd : 300 * odd + 300] *= -1
+    labels = run(signal, model=blank_model("template-lda")).labels
+    assert labels == "N" * odd + label + "N" * (11 - odd)

@@ -18,10 +18,7 @@ PORTED = ("template-lda", "rr-lda", "ar-centroid", "similarity")
 
 
 @every_model
-def test_an_old_model_scores_no_more_than_a_point_lower(release, method, data, request):
-    if method == "ar-centroid":
-        reason = "marks that do not hop put the V beats of mitdb/201 on their S wave: 2 points"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_an_old_model_scores_no_more_than_a_point_lower(release, method, data):
     now = surface.scores(model_file(release, method))
     falls = {key: then - now[key] for key, then in recorded(release, "scores")[method].items()}
     assert {key: fall for key, fall in falls.items() if fall > 1} == {}

@@ -1,4 +1,5 @@
-from stream.training.corpus import Corpus, diagnoses_of, verdict_on
+from stream.io.manifest.listings import diagnoses_of, verdict_on
+from stream.training.corpus import Corpus
 
 
 def test_listings_beside_a_record_give_its_diagnoses_and_verdict(tmp_path):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from bench.timing_odds import timing_odds
 from stream.core.arithmetic.decision import LABELS
 from stream.core.features.intervals import INTERVAL_MODEL, MEMORY_UNITS
 from stream.errors import InputError
@@ -61,7 +62,7 @@ def test_a_fit_learns_and_the_integer_network_follows_it():
     found = as_detected(random, record[:500])
     inputs = intervals.describe(found.samples, found.odd)[:, None]
     real = recurrent.forwards(layers, as_real(inputs), np.zeros((1, MEMORY_UNITS))).odds[:, 0]
-    whole = intervals.timing_odds(part, found.samples, found.odd) / 256
+    whole = timing_odds(part, found.samples, found.odd) / 256
     assert np.abs(np.clip(real, -12, 12) - whole).mean() < 0.1
     is_s = found.classes == LABELS.index("S")
     assert whole[is_s, 1].mean() > whole[~is_s, 1].mean() + 3

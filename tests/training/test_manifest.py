@@ -15,14 +15,15 @@ import pytest
 
 from bench.manifest.__main__ import SOURCES, manifest_text
 from stream.cli.app import main
+from stream.io import manifest
 from stream.io.annotations import find_annotations, read_annotations
 from stream.io.datasets import DS1, DS2
+from stream.io.manifest.digests import differences
+from stream.io.manifest.listings import diagnoses_of, verdict_on
 from stream.io.sources import find_on_disk, open_recording
 from stream.methods import DEFAULT, module_name
-from stream.training import manifest
-from stream.training.corpus import SHIPPED_SETS, Corpus, database, diagnoses_of, verdict_on
+from stream.training.corpus import SHIPPED_SETS, Corpus, database
 from stream.training.examples import describe_sources
-from stream.training.manifest.digests import differences
 from tests.needs import skip_or_fail
 from tests.training import mirror
 

@@ -35,10 +35,10 @@ def elect_dominant(bank: Bank, slot: int) -> None:
     bank.absence = 0 if slot == bank.dominant else min(bank.absence + 1, 16)
     challenger.reign = min(challenger.reign + (slot == bank.dominant), LONG_REIGN)
     narrower = clamp(4 * (holder.width - challenger.width), -5 * ONE // 2, 5 * ONE // 2)
-    if bank.held and narrower < ONE:
+    later = clamp(6 * (min(challenger.timing, 0) - min(holder.timing, 0)), -3 * ONE, 3 * ONE)
+    if bank.held and narrower + later < ONE:
         holder.count, bank.absence = max(holder.count, challenger.count), 0
         return
-    later = clamp(6 * (min(challenger.timing, 0) - min(holder.timing, 0)), -3 * ONE, 3 * ONE)
     merit = later + (max(narrower, 0) if challenger.reign == LONG_REIGN else narrower)
     if holder.beats < 3:
         merit = max(merit, -ONE)  # it may have been an artefact
@@ -104,5 +104,6 @@ def heed_label(core: Core, beat: QueuedBeat) -> None:
             own.reign = LONG_REIGN
     foreign = fast or own.reign < LONG_REIGN
     unlike = beat.found.dominant.overall < UNLIKE and (wider or abs(own.timing) > OFF_TIME)
-    may_begin = unlike and holder.beats >= 8 and holder.trust >= TRUSTED
+    racing = fast and bank.v_run >= PACED_BEATS
+    may_begin = (unlike or racing) and holder.beats >= 8 and holder.trust >= TRUSTED
     bank.held = bank.v_run >= 2 and foreign and not overdue and (bank.held != 0 or may_begin)

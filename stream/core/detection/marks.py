@@ -91,18 +91,20 @@ def main_deflection(shape: Array, peak: int) -> int:
 def find_mark(core: Core, found: Candidate) -> int:
     """The R peak on the input's clock: the main deflection, up or down, of the first usable lead.
 
-    A beat like the dominant is marked as that is, whichever template it has fallen into.
+    A beat like the dominant is marked as that is, whichever template it has fallen into. Only
+    the dominant holds on to its peak: an ectopic shape's first beat is a poor guide to the rest.
     """
     own = template = core.bank.templates[found.slot]
     at, dominant = found.at, core.bank.templates[found.dominant.slot]
+    is_usual = found.slot == found.dominant.slot
     if found.dominant.overall >= SAME_MARK and dominant.marked_lead:
-        template, at = dominant, found.dominant.at
+        template, at, is_usual = dominant, found.dominant.at, True
     known = template.marked_lead > 0
     if not known:
         template.marked_lead, template.peak = 1 + (core.qualities[0].weight < FAINT), NO_PEAK
     index = (template.marked_lead - 1) & (core.lead_count - 1)
     if not known or core.qualities[index].weight >= FAINT:
-        deflection = main_deflection(template.shape[index], template.peak)
+        deflection = main_deflection(template.shape[index], template.peak if is_usual else NO_PEAK)
         sign, is_new = 2 * (deflection & 1) - 1, deflection >> 1 != template.peak
         trace, reach = core.leads[index].trace, MARK_REACH if is_new else MARK_DRIFT
         best = centre = at + (deflection >> 1)

@@ -24,16 +24,18 @@ CONTEXT = Names(
     "follows_artefact",
 )
 LASTING_RUN = 8
-"""Fast ectopic beats in a row, after which no beat is N for as long as the rate keeps."""
+"""Fast beats in a row from an ectopic one, after which none is N while the rate keeps."""
 ABRUPT = -4 * 140
 """As `over_sinus`: such a tachycardia begins at least 32% early."""
 SAME_RATE = 2 * 32
 """As `interval`: within 9% of its first beats, and twice that once it is sustained."""
+WIDE = 11 * ONE // 4
+"""As `width`. So wide a run of V goes on even if its beats fall into several templates."""
 
 RECALL = struct(
     ("v_template", "i2"),  # 1 + the template of the last final label if that was a V, else 0
     ("after_q", FLAG),  # that label was Q
-    ("sustained", "i2"),  # fast ectopic beats at one rate; saturates, and falls with any other
+    ("sustained", "i2"),  # fast beats at one rate; saturates, and falls with any other
     ("sustained_interval", "i2"),  # their `interval`, and the sinus reference, when they began
     ("sustained_sinus", "i2"),
     ("vt_is_foreign", FLAG),  # the present VT has shown itself as a run unlike the dominant
@@ -57,7 +59,8 @@ def describe_context(core: Core, state: Recall, beat: QueuedBeat, own: Array, ou
     is_other = not own[SHAPE.is_dominant]
     held = core.bank.held != 0 and not own[SHAPE_COUNT + TIMING.conducted_run]
     in_run = own[SHAPE_COUNT + TIMING.run_length] > 0 or held
-    same_focus = is_other and state.v_template == beat.found.slot + 1
+    is_wide_run = state.v_template > 0 and own[SHAPE.width] >= WIDE and core.bank.v_run >= 2
+    same_focus = is_other and (state.v_template == beat.found.slot + 1 or is_wide_run)
     out[CONTEXT.continues_v_run] = ONE * (in_run and same_focus)
     continues = state.sustained >= LASTING_RUN and fits_tachycardia(core, state, beat, own)
     out[CONTEXT.continues_tachycardia] = 15 * ONE * continues
@@ -80,7 +83,9 @@ def remember_label(core: Core, state: Recall, beat: QueuedBeat, own: Array) -> N
     state.after_q = beat.label == LABEL_Q
     heed_label(core, beat)
     state.vt_is_foreign = core.vt.present != 0 and (state.vt_is_foreign | core.bank.held) != 0
-    if LABEL_S <= beat.label <= LABEL_V and fits_tachycardia(core, state, beat, own):
+    # It takes an ectopic beat to begin a tachycardia, but only the rate to keep it.
+    is_counted = beat.label <= LABEL_V and (beat.label >= LABEL_S or state.sustained > 0)
+    if is_counted and fits_tachycardia(core, state, beat, own):
         if not state.sustained:
             state.sustained_sinus = beat.sinus
         if state.sustained < 3:

@@ -13,8 +13,6 @@ from stream.core.arithmetic.layers import network_layout, run_network
 from stream.core.arithmetic.structs import Core, Names, Record, between, struct
 from stream.core.conditioning.filters import TRACE_DELAY, TRACE_LENGTH
 from stream.core.conditioning.quality import TICK
-from stream.core.detection.evidence import LOG_SECOND, log_interval
-from stream.core.detection.templates import mismatch
 from stream.core.events import raise_event
 
 from .ventricular_verdict import (
@@ -49,9 +47,6 @@ WAVE_INPUTS = Names(
     "peak_change",
     "faintness",
     "experience",
-    "repetition",
-    "echo_interval",
-    "unevenness",
 )
 WAVE_UNITS = 16
 
@@ -63,7 +58,6 @@ VENTRICULAR = struct(
     ("beat_at", "i4"),  # the detector's last beat, reported or not
     ("plain_beats", between(0, LONGEST_PLAIN_RUN)),
     ("interval", "i2"),  # Q8 log2; before that beat
-    ("unevenness", "i2"),  # Q8 log2 of the usual change in that
     ("jobs", between(0, 4)),  # left in this block: to describe and to score each lead, last first
     ("blocks", between(0, EXPERIENCED)),  # saturates
     ("tallies", TALLY, 2),  # for `vf` and `vt`
@@ -104,9 +98,6 @@ def gather_inputs(core: Core, index: int) -> None:
         level += inputs[WAVES.slope_size] + inputs[WAVES.bend_size] + inputs[WAVES.bend_crest]
     inputs[WAVE_INPUTS.faintness] = max(AMPLE_SIZE - stage.wave_size, 0)
     inputs[WAVE_INPUTS.experience] = min(stage.blocks, 5) * ONE
-    inputs[WAVE_INPUTS.repetition] = mismatch(core.echo.likeness)
-    inputs[WAVE_INPUTS.echo_interval] = 2 * (log_interval(core.echo.interval) - LOG_SECOND)
-    inputs[WAVE_INPUTS.unevenness] = stage.unevenness
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 from typing import NewType
 
-from stream.core.arithmetic.fixed import ONE, approach, clamp, elapsed, ms
+from stream.core.arithmetic.fixed import ONE, clamp, elapsed, ms
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Array, Core, Names, Record, between, struct
 from stream.core.conditioning.quality import TICK
@@ -31,14 +31,15 @@ HOLDING_SCORE = -11 * ONE // 4
 """A score counts towards an end by its shortfall from this."""
 END_EVIDENCE = 5 * ONE
 BEATING_SCORE = -9 * ONE // 2
-"""The most that VF can score while the detector follows plain beats."""
+"""The most that VF can score while the detector follows plain beats, or every lead is lost."""
 PLAIN_BEAT = 5 * ONE // 2
 """The detector's score."""
 PLAIN_INTERVAL = ms(375)
 """160 a minute, which is slower than any flutter."""
-FASTEST_VT, EVEN_STEP, MONOMORPHIC = ms(232), 0, UNIT * 5 // 8
-"""Up to about 250 a minute, beats are plain too if they keep their interval and their shape."""
-PLAIN_RUN, LONGEST_PLAIN_RUN = 3, 10
+FASTEST_VT, EVEN_STEP, MONOMORPHIC = ms(232), -ONE // 4, UNIT * 5 // 8
+"""Up to about 250 a minute, beats are plain too if they keep their shape and, within 6%, their
+interval."""
+PLAIN_RUN, LONGEST_PLAIN_RUN = 3, 21
 """Fast beats count on beyond the first, so that an odd one among them does not end the run."""
 PLAIN_TICKS = 8
 """From one look at the detector to the next."""
@@ -77,7 +78,6 @@ def count_plain_beats(core: Core) -> None:
         interval = detector.last_interval  # beats that waited can be accepted between two looks
         step = log_distance(log_interval(interval), stage.interval, 2)
         stage.interval = log_interval(interval)
-        stage.unevenness = approach(stage.unevenness, step, 2)
         if interval >= PLAIN_INTERVAL:
             plain, most = detector.last_score >= PLAIN_BEAT, PLAIN_RUN
         else:
@@ -93,7 +93,8 @@ def reach_verdicts(core: Core, tallies: Array, scores: Array) -> None:
     """Take a block's WAVE_SCORES."""
     fibrillation = scores[WAVE_SCORES.lasting if core.vf.present else WAVE_SCORES.fibrillation]
     stage = core.ventricular
-    if stage.plain_beats >= PLAIN_RUN and elapsed(core.now, stage.beat_at) < PLAIN_AGE:
+    is_beating = stage.plain_beats >= PLAIN_RUN and elapsed(core.now, stage.beat_at) < PLAIN_AGE
+    if is_beating or core.watch.blind:
         fibrillation = min(fibrillation, BEATING_SCORE)
     beat_age = elapsed(core.now, core.beats[(core.accepted - 1) & QUEUE_MASK].mark)
     oldest = core.seen - 1

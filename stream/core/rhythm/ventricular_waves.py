@@ -18,6 +18,9 @@ WAVE_PAIRS = 48
 """Products in each autocorrelation."""
 WAVE_LAGS = np.array([3, 4, 6, 8, 11], np.int16)
 """Half periods of 7.5 to 2 Hz, in points."""
+PERIOD_PAIRS = 32
+SHORTEST_PERIOD, MIDDLE_PERIOD, LONGEST_PERIOD = 11, 17, 26
+"""Points: 245, 159 and 104 a minute."""
 POINT_LIMIT = 2048
 """Points saturate here and their differences at twice this, which keeps energies in int32."""
 ROUNDING_SUM = 2 * BLOCK_POINTS
@@ -30,6 +33,8 @@ WAVES = Names(
     "hiss",
     "trough",
     *(f"lag_{lag}" for lag in WAVE_LAGS),
+    "fast_period",
+    "slow_period",
 )
 
 
@@ -71,6 +76,23 @@ def correlate_wave(points: Array, waves: Array) -> None:
 
 
 @kernel
+def seek_period(points: Array, shortest: int, longest: int) -> int:
+    """The log of how little the wave differs from itself one period earlier, at the best period.
+
+    Tachycardia repeats itself, and fibrillation does not.
+    """
+    start = BLOCK_POINTS - PERIOD_PAIRS
+    newest = points[start:BLOCK_POINTS]
+    energy = dot(newest, 0, newest) + ONE
+    older, least = dot(points, start - shortest, points[start - shortest :][:PERIOD_PAIRS]), energy
+    for lag in range(shortest, longest + 1):
+        least = min(least, older - 2 * dot(points, start - lag, newest))
+        gained, lost = points[start - lag - 1] + 0, points[BLOCK_POINTS - lag - 1] + 0
+        older += gained * gained - lost * lost
+    return log2(energy + least + (energy >> 5)) - log2(energy) - ONE
+
+
+@kernel
 def profile_steps(points: Array, count: int, shift: int, profile: Array) -> None:
     """Replace the points by their `count` differences, and tell how those are distributed."""
     total, peak, energy, leaning = (ROUNDING_SUM >> shift) + 1, 2, BLOCK_POINTS, 0
@@ -101,6 +123,8 @@ def describe_waves(trace: Array, end: int, envelope: int, points: Array, waves: 
     shift = clamp((envelope >> 8) - 11, 0, 8)
     size = load_wave(trace, end, shift, points, waves)
     correlate_wave(points, waves)
+    waves[WAVES.fast_period] = seek_period(points, SHORTEST_PERIOD, MIDDLE_PERIOD - 1)
+    waves[WAVES.slow_period] = seek_period(points, MIDDLE_PERIOD, LONGEST_PERIOD)
     profile_steps(points, BLOCK_POINTS - 1, shift, waves[WAVES.slope_size :])
     profile_steps(points, BLOCK_POINTS - 2, shift, waves[WAVES.bend_size :])
     waves[WAVES.drift] -= size

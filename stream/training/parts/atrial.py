@@ -10,10 +10,11 @@ from numpy.random import Generator
 from stream.core.arithmetic.fixed import ONE, RATE
 from stream.core.arithmetic.structs import Array
 from stream.core.rhythm.atrial import ATRIA, ATRIAL_MODEL, EVENT_ATRIAL
+from stream.io.manifest.listings import diagnoses_of, strip_class
 from stream.io.sources import open_recording
 from stream.models import Model
 from stream.scoring.spans import Spans, af_spans, covered, merge, rhythm_spans
-from stream.training.corpus import Corpus, database, diagnoses_of, verdict_on
+from stream.training.corpus import Corpus, database
 from stream.training.examples import Example, load_example, read_frames, unmarked
 from stream.training.fitting.network import fit_network
 from stream.training.resting import RESTING, read_resting, some_leads
@@ -51,11 +52,6 @@ def train_part(
     report("tracing the atrial stage")
     random = np.random.default_rng(seed)
     return fit_part([beats_of(record, model) for record in training_set(corpus, random)], random)
-
-
-def strip_class(spec: str) -> str | None:
-    """N, A, O or ~, for a strip of the 2017 challenge."""
-    return verdict_on(spec, "REFERENCE-v3.csv")
 
 
 def training_set(corpus: Corpus, random: Generator) -> Iterator[Recorded]:

@@ -38,17 +38,18 @@ ROUNDS = (
     (0.6, {"screen": 2000, "settle": 800}),
     (1.2, {"screen": 8000, "settle": 2000}),
     (1, {"screen": 4000, "settle": 1500}),
-    (1, {"screen": 2000, "settle": 1500}),
+    (1.5, {"screen": 4000, "settle": 1500}),
+    (1.5, {"screen": 3000, "settle": 1500}),
     (1, {"settle": 2000}),
 )
 """The share of a full set of trials, and the steps of each fit that follows it."""
+FEW = 8
+"""Fewer recordings are varied as often as so many would be."""
 FRESH_ROUNDS = 4
 """Later ones refine the last fit: a fresh one has faults of its own, which no round has met."""
 MISS_COST = np.array([2, 2.3, 2.8, 2.3, 1])
 """By class, against 1 for a false beat, which the labelling can still call Q. Ectopic beats cost
 most: they are rare, and the rhythm speaks against them."""
-CAUTION = ONE // 4
-"""Q8 log-odds off every settling, which about evens missed and false beats in heavy noise."""
 
 Rows = tuple[Array, Array, Array]
 """Features, whether each is a beat, and sample weight."""
@@ -84,9 +85,8 @@ def fit_stage(
     rows: list[Rows], units: int, steps: int, rng: Random, start: Network | None = None
 ) -> Network:
     features, is_beat, weights = map(np.concatenate, zip(*rows, strict=True))
-    return fit_network(
-        features, is_beat[:, None], weights, units, rng, steps=steps, penalty=2e-5, start=start
-    )
+    table = features, is_beat[:, None], weights
+    return fit_network(*table, units, rng, steps=steps, penalty=2e-5, jitter=0.1, start=start)
 
 
 def train_part(
@@ -104,7 +104,7 @@ def train_part(
             trials = trials.with_sinus(corpus, model)
         for pool in pools.values():
             pool.append([])
-        for example, weight in trials.draw(share, rng):
+        for example, weight in trials.draw(share * max(FEW / len(trials.long), 1), rng):
             events = trace(model, example.frames)
             for stage, (kind, width, _) in STAGES.items():
                 rows = labelled_rows(events.of_kind(kind), example, width, weight, rng)
@@ -116,5 +116,4 @@ def train_part(
                 start = fitted.get(stage) if number >= FRESH_ROUNDS else None
                 fitted[stage] = fit_stage(met, STAGES[stage][2], steps, rng, start)
                 fitted[stage].quantise(detector[stage])
-    detector["settle"]["outputs"]["bias"] -= CAUTION
     return detector

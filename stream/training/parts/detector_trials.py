@@ -1,6 +1,6 @@
 """What the detector is tried on in each round of its fitting. Every trial is a cold start."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,10 +22,10 @@ from stream.training.variations.faults import (
     add_fault,
     noise_only,
     raise_t_waves,
-    retime,
+    with_gaps,
     without_beats,
 )
-from stream.training.variations.layout import lay_out_sequence
+from stream.training.variations.layout import at_rate, lay_out_sequence
 from stream.training.variations.noise import NoiseSource
 from stream.training.variations.recording import (
     Random,
@@ -39,10 +39,10 @@ from stream.training.variations.recording import (
 from .detector_sources import load_holter, resting_leads, tachycardias
 
 REAL_S = 360
-PIECES, STRIPS, SNIPPETS = 20, 10, 5
+PIECES, STRIPS, SNIPPETS = 20, 20, 5
 """Of each long recording in a full round: about a minute, ten seconds, and a beat or two long."""
 LONGEST_SNIPPET = ms(3000)
-NOISE_STRIPS, CALIBRATIONS = 3, 1
+NOISE_STRIPS, CALIBRATIONS = 4, 1
 REAL_WEIGHT = 5
 """Real recordings count for more than their variations."""
 
@@ -50,41 +50,54 @@ Trial = tuple[Example, float]
 """With its sample weight."""
 
 
-def some_of(example: Example, length: float, rng: Random) -> Example:
-    start = int(rng.integers(max(len(example.frames) - int(length), 1)))
-    return example.piece(start, start + int(length))
-
-
 def with_ectopy(example: Example, rng: Random) -> Example:
-    """Its beats laid out anew, among V beats or a run of them that are mostly made from them."""
+    """Its beats laid out anew, among V beats or a run of them."""
     sequence = sequences.healthy(rng, 24)
-    if rng.random() < 0.4:
-        sequence = sequences.tachycardia(
-            rng, LABEL_V, rng.uniform(130, 250), int(rng.integers(5, 40))
-        )
-    return (len(example.beats) > 6 and lay_out_sequence(example, sequence, rng, 0.7)) or example
+    if rng.random() < 0.6:
+        sequence = sequences.runs(rng, LABEL_V, rng.uniform(120, 260), [log_uniform(rng, 4, 60)])
+    return lay_out_sequence(example, sequence, rng, 0.5) or example
+
+
+def slowed(example: Example, rng: Random) -> Example:
+    """Its beats are then wide ones."""
+    return change_speed(example, rng.uniform(0.5, 0.85))
+
+
+def as_infant(example: Example, rng: Random) -> Example:
+    interval = np.median(np.diff(example.beats)) if len(example.beats) > 1 else 0
+    return change_speed(example, float(np.clip(interval / ms(270), 1, rng.uniform(1.2, 2.2))))
+
+
+def racing(example: Example, rng: Random) -> Example:
+    return at_rate(example, rng.uniform(150, 270), 20, rng)
+
+
+def escaping(example: Example, rng: Random) -> Example:
+    return at_rate(example, rng.uniform(20, 50), 20, rng)
+
+
+HEARTS: dict[tuple[Callable[[Example, Random], Example], ...], float] = {
+    (): 0.2,
+    (with_ectopy,): 0.28,
+    (raise_t_waves,): 0.13,
+    (racing,): 0.04,
+    (escaping,): 0.02,
+    (slowed,): 0.05,
+    (as_infant,): 0.04,
+    (extremes.with_standstill,): 0.05,
+    (extremes.with_pacing_spikes,): 0.025,
+    (slowed, extremes.with_pacing_spikes): 0.035,
+    (extremes.with_p_waves,): 0.03,
+    (slowed, extremes.with_p_waves): 0.04,
+    (escaping, extremes.with_p_waves): 0.06,
+}
+"""Changes that are made in turn, and how often."""
 
 
 def another_heart(example: Example, rng: Random) -> Example:
-    """Often the same one. Slowed beats are wide ones, and hastened ones an infant's."""
-    kind = rng.choice(10, p=[0.28, 0.07, 0.07, 0.1, 0.05, 0.2, 0.06, 0.08, 0.05, 0.04])
-    if kind == 8 or (kind in (6, 7) and rng.random() < 0.6):
-        example = change_speed(example, rng.uniform(0.5, 0.85))
-    if kind == 8:
-        return example
-    if kind == 9:
-        interval = np.median(np.diff(example.beats)) if len(example.beats) > 1 else 0
-        return change_speed(example, float(np.clip(interval / ms(270), 1, rng.uniform(1.2, 2.2))))
-    changes = (
-        raise_t_waves,
-        retime,
-        extremes.with_tachycardia,
-        extremes.with_standstill,
-        with_ectopy,
-        extremes.with_pacing_spikes,
-        extremes.with_p_waves,
-    )
-    changed = changes[kind - 1](example, rng) if kind else example
+    changed = example
+    for change in list(HEARTS)[rng.choice(len(HEARTS), p=list(HEARTS.values()))]:
+        changed = change(changed, rng)
     return changed if len(changed.frames) >= RATE else example
 
 
@@ -118,24 +131,23 @@ class Trials:
             return range(int(share * count + rng.random()))
 
         for example in self.long:
-            yield some_of(example, share * REAL_S * RATE, rng), REAL_WEIGHT
+            yield example.somewhere(share * REAL_S * RATE, rng), REAL_WEIGHT
             yield example.piece(0, 40 * RATE), share
             for _ in times(PIECES):
-                yield self._troubled(some_of(example, rng.uniform(30, 120) * RATE, rng), rng), 2.5
+                yield self._troubled(example.somewhere(rng.uniform(30, 120) * RATE, rng), rng), 2.5
             for _ in times(STRIPS):
-                strip = another_heart(some_of(example, 10 * RATE, rng), rng).piece(0, 15 * RATE)
+                strip = another_heart(example.somewhere(10 * RATE, rng), rng).piece(0, 15 * RATE)
                 yield self._handheld(strip, rng), 1.5
             for _ in times(SNIPPETS):
                 length = rng.uniform(ms(200), LONGEST_SNIPPET)
-                yield change_leads(some_of(example, length, rng), rng), 4
+                yield change_leads(example.somewhere(length, rng), rng), 4
             for _ in times(NOISE_STRIPS):
-                strip = some_of(example, rng.uniform(10, 30) * RATE, rng)
-                junk = noise_only(strip, self.noise, len(strip.frames), rng)[
-                    :, : rng.choice([1, 1, 2])
-                ]
+                strip = example.somewhere(rng.uniform(10, 30) * RATE, rng)
+                junk = noise_only(strip, self.noise, len(strip.frames), rng)
+                junk = junk[:, : rng.choice([1, 1, 2])]
                 yield with_signal(without_beats(strip, 0, len(junk)), junk), 1.5
             for _ in times(CALIBRATIONS):
-                strip = change_leads(some_of(example, 4 * RATE, rng), rng)
+                strip = change_leads(example.somewhere(4 * RATE, rng), rng)
                 yield extremes.after_calibration(strip, rng.uniform(1, 5), rng), 4
         for example in self.resting:
             for _ in times(1):
@@ -156,6 +168,8 @@ class Trials:
 
     def _troubled(self, piece: Example, rng: Random) -> Example:
         piece = vary(another_heart(piece, rng), self.noise, rng.choice([0, 0.5, 1]), rng)
+        if rng.random() < 0.1:
+            return with_gaps(piece, rng)
         return add_fault(piece, self.noise, rng) if rng.random() < 0.5 else piece
 
     def _handheld(self, strip: Example, rng: Random) -> Example:
@@ -165,5 +179,5 @@ class Trials:
         if rng.random() < 0.6:
             strip = extremes.in_steady_noise(strip, self.noise, rng)
         if rng.random() < 0.08:
-            strip = extremes.with_strides(strip, rng)
+            strip = extremes.with_oscillation(strip, rng)
         return extremes.after_start_up(strip, self.noise, rng) if rng.random() < 0.2 else strip

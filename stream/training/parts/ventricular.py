@@ -10,8 +10,9 @@ from stream.core.arithmetic.structs import Array
 from stream.core.conditioning.filters import MISSING
 from stream.core.rhythm.ventricular import EVENT_WAVES, VENTRICULAR_MODEL, WAVE_INPUTS
 from stream.core.rhythm.ventricular_verdict import WAVE_SCORES
+from stream.io.manifest.listings import strip_class
 from stream.models import Model
-from stream.training.corpus import Corpus, database, verdict_on
+from stream.training.corpus import Corpus, database
 from stream.training.examples import load_example, read_frames
 from stream.training.fitting.network import fit_network
 from stream.training.parts.ventricular_truth import (
@@ -33,7 +34,7 @@ from .ventricular_strips import arrests, ectopic_runs, look_alikes, slow_tachyca
 MALIGNANT = ("cudb", "vfdb")
 BENIGN = ("challenge-2015", "aftdb", "ludb")
 HANDHELD = "challenge-2017"
-LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED, RUNS = 42, 24, 20, 10, 10
+LOOK_ALIKES, VARIATIONS, ARRESTS, SLOWED, RUNS = 48, 60, 20, 10, 10
 """Strips made from one record."""
 WEIGHTS = np.array([[1, 1, 1], [0.05, 0.4, 0.05], [1, 0.4, 1], [0.7, 0, 0.7], [0, 0, 0]])
 """By truth, for the three scores. Much that vfdb calls VT, cudb would call VF. A false VT turns
@@ -43,8 +44,8 @@ AMPLE_BLOCKS = 400
 UNITS = 12
 AFTERMATH = 12
 """Blocks after VF."""
-EAGERNESS = 0.75
-"""Log-odds by which VF both begins and ends sooner, which about evens its missed and false time."""
+EAGERNESS = 0.75, -1.25
+"""Log-odds by which VF begins and ends sooner, which about evens its missed and false time."""
 
 
 class Blocks(NamedTuple):
@@ -105,7 +106,7 @@ def sample_weights(blocks: Blocks) -> Array:
 def records_of(corpus: Corpus) -> list[str]:
     """Handheld strips are many and slow to open: all the noisy ones, and half of the rest."""
     handheld = corpus.of(HANDHELD)
-    noisy = [spec for spec in handheld[1::2] if verdict_on(spec, "REFERENCE-v3.csv") == "~"]
+    noisy = [spec for spec in handheld[1::2] if strip_class(spec) == "~"]
     return [*corpus.of(*MALIGNANT, *BENIGN), *handheld[::2], *noisy, *corpus.labelled]
 
 
@@ -114,9 +115,9 @@ def fit_part(patients: list[Blocks], rng: Random) -> Array:
     targets = np.column_stack([truth == VF, np.isin(truth, (VT, VF)), truth == VF])
     weights = np.concatenate([sample_weights(blocks) for blocks in patients])
     fitted = fit_network(
-        features, targets, weights, UNITS, rng, steps=3000, penalty=1.2e-4, jitter=0.15
+        features, targets, weights, UNITS, rng, steps=5000, penalty=1.2e-4, jitter=0.3
     )
-    fitted.bias[[WAVE_SCORES.fibrillation, WAVE_SCORES.lasting]] += EAGERNESS, -EAGERNESS
+    fitted.bias[[WAVE_SCORES.fibrillation, WAVE_SCORES.lasting]] += EAGERNESS
     part = np.zeros((), VENTRICULAR_MODEL)
     fitted.quantise(part["network"])
     return part

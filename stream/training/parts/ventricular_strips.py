@@ -1,13 +1,12 @@
 """What the ventricular stage learns from: VT and VF in many guises, and all that resembles them."""
 
-import dataclasses
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.signal import butter, lfilter, sawtooth, square, welch
+from scipy.signal import butter, lfilter, square, welch
 
-from stream.core.arithmetic.decision import LABEL_S, LABEL_V
-from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
+from stream.core.arithmetic.decision import LABEL_V
+from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE
 from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example, held_through_gaps
 from stream.training.parts.ventricular_truth import (
@@ -19,11 +18,12 @@ from stream.training.parts.ventricular_truth import (
     by_beats,
     spans_of,
 )
-from stream.training.variations.faults import add_fault, interference, lay_out, raise_t_waves
-from stream.training.variations.layout import lay_out_sequence
-from stream.training.variations.noise import NoiseSource, stretch
-from stream.training.variations.recording import Random, log_uniform, qrs_sizes, with_signal
-from stream.training.variations.sequences import tachycardia
+from stream.training.variations.extremes import with_oscillation
+from stream.training.variations.faults import add_fault, interference, raise_t_waves
+from stream.training.variations.layout import at_rate, lay_out_sequence
+from stream.training.variations.noise import NoiseSource, cycles, mains, stretch
+from stream.training.variations.recording import Random, log_uniform
+from stream.training.variations.sequences import runs
 
 LENGTH = 20 * RATE
 _LOOK_ALIKES = {
@@ -34,7 +34,7 @@ _LOOK_ALIKES = {
     "fault": 0.06,
     "tall_t": 0.06,
 }
-_JUNK = {"real": 0.33, "coloured": 0.15, "hum": 0.05, "tone": 0.17, "square": 0.25, "flat": 0.05}
+_JUNK = {"real": 0.3, "coloured": 0.1, "hum": 0.12, "tone": 0.15, "square": 0.28, "flat": 0.05}
 
 
 def _pick(shares: dict[str, float], rng: Random) -> str:
@@ -79,17 +79,6 @@ def real_noise(noise: NoiseSource, length: int, rng: Random) -> Array:
     return drawn / _size(drawn)
 
 
-def cycles(length: int, hertz: float, wobble: float, rng: Random) -> Array:
-    """(length, 1) phases of an oscillation whose rate drifts."""
-    knots = rng.normal(1, wobble, length // RATE + 2)
-    rate = hertz * np.interp(np.arange(length) / RATE, np.arange(len(knots)), knots)
-    return 2 * np.pi * np.cumsum(rate)[:, None] / RATE
-
-
-def mains(length: int, rng: Random) -> Array:
-    return np.sin(cycles(length, rng.choice([50, 60]), 0.002, rng))
-
-
 def junk(noise: NoiseSource, length: int, rng: Random) -> Array:
     """Two leads that hold no heart, in counts."""
     kind, hiss = _pick(_JUNK, rng), rng.standard_normal((length, 2))
@@ -131,46 +120,25 @@ def disturbed(strip: Strip, noise: NoiseSource, rng: Random, fastest: float = 1.
         signal += rng.standard_normal(signal.shape) * _size(signal) * log_uniform(rng, 0.003, 0.05)
     if rng.random() < 0.1:
         signal += mains(length, rng) * _size(signal) * log_uniform(rng, 0.03, 1)
+    if rng.random() < 0.05:  # an electrode that settles
+        signal += np.outer(np.arange(length), _size(signal) * rng.normal(0, 6 / RATE, leads))
     if leads == 1 and rng.random() < 0.3:
         signal = np.column_stack([signal, junk(noise, length, rng)[:, 0]])
     return Strip(signal, strip.truth)
-
-
-def conducted(example: Example, rate: float, rng: Random) -> Example:
-    """The beats that are not ventricular, at `rate` a minute, evenly or as in AF."""
-    kept = example.labels <= LABEL_S
-    kept = kept if kept.sum() > 5 else example.labels == np.bincount(example.labels).argmax()
-    interval = 60 * RATE / rate
-    beats = np.resize(example.beats[kept], int(LENGTH / interval))
-    example = dataclasses.replace(example, beats=beats, labels=np.zeros_like(beats))
-    before = int(min(interval * rng.uniform(0.3, 0.5), ms(200)))
-    overlapping = interval > ms(330) and rng.random() < 0.5
-    after = ms(380) if overlapping else min(int(interval) - before, ms(450))
-    return lay_out(example, interval, before, after, len(beats), rng, rng.choice([0.01, 0.04, 0.2]))
 
 
 def ectopic_runs(example: Example, count: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
     """Runs of V at 110 to 250 a minute, after the record's own rhythm: still beats."""
     for _ in range(count):
         rate = rng.uniform(*((110, 250) if rng.random() < 0.4 else (170, 250)))
-        sequence = tachycardia(rng, LABEL_V, rate, int(rate / 4))
-        if run := lay_out_sequence(example, sequence, rng, 0.3):
+        if run := lay_out_sequence(example, runs(rng, LABEL_V, rate, [rate / 4]), rng, 0.3):
             yield disturbed(Strip.all_of(NOT_VF, run.frames), noise, rng, fastest=1)
-
-
-def with_oscillation(example: Example, rng: Random) -> Example:
-    """Atrial flutter, tremor or a runner's stride, under beats that still show."""
-    phase = cycles(len(example.frames), log_uniform(rng, 2, 7), rng.uniform(0, 0.1), rng)
-    wave = sawtooth(phase, rng.uniform(0.15, 0.5)) if rng.random() < 0.5 else np.sin(phase)
-    sizes = qrs_sizes(example)
-    return with_signal(example, example.frames + wave * sizes * rng.uniform(0.05, 0.4, len(sizes)))
 
 
 def look_alikes(example: Example, count: int, noise: NoiseSource, rng: Random) -> Iterator[Strip]:
     """Strips made from a record with classed beats, none of them VF."""
     for _ in range(count):
-        start = int(rng.integers(max(len(example.frames) - LENGTH, 1)))
-        piece = example.piece(start, start + LENGTH)
+        piece = example.somewhere(LENGTH, rng)
         truth = by_beats(piece).truth
         if len(piece.beats) < 8 or (truth != NEITHER).any():
             continue
@@ -183,9 +151,9 @@ def look_alikes(example: Example, count: int, noise: NoiseSource, rng: Random) -
         elif kind == "tall_t":
             piece = raise_t_waves(piece, rng)
         elif kind == "fast":
-            piece = conducted(piece, log_uniform(rng, 110, 260), rng)
+            piece = at_rate(piece, log_uniform(rng, 110, 260), 20, rng)
         elif kind == "oscillation":
-            retimed = conducted(piece, log_uniform(rng, 30, 170), rng)
+            retimed = at_rate(piece, log_uniform(rng, 30, 170), 20, rng)
             piece = with_oscillation(retimed if rng.random() < 0.6 else piece, rng)
         if len(piece.frames) > 2 * RATE:
             fastest = 1 if kind == "fast" else 1.3

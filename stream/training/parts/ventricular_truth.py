@@ -7,7 +7,8 @@ import numpy as np
 from stream.core.arithmetic.decision import LABEL_F, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
 from stream.core.arithmetic.structs import Array
-from stream.training.corpus import database, verdict_on
+from stream.io.manifest.listings import verdict_on
+from stream.training.corpus import database
 from stream.training.examples import Example, load_example, open_labelled, read_frames
 
 NEITHER, VT, VF, NOT_VF, UNKNOWN = range(5)
@@ -67,11 +68,6 @@ def by_rhythms(spec: str) -> Strip:
     for start, stop in example.unlabelled:
         strip.truth[start:stop] = VF
     return strip
-
-
-def tachycardia_spans(spec: str) -> Array:
-    """(k, 2) starts and stops, at 360 Hz, of a vfdb or cudb record's annotated VT."""
-    return spans_of(by_rhythms(spec).truth == VT)
 
 
 def load_strip(spec: str) -> Strip:

@@ -1,47 +1,18 @@
 """Hearts and recorders that the databases hardly contain, made from their recordings."""
 
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
-from scipy.signal import lfilter
+from scipy.signal import lfilter, sawtooth
 
 from stream.core.arithmetic.decision import LABEL_V
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.training.examples import Example
 
-from .faults import lay_out, without_beats
-from .noise import NoiseSource
+from .faults import without_beats
+from .noise import NoiseSource, cycles
 from .recording import Random, log_uniform, qrs_sizes, with_signal
-
-
-def inserted(example: Example, at: int, other: Example) -> Example:
-    """`other` put in before sample `at`, with no step at either seam."""
-    signal, middle = example.frames.astype(np.float32), other.frames.astype(np.float32)
-    middle += signal[at] - middle[0]
-    joined = np.vstack([signal[:at], middle, signal[at:] + middle[-1] - signal[at]])
-    place = np.searchsorted(example.beats, at)
-    beats = example.beats + len(middle) * (example.beats >= at)
-    spans = example.unlabelled + len(middle) * (example.unlabelled >= at)
-    beats = np.insert(beats, place, other.beats + at)
-    labels = np.insert(example.labels, place, other.labels)
-    return with_signal(Example(example.name, joined, beats, labels, spans), joined)
-
-
-def with_tachycardia(example: Example, rng: Random) -> Example:
-    """A run of one of its V beats at 120 to 270 a minute, each riding on the last one's T wave."""
-    beats = example.beats[1:-1][example.labels[1:-1] == LABEL_V]
-    if not len(beats):
-        return example
-    count = int(log_uniform(rng, 5, 120))
-    chosen = np.full(count, rng.choice(beats)) if rng.random() < 0.7 else rng.choice(beats, count)
-    source = dataclasses.replace(example, beats=chosen, labels=np.full(count, LABEL_V))
-    run = lay_out(source, 60 * RATE / rng.uniform(120, 270), ms(130), ms(400), count, rng)
-    if not len(run.beats):
-        return example
-    run = run.piece(max(run.beats[0] - ms(130), 0), len(run.frames))
-    at = min(int(rng.choice(example.beats[:-1])) + ms(300), len(example.frames) - 1)
-    return inserted(example, at, run)
 
 
 def with_standstill(example: Example, rng: Random) -> Example:
@@ -91,17 +62,16 @@ def with_pacing_spikes(example: Example, rng: Random, first: int = 0) -> Example
 def with_pacing(example: Example, rng: Random) -> Example:
     """Its V beats become paced ones, which are taught as N."""
     paced = example.labels == LABEL_V
-    spiked = with_pacing_spikes(dataclasses.replace(example, beats=example.beats[paced]), rng, 1)
-    return dataclasses.replace(example, frames=spiked.frames, labels=example.labels * ~paced)
+    spiked = with_pacing_spikes(replace(example, beats=example.beats[paced]), rng, 1)
+    return replace(example, frames=spiked.frames, labels=example.labels * ~paced)
 
 
-def with_strides(example: Example, rng: Random) -> Example:
-    """A runner's footfalls: a steady swing with a few harmonics."""
-    pace = rng.uniform(1.8, 3.2) / RATE * (1 + 0.1 * rng.standard_normal(len(example.frames)))
-    phase = (2 * np.pi * np.cumsum(pace)).astype(np.float32)
-    swing = sum(rng.random() / k**1.5 * np.sin(k * phase + rng.uniform(0, 7)) for k in (1, 2, 3))
-    sizes = qrs_sizes(example) * rng.uniform(0.1, 0.6, example.frames.shape[1])
-    return with_signal(example, example.frames + np.outer(swing, sizes))
+def with_oscillation(example: Example, rng: Random) -> Example:
+    """Atrial flutter, tremor or a runner's stride, under beats that still show."""
+    phase = cycles(len(example.frames), log_uniform(rng, 1.8, 7), rng.uniform(0, 0.1), rng)
+    wave = sawtooth(phase, rng.uniform(0.15, 0.5)) if rng.random() < 0.5 else np.sin(phase)
+    sizes = qrs_sizes(example)
+    return with_signal(example, example.frames + wave * sizes * rng.uniform(0.05, 0.4, len(sizes)))
 
 
 def calibration_wave(length: int, rng: Random) -> Array:
@@ -115,8 +85,10 @@ def calibration_wave(length: int, rng: Random) -> Array:
 
 
 def preceded(example: Example, signal: Array) -> Example:
-    none = np.zeros(0, np.int64)
-    return inserted(example, 0, Example("", signal, none, none, np.zeros((0, 2))))
+    """With no step at the seam."""
+    joined = np.vstack([signal + (example.frames[0] - signal[-1]), example.frames])
+    beats, spans = example.beats + len(signal), example.unlabelled + len(signal)
+    return with_signal(replace(example, beats=beats, unlabelled=spans), joined)
 
 
 def after_calibration(example: Example, seconds: float, rng: Random) -> Example:
@@ -138,9 +110,9 @@ def after_start_up(example: Example, noise: NoiseSource, rng: Random) -> Example
 def in_steady_noise(example: Example, noise: NoiseSource, rng: Random) -> Example:
     """Noise from the first sample to the last, through which the beats can still be seen."""
     signal, sizes = example.frames.astype(np.float32), qrs_sizes(example) / (2 * COUNTS_PER_MV)
-    for name, most in (("em", 1.0), ("ma", 3.5), ("bw", 3.0)):
+    for name, most in (("em", 1.3), ("ma", 3.5), ("bw", 3.0)):
         if rng.random() < 0.6:
-            gains = sizes * log_uniform(rng, most / 8, most)
+            gains = sizes * log_uniform(rng, most / 10, most)
             signal += noise.draw(name, len(signal), rng)[:, : len(sizes)] * gains
     if rng.random() < 0.3:
         signal += rng.normal(0, 1, signal.shape) * sizes * log_uniform(rng, 5, 60)

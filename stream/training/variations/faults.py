@@ -1,80 +1,54 @@
 """Faults and extremes that the databases hardly contain, made from their recordings."""
 
-import dataclasses
+from dataclasses import replace
 
 import numpy as np
 
 from stream.core.arithmetic.fixed import COUNTS_PER_MV, RATE, ms
 from stream.core.arithmetic.structs import Array
+from stream.core.conditioning.filters import MISSING
 from stream.training.examples import Example
 
-from .noise import NoiseSource
+from .noise import NoiseSource, mains
 from .recording import Random, log_uniform, qrs_sizes, with_signal
 
-_COMMONER_FAULTS = 2 * ["gain", "interference"] + 3 * ["noise"]
+_FAULTS = ["pulse", "step", "rail", "dead", "hum", "asystole", "gain", "gain"]
 
 
 def without_beats(example: Example, start: int, stop: int) -> Example:
     kept = (example.beats < start) | (example.beats >= stop)
-    return dataclasses.replace(example, beats=example.beats[kept], labels=example.labels[kept])
+    return replace(example, beats=example.beats[kept], labels=example.labels[kept])
 
 
 def raise_t_waves(example: Example, rng: Random) -> Example:
-    """Add T waves of up to 1.2 times the QRS."""
+    """Add T waves of up to 1.4 times the QRS."""
     signal = example.frames.astype(np.float32)
     delay, width = rng.uniform(ms(200), ms(340)), rng.uniform(ms(28), ms(65))
     offsets = np.arange(ms(600))
     wave = np.exp(-0.5 * ((offsets - delay) / width) ** 2)[:, None] * qrs_sizes(example)
-    wave *= rng.uniform(0.4, 1.2) * rng.choice([-1, 1], signal.shape[1])
+    wave *= rng.uniform(0.5, 1.4) * rng.choice([-1, 1], signal.shape[1])
     for beat in example.beats[example.beats < len(signal) - len(offsets)]:
         signal[beat : beat + len(offsets)] += wave
     return with_signal(example, signal)
 
 
-def retime(example: Example, rng: Random) -> Example:
-    """Lay the same beats out at an extreme rate, down to 20 or up to 270 a minute."""
-    fast = rng.random() < 0.6
-    interval = 60 * RATE / (rng.uniform(150, 270) if fast else rng.uniform(20, 40))
-    before, after = ms(250), ms(450)
-    if fast and rng.random() < 0.7:
-        before = int(interval * rng.uniform(0.3, 0.5))
-        after = int(interval) - before
-    return lay_out(example, interval, before, after, 300 if fast else 30, rng)
-
-
-def lay_out(
-    example: Example,
-    interval: float,
-    before: int,
-    after: int,
-    count: int,
-    rng: Random,
-    variation: float = 0.04,
-) -> Example:
-    """Add up the first `count` beats, each from `before` its peak to `after`, `interval` apart."""
-    whole = (example.beats > before) & (example.beats < len(example.frames) - after)
-    whole = np.flatnonzero(whole & example.is_labelled(example.beats))[:count]
-    gaps = interval * (1 + rng.uniform(0, variation) * rng.standard_normal(len(whole)))
-    beats = before + np.cumsum(gaps).astype(np.int64)
-    signal = np.zeros((beats.max(initial=0) + after, example.frames.shape[1]), np.float32)
-    signal += rng.normal(0, rng.uniform(0, 0.01), signal.shape) * qrs_sizes(example)
-    offsets = np.arange(-before, after)
-    waves = example.frames[example.beats[whole, None] + offsets].astype(np.float32)
-    waves -= np.linspace(waves[:, 0], waves[:, -1], len(offsets), axis=1)
-    for wave, beat in zip(waves, beats, strict=True):
-        signal[beat - before : beat + after] += wave
-    retimed = Example(example.name, signal, beats, example.labels[whole], np.zeros((0, 2)))
-    return with_signal(retimed, signal)
+def with_gaps(example: Example, rng: Random) -> Example:
+    """Every lead is lost now and then, and returns at any point of a beat."""
+    lost = np.zeros(len(example.frames), bool)
+    for start in range(4 * RATE, len(lost), 6 * RATE):
+        lost[start : start + int(log_uniform(rng, 0.2, 3) * RATE)] = True
+    seen = ~lost.take(example.beats, mode="clip")
+    frames = np.where(lost[:, None], np.int16(MISSING), example.frames)
+    return replace(example, frames=frames, beats=example.beats[seen], labels=example.labels[seen])
 
 
 def interference(length: int, rng: Random) -> Array:
-    """(length, 1) of unit swing: spikes or bursts at 7 to 40 Hz, as from a scanner."""
-    period = RATE / log_uniform(rng, 7, 40)
+    """(length, 1) of unit swing: spikes or bursts at 7 to 50 Hz, as from a scanner."""
+    period = RATE / min(log_uniform(rng, 7, 50), log_uniform(rng, 7, 50))
     time = (np.arange(length) + rng.uniform(0, period)) % period - period / 2
     width = min(log_uniform(rng, 0.7, 5), period / 4)
-    wave = np.exp(-0.5 * (time / width) ** 2) * np.cos(
-        rng.uniform(0, 2) * (time / width + rng.random())
-    )
+    ringing = np.cos(rng.uniform(0, 2) * (time / width + rng.random()))
+    wave = np.exp(-0.5 * (time / width) ** 2) * ringing
     return (wave / np.ptp(wave))[:, None]
 
 
@@ -97,9 +71,7 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
     anywhere = min(start + rng.integers(RATE), len(signal) - 2)
     leads = slice(None) if rng.random() < 0.6 else rng.integers(signal.shape[1])
     size = rng.choice([-1, 1]) * log_uniform(rng, 2, 40) * COUNTS_PER_MV
-    fault = rng.choice(
-        ["pulse", "step", "rail", "dead", "hum", "asystole", "hiss", *_COMMONER_FAULTS]
-    )
+    fault = rng.choice(_FAULTS + 4 * ["interference", "noise"])
     if fault == "gain":
         signal[anywhere:, leads] *= log_uniform(rng, 0.02, 40) * rng.choice([-1, 1, 1])
     elif fault == "pulse":
@@ -112,17 +84,12 @@ def add_fault(example: Example, noise: NoiseSource, rng: Random) -> Example:
         lead = np.argmin(qrs_sizes(example) * rng.uniform(0.2, 1, 2))
         rest[:, lead] = junk[:, 0]
     elif fault == "hum":
-        phase = 2 * np.pi * rng.normal(rng.choice([50, 60]), 0.3) * np.arange(len(signal)) / RATE
-        signal += np.sin(phase)[:, None] * qrs_sizes(example) * log_uniform(rng, 0.2, 5)
+        signal += mains(len(signal), rng) * qrs_sizes(example) * log_uniform(rng, 0.2, 5)
     elif fault == "interference":
         share = log_uniform(rng, 0.1, 0.3) if rng.random() < 0.25 else log_uniform(rng, 0.7, 6)
         sizes = qrs_sizes(example) * share * rng.choice([-1, 1], signal.shape[1])
         signal[start:stop] += interference(stop - start, rng) * sizes
         example = without_beats(example, start, stop) if share > 0.5 else example
-    elif fault == "hiss":
-        sizes = qrs_sizes(example) * log_uniform(rng, 0.1, 3)
-        signal[start:stop] = rng.normal(0, 1, signal[start:stop].shape) * sizes
-        example = without_beats(example, start, stop)
     elif fault == "noise":
         start = 0 if rng.random() < 0.6 else start
         stop = max(stop, min(start + 120 * RATE, len(signal)))

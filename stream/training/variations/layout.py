@@ -2,12 +2,15 @@
 
 Each beat is cut out, from its P wave to its T wave, and added to the new signal. Its T wave
 follows the new rate. An S is a sinus beat with another P wave, and an F mixes an N with a V.
+A beat in AF has no P wave.
 """
+
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from stream.core.arithmetic.decision import LABEL_F, LABEL_N, LABEL_S, LABEL_V
+from stream.core.arithmetic.decision import LABEL_F, LABEL_N, LABEL_Q, LABEL_S, LABEL_V
 from stream.core.arithmetic.fixed import RATE, ms
 from stream.core.arithmetic.structs import Array
 from stream.training.beat_sequences import BeatSequence
@@ -30,16 +33,16 @@ def lay_out_sequence(
     V beats are made from sinus ones if the patient has none, and otherwise by the chance `made`.
     By the chance `mixed`, the patient's own come in two shapes by turns.
     """
-    sinus, ectopic, others = _sources(example, rng)
-    kept = sequence.classes <= LABEL_F
-    if len(sinus) < 3 or kept.sum() < 5:
+    if min(len(example.beats), len(sequence)) < 5:
         return None
-    labels, in_af = sequence.classes[kept].astype(np.int64), sequence.af[kept]
-    intervals = np.clip(sequence.intervals[kept], 0.22, 3) * RATE
+    sinus, ectopic, others = _sources(example, rng)
+    if len(sinus) < 3:
+        return None
+    labels, intervals = sequence.classes.astype(np.int64), sequence.intervals.clip(0.22, 3) * RATE
     paces = np.convolve(np.pad(intervals, (3, 0), "edge"), np.ones(4) / 4, "valid")
     sources = sinus.take(np.arange(len(labels)), mode="wrap")
-    waves = _cut(example, sources, paces, np.where(in_af, QRS_START, OFFSETS[0]))
-    _change_p_waves(waves, (labels == LABEL_S) & ~in_af, rng)
+    waves = _cut(example, sources, paces, np.where(sequence.af, QRS_START, OFFSETS[0]))
+    _change_p_waves(waves, labels == LABEL_S, rng)
     if len(wide := np.flatnonzero(labels >= LABEL_V)):
         if not len(ectopic) or (made and rng.random() < made):
             own = _as_ventricular(_cut(example, sources[wide], paces[wide], QRS_START), rng)
@@ -56,11 +59,20 @@ def lay_out_sequence(
         waves[wide] = waves[wide] * conducted[..., None] + own * share[:, None, None]
 
     beats = np.cumsum(intervals).astype(np.int64) - OFFSETS[0]
-    signal = _background(example, beats[-1] + OFFSETS[-1] + 1, beats, in_af, rng)
+    signal = rng.standard_normal((beats[-1] + OFFSETS[-1] + 1, waves.shape[2]), np.float32)
+    signal *= qrs_sizes(example) * log_uniform(rng, 0.002, 0.02)
     for beat, wave in zip(beats, waves, strict=True):
         signal[beat + OFFSETS[0] : beat + OFFSETS[-1] + 1] += wave
-    labels = np.where(in_af & (labels == LABEL_S), LABEL_N, labels)
     return with_signal(Example(example.name, signal, beats, labels, np.zeros((0, 2))), signal)
+
+
+def at_rate(example: Example, rate: float, seconds: float, rng: Random) -> Example:
+    """Its conducted or paced beats at `rate` a minute, evenly or as in AF, if it has enough."""
+    count, scatter = int(seconds * rate / 60) + 5, rng.uniform(0, rng.choice([0.01, 0.04, 0.2]))
+    classes = np.zeros(count, np.int64)
+    sequence = BeatSequence(60 / rate * rng.lognormal(0, scatter, count), classes, classes > 0)
+    source = replace(example, labels=example.labels % LABEL_Q)
+    return lay_out_sequence(source, sequence, rng) or example
 
 
 def _sources(example: Example, rng: Random) -> tuple[Array, Array, Array]:
@@ -76,9 +88,7 @@ def _sources(example: Example, rng: Random) -> tuple[Array, Array, Array]:
     others = ectopic[:0]
     if len(ectopic):
         places = example.beats[ectopic, None] + np.arange(-ms(90), ms(100), 3)
-        slopes = np.diff(example.frames[places].astype(np.float32), axis=1).reshape(
-            len(ectopic), -1
-        )
+        slopes = np.diff(example.frames[places].astype("f"), axis=1).reshape(len(ectopic), -1)
         slopes /= np.linalg.norm(slopes, axis=1, keepdims=True) + 1
         likeness = slopes @ slopes[np.searchsorted(ectopic, centre)]
         others = ectopic[(likeness < 0.6) & (ectopic != centre)]
@@ -105,20 +115,23 @@ def _cut(example: Example, sources: Array, paces: Array, start: Array | int) -> 
 def _as_ventricular(waves: Array, rng: Random) -> Array:
     """Sinus beats made wider, of any size, with a T wave that opposes the QRS.
 
-    Half keep their axis, so that only their width, size and T wave tell them apart.
+    Some keep their axis, so that only their width, size and T wave tell them apart. Others are as
+    broad and smooth as a failing heart's, and change from beat to beat.
     """
-    alike, leads = rng.random() < 0.5, waves.shape[2]
-    widening = rng.uniform(1.05, 1.7) if alike else rng.uniform(1.3, 2.6)
-    times = np.clip(OFFSETS / widening, QRS_START, QRS_END)
-    qrs = waves[:, np.rint(times).astype(int) - OFFSETS[0]]
-    qrs -= qrs[:, -1:] * np.clip(times / QRS_END, 0, 1)[:, None]
+    alike, (count, _, leads) = rng.random() < 0.4, waves.shape
+    widening = rng.uniform(1.05, 1.7) if alike else log_uniform(rng, 1.3, 3.8)
+    unsteadiness = 0 if alike else max(rng.uniform(-0.15, 0.25), 0)
+    widths = widening * rng.lognormal(0, unsteadiness / 2, (count, 1))
+    times = np.clip(OFFSETS / widths, QRS_START, QRS_END)[..., None]
+    qrs = np.take_along_axis(waves, np.rint(times).astype(int) - OFFSETS[0], axis=1)
+    qrs -= qrs[:, -1:] * np.clip(times / QRS_END, 0, 1)
     qrs = uniform_filter1d(qrs, int(3 * widening) * (2 - alike) | 1, axis=1)
     signs = 1 if alike else rng.choice([-1, 1], leads)
-    qrs *= signs * log_uniform(rng, 0.9, 2.8) * rng.uniform(0.7 if alike else 0.2, 1.3, leads)
-    mean = qrs.mean(axis=0)
-    t_wave = np.exp(-0.5 * ((OFFSETS - ms(rng.uniform(170, 290))) / ms(rng.uniform(40, 70))) ** 2)
-    heights = np.sign(mean.sum(axis=0)) * np.abs(mean).max(axis=0) * rng.uniform(0.2, 0.7, leads)
-    return qrs - np.outer(t_wave, heights)
+    qrs *= signs * log_uniform(rng, 0.9, 2.8) * rng.uniform(0.7 if alike else 0.3, 1.3, leads)
+    mean, delay = qrs.mean(axis=0), ms(rng.uniform(140, 250) + 25 * widening)
+    t_wave = np.exp(-0.5 * ((OFFSETS - delay) / ms(rng.uniform(40, 70))) ** 2)
+    heights = np.sign(mean.sum(axis=0)) * np.abs(mean).max(axis=0) * rng.uniform(0.2, 0.8, leads)
+    return (qrs - np.outer(t_wave, heights)) * rng.lognormal(0, unsteadiness, (count, 1, leads))
 
 
 def _change_p_waves(waves: Array, chosen: Array, rng: Random) -> None:
@@ -129,17 +142,3 @@ def _change_p_waves(waves: Array, chosen: Array, rng: Random) -> None:
     places = np.clip(np.arange(count) - rng.integers(-ms(15), ms(45)), 0, count - 1)
     taper = np.minimum(np.arange(count)[::-1] / ms(25), 1)[:, None]
     waves[chosen, :count] += own[:, places] * taper * rng.uniform(-1, 1.2, waves.shape[2]) - own
-
-
-def _background(example: Example, length: int, beats: Array, in_af: Array, rng: Random) -> Array:
-    """Faint hiss, and fibrillatory waves of 4 to 9 Hz wherever the atria fibrillate."""
-    sizes = qrs_sizes(example).astype(np.float32)
-    signal = rng.standard_normal((length, len(sizes)), np.float32)
-    signal *= sizes * log_uniform(rng, 0.002, 0.02)
-    if in_af.any():
-        knots = np.arange(0, length + ms(150), ms(150))
-        hertz = rng.uniform(4.5, 8) * np.exp(0.2 * rng.standard_normal(len(knots)))
-        phase = 2 * np.pi * np.cumsum(np.interp(np.arange(length), knots, hertz)) / RATE
-        present = in_af.take(np.searchsorted(beats, np.arange(length)), mode="clip")
-        signal += (np.sin(phase) * present)[:, None] * sizes * rng.uniform(0, 0.05, len(sizes))
-    return signal

@@ -34,6 +34,17 @@ class NoiseSource:
         return stretch(np.cumsum(steps, axis=1).T, speed)[:length, :: rng.choice([-1, 1])]
 
 
+def cycles(length: int, hertz: float, wobble: float, rng: np.random.Generator) -> Array:
+    """(length, 1) phases of an oscillation whose rate drifts."""
+    knots = rng.normal(1, wobble, length // RATE + 2)
+    rate = hertz * np.interp(np.arange(length) / RATE, np.arange(len(knots)), knots)
+    return 2 * np.pi * np.cumsum(rate)[:, None] / RATE
+
+
+def mains(length: int, rng: np.random.Generator) -> Array:
+    return np.sin(cycles(length, rng.normal(rng.choice([50, 60]), 0.2), 0.002, rng))
+
+
 def stretch(signal: Array, speed: float) -> Array:
     """Play (n, leads) samples `speed` times as fast.
 

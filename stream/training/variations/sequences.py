@@ -1,5 +1,7 @@
 """Sequences of intervals and classes that the databases lack, on which to lay out real beats."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from stream.core.arithmetic.decision import LABEL_F, LABEL_N, LABEL_S, LABEL_V
@@ -27,10 +29,12 @@ def healthy(rng: Random, count: int = BEATS) -> BeatSequence:
     return beats
 
 
-def late_v(rng: Random, count: int) -> BeatSequence:
-    """Lone V beats at the very end of diastole, which only their shape shows."""
-    classes = np.where(np.arange(1, count + 1) % rng.integers(4, 8), LABEL_N, LABEL_V)
-    return _unsteady([60 / rng.uniform(55, 120)] * count, list(classes), rng)
+def lone_v(rng: Random, count: int) -> BeatSequence:
+    """From among the first beats on. Some are so late in diastole that only their shape shows."""
+    is_v = np.arange(count) % rng.integers(2, 8) == 0
+    is_v, early = np.roll(is_v, rng.integers(4)), max(rng.uniform(-0.2, 0.45), 0)
+    intervals = 60 / rng.uniform(55, 110) * (1 - early * is_v + early * np.roll(is_v, 1))
+    return _unsteady(list(intervals), list(LABEL_V * is_v), rng)
 
 
 def alternating(rng: Random, count: int) -> BeatSequence:
@@ -64,42 +68,18 @@ def dropped_beats(rng: Random, count: int) -> BeatSequence:
     return _unsteady(list(intervals), [LABEL_N] * count, rng)
 
 
-def tachycardia(rng: Random, label: int, rate: float, length: int) -> BeatSequence:
-    """One run at `rate` a minute, between sinus beats."""
-    sinus, rest = max(60 / rng.uniform(50, 100), 80 / rate), rng.integers(4, 16)
-    intervals = [sinus] * rest + [60 / rate] * length + [sinus * rng.uniform(1, 1.5)] + [sinus] * 3
-    return _unsteady(intervals, [LABEL_N] * rest + [label] * length + [LABEL_N] * 4, rng)
-
-
-def supraventricular_runs(rng: Random) -> BeatSequence:
-    """Abrupt runs of S at 110 to 220 a minute, between sinus beats."""
-    own = 60 / rng.uniform(110, 220)
-    sinus = max(60 / rng.uniform(50, 100), own / 0.7)
+def runs(rng: Random, label: int, rate: float, lengths: Iterable[float]) -> BeatSequence:
+    """Runs at `rate` a minute between sinus beats. Only V may be as slow as those, and fuse."""
+    sinus, own = 60 / rng.uniform(50, 100), 60 / rate
+    sinus = max(sinus, own / 0.7) if label == LABEL_S or rate > 110 else sinus
     intervals: list[float] = []
     classes: list[int] = []
-    while len(classes) < BEATS:
-        rest, length = rng.integers(10, 50), int(log_uniform(rng, 3, 40))
-        classes += [LABEL_N] * rest + [LABEL_S] * length + [LABEL_N]
-        intervals += [sinus] * rest + [own] * length + [sinus * rng.uniform(1, 1.5)]
-    return _unsteady(intervals, classes, rng)
-
-
-def ventricular_runs(rng: Random) -> BeatSequence:
-    """Runs of V from 30 to 250 a minute, short and long, and fusion beats, between sinus beats."""
-    sinus, own = 60 / rng.uniform(50, 100), 60 / log_uniform(rng, 35, 250)
-    intervals: list[float] = []
-    classes: list[int] = []
-    while len(classes) < BEATS:
-        rest, length = rng.integers(8, 40), int(log_uniform(rng, 3, 60))
-        # A focus about as fast as the sinus node takes over by fusing with it.
-        fusing = rng.integers(3) * (abs(own / sinus - 1) < 0.2)
-        onset = own if own > 0.8 * sinus else rng.uniform(own, 0.8 * sinus)
-        classes += [LABEL_N] * rest + [LABEL_F] * fusing + [LABEL_V] * length + [LABEL_N]
+    for length in map(int, lengths):
+        rest, fusing = rng.integers(4, 30), rng.integers(3) * (abs(own / sinus - 1) < 0.2)
+        onset = max(own, sinus * rng.uniform(0, 0.8))
+        classes += [LABEL_N] * rest + [LABEL_F] * fusing + [label] * length + [LABEL_N] * 4
         intervals += [sinus] * rest + [0.97 * sinus] * fusing + [onset] + [own] * (length - 1)
-        intervals.append(sinus * rng.uniform(0.9, 1.5))
-        if rng.random() < 0.5:
-            classes += [LABEL_N] * 5 + [LABEL_F]
-            intervals += [sinus] * 5 + [sinus * rng.uniform(0.9, 1)]
+        intervals += [sinus * rng.uniform(0.95, 1.5)] + [sinus] * 3
     return _unsteady(intervals, classes, rng)
 
 

@@ -159,7 +159,7 @@ def test_t_waves_as_tall_as_the_r(ecg, delay, width):
 @pytest.mark.parametrize("noise", ["em", "ma", 0.1, 1.0])
 def test_noise_alone_is_unusable(data, noise, leads, request):
     if (noise, leads) == ("em", 1):
-        reason = "a quarter of it is taken for usable signal"
+        reason = "just over a tenth of it is taken for usable signal"
         request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
     if isinstance(noise, str):
         signal = open_recording(f"nstdb/{noise}").read(300 * FS, 420 * FS)  # never trained on

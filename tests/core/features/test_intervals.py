@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from bench.timing_odds import timing_odds
 from stream.core.arithmetic.fixed import RATE
 from stream.core.features.intervals import INTERVAL_MODEL, TIMING_ODDS
 from stream.models import shipped_model
-from stream.training.parts.intervals import timing_odds
 
 BEATS = np.arange(120)
 SINUS = {

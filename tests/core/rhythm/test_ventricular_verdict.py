@@ -60,3 +60,12 @@ def test_only_sure_slow_beats_or_monomorphic_vt_end_fibrillation(interval, score
         if now % BLOCK_TIME == 0:
             reach_verdicts(core, core.ventricular.tallies, np.full(3, 9 * ONE))
     assert core.vf.present == lasts
+
+
+def test_fibrillation_does_not_last_while_every_lead_is_lost():
+    core = zeroed(CORE)
+    core.seen, core.vf.present, core.watch.blind = 32767, 1, 1
+    for _ in range(3):
+        core.now += BLOCK_TIME
+        reach_verdicts(core, core.ventricular.tallies, np.full(3, 9 * ONE))
+    assert not core.vf.present

@@ -9,16 +9,17 @@ void bs_elect_dominant(bs_bank_t *bank, int16_t slot)
     bs_template_t *holder = &bank->templates[bank->dominant];
     bank->absence = bs_i16(slot == bank->dominant ? 0 : bs_min(bank->absence + 1, 16));
     challenger->reign = bs_i16(bs_min(challenger->reign + (slot == bank->dominant), BS_LONG_REIGN));
-    int32_t narrower = 4 * (holder->width - challenger->width);
-    if (bank->held && narrower < BS_ONE) {
+    int32_t narrower = bs_clamp(4 * (holder->width - challenger->width), -5 * BS_ONE / 2,
+                                5 * BS_ONE / 2);
+    int32_t later = 6 * (bs_min(challenger->timing, 0) - bs_min(holder->timing, 0));
+    int32_t merit = narrower + bs_clamp(later, -3 * BS_ONE, 3 * BS_ONE);
+    if (bank->held && merit < BS_ONE) {
         holder->count = bs_i16(bs_max(holder->count, challenger->count));
         bank->absence = 0;
         return;
     }
-    int32_t least = challenger->reign == BS_LONG_REIGN ? 0 : -5 * BS_ONE / 2;
-    int32_t later = 6 * (bs_min(challenger->timing, 0) - bs_min(holder->timing, 0));
-    int32_t merit =
-        bs_clamp(narrower, least, 5 * BS_ONE / 2) + bs_clamp(later, -3 * BS_ONE, 3 * BS_ONE);
+    if (challenger->reign == BS_LONG_REIGN && narrower < 0)
+        merit -= narrower;
     if (holder->beats < 3) /* it may have been an artefact */
         merit = bs_max(merit, -BS_ONE);
     /* As good a beat that has taken over for good means that the electrodes have moved. */
@@ -91,6 +92,7 @@ void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
     bool foreign = fast || own->reign < BS_LONG_REIGN;
     bool unlike =
         beat->found.dominant.overall < BS_UNLIKE && (wider || bs_abs(own->timing) > BS_OFF_TIME);
-    bool may_begin = unlike && holder->beats >= 8 && holder->trust >= BS_TRUSTED;
+    bool racing = fast && bank->v_run >= BS_PACED_BEATS;
+    bool may_begin = (unlike || racing) && holder->beats >= 8 && holder->trust >= BS_TRUSTED;
     bank->held = bank->v_run >= 2 && foreign && !overdue && (bank->held || may_begin);
 }

@@ -101,9 +101,11 @@ static BS_SMALL void set_peak(bs_template_t *own, int32_t peak)
 }
 
 /* Moves a template's peak to that of the beat which lines up with it at `at`. */
-static void follow_peak(bs_template_t *model, const bs_conditioner_t *lead, int index, uint32_t at)
+static void follow_peak(bs_template_t *model, const bs_conditioner_t *lead, int index, uint32_t at,
+                        bool is_usual)
 {
-    int32_t side, centre = main_deflection(model->shape[index], model->peak, &side);
+    int32_t side, held = is_usual ? model->peak : BS_NO_PEAK;
+    int32_t centre = main_deflection(model->shape[index], held, &side);
     bool is_new = centre != model->peak;
     int32_t sign = side > 0 ? 1 : -1, reach = is_new ? BS_MARK_REACH : BS_MARK_DRIFT;
     int32_t best = centre, extreme = sign * bs_trace(lead, at, centre);
@@ -124,7 +126,7 @@ static bool is_faint(const bs_core_t *core, int index)
 uint32_t bs_find_mark(bs_core_t *core, const bs_candidate_t *found)
 {
     bs_template_t *own = &core->bank.templates[found->slot];
-    bs_template_t *model = &core->bank.templates[found->dominant.slot];
+    bs_template_t *dominant = &core->bank.templates[found->dominant.slot], *model = dominant;
     BS_KEEP(own);
     BS_KEEP(model);
     uint32_t at = found->dominant.at;
@@ -138,7 +140,7 @@ uint32_t bs_find_mark(bs_core_t *core, const bs_candidate_t *found)
     own->marked_lead = model->marked_lead;
     int index = (model->marked_lead - 1) & (BS_LEADS(core) - 1);
     if (!known || !is_faint(core, index))
-        follow_peak(model, &core->leads[index], index, at);
+        follow_peak(model, &core->leads[index], index, at, model == dominant);
     at = bs_after(at, model->peak);
     set_peak(own, bs_elapsed(at, found->at));
     return at - BS_TRACE_DELAY;

@@ -25,7 +25,8 @@ void bs_describe_context(const bs_core_t *core, const bs_recall_t *state, const 
     bool is_other = !own[BS_SHAPE_IS_DOMINANT];
     bool held = core->bank.held && !own[BS_SHAPE_COUNT + BS_TIMING_CONDUCTED_RUN];
     bool in_run = own[BS_SHAPE_COUNT + BS_TIMING_RUN_LENGTH] > 0 || held;
-    bool same_focus = is_other && state->v_template == beat->found.slot + 1;
+    bool is_wide_run = state->v_template && own[BS_SHAPE_WIDTH] >= BS_WIDE && core->bank.v_run >= 2;
+    bool same_focus = is_other && (state->v_template == beat->found.slot + 1 || is_wide_run);
     out[BS_CONTEXT_CONTINUES_V_RUN] = in_run && same_focus ? BS_ONE : 0;
     bool continues = state->sustained >= BS_LASTING_RUN && fits_tachycardia(core, state, beat, own);
     out[BS_CONTEXT_CONTINUES_TACHYCARDIA] = continues ? 15 * BS_ONE : 0;
@@ -50,8 +51,9 @@ void bs_remember_label(bs_core_t *core, bs_recall_t *state, const bs_beat_t *bea
     if (BS_RHYTHMS)
         state->vt_is_foreign = core->vt.present && (state->vt_is_foreign | core->bank.held);
     int32_t count = state->sustained;
-    bool ectopic = beat->label >= BS_LABEL_S && beat->label <= BS_LABEL_V;
-    if (ectopic && fits_tachycardia(core, state, beat, own)) {
+    /* It takes an ectopic beat to begin a tachycardia, but only the rate to keep it. */
+    bool is_counted = beat->label <= BS_LABEL_V && (beat->label >= BS_LABEL_S || count);
+    if (is_counted && fits_tachycardia(core, state, beat, own)) {
         if (!count)
             state->sustained_sinus = beat->sinus;
         if (count < 3)

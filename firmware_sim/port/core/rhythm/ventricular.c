@@ -3,13 +3,10 @@
 
 #include "../arithmetic/decision.h"
 #include "../arithmetic/layers.h"
-#include "../detection/evidence.h"
-#include "../detection/templates.h"
 #include "ventricular_waves.h"
 
 /* Takes the described block into the lead's means, which start as plain averages. */
-static void gather_inputs(const bs_ventricular_t *stage, const bs_echo_t *echo,
-                          bs_lead_waves_t *lead, int16_t *inputs)
+static void gather_inputs(const bs_ventricular_t *stage, bs_lead_waves_t *lead, int16_t *inputs)
 {
     int32_t shift = bs_top_bit(bs_max(stage->blocks, 1)), level = stage->wave_size;
     for (int k = 0; k < BS_LENGTH(stage->waves); k++) {
@@ -26,10 +23,6 @@ static void gather_inputs(const bs_ventricular_t *stage, const bs_echo_t *echo,
     }
     inputs[BS_WAVE_INPUTS_FAINTNESS] = bs_i16(bs_max(BS_AMPLE_SIZE - stage->wave_size, 0));
     inputs[BS_WAVE_INPUTS_EXPERIENCE] = bs_i16(bs_min(stage->blocks, 5) * BS_ONE);
-    inputs[BS_WAVE_INPUTS_REPETITION] = bs_mismatch(echo->likeness);
-    inputs[BS_WAVE_INPUTS_ECHO_INTERVAL] =
-        bs_i16(2 * (bs_log_interval(echo->interval) - BS_LOG_SECOND));
-    inputs[BS_WAVE_INPUTS_UNEVENNESS] = stage->unevenness;
 }
 
 /* Moves the first lead's scores towards the second's by its share of trust. */
@@ -55,7 +48,7 @@ BS_SMALL void bs_do_ventricular_job(bs_core_t *core, const bs_ventricular_model_
                                      core->features, stage->waves));
         return;
     }
-    gather_inputs(stage, &core->echo, &stage->lead_waves[index], core->features);
+    gather_inputs(stage, &stage->lead_waves[index], core->features);
     bs_run_network(&model->network, core->features, scores);
     if (index) {
         for (int k = 0; k < BS_LENGTH(stage->other_scores); k++)

@@ -29,7 +29,6 @@ BS_SMALL void bs_count_plain_beats(bs_core_t *core)
         int32_t interval = core->detector.last_interval;
         int32_t size = bs_log_interval(interval), step = bs_log_distance(size, stage->interval, 2);
         stage->interval = bs_i16(size);
-        bs_follow(&stage->unevenness, step, 2);
         bool is_fast = interval < BS_PLAIN_INTERVAL;
         bool even = interval >= BS_FASTEST_VT && step <= BS_EVEN_STEP;
         bool plain = is_fast ? even && core->echo.likeness >= BS_MONOMORPHIC
@@ -46,7 +45,9 @@ BS_SMALL void bs_reach_verdicts(bs_core_t *core, bs_tally_t *tallies, const int3
     int32_t fibrillation =
         scores[core->vf.present ? BS_WAVE_SCORES_LASTING : BS_WAVE_SCORES_FIBRILLATION];
     const bs_ventricular_t *stage = &core->ventricular;
-    if (stage->plain_beats >= BS_PLAIN_RUN && bs_elapsed(core->now, stage->beat_at) < BS_PLAIN_AGE)
+    bool is_beating =
+        stage->plain_beats >= BS_PLAIN_RUN && bs_elapsed(core->now, stage->beat_at) < BS_PLAIN_AGE;
+    if (is_beating || core->watch.blind)
         fibrillation = bs_min(fibrillation, BS_BEATING_SCORE);
     const bs_beat_t *last = &core->beats[(core->accepted - 1) & BS_QUEUE_MASK];
     int32_t beat_age = bs_elapsed(core->now, last->mark), oldest = core->seen - 1;

@@ -41,6 +41,20 @@ static void correlate_wave(const int16_t *points, int16_t *waves)
     waves[BS_WAVES_TROUGH] = bs_i16(bs_log2(least + BS_ONE / 8) - 8 * BS_ONE);
 }
 
+/* The log of how little the wave differs from itself one period earlier, at the best period. */
+static int16_t seek_period(const int16_t *points, int shortest, int longest)
+{
+    const int16_t *newest = points + BS_BLOCK_POINTS - BS_PERIOD_PAIRS, *past = newest - shortest;
+    int32_t energy = bs_dot(newest, newest, BS_PERIOD_PAIRS) + BS_ONE;
+    int32_t older = bs_dot(past, past, BS_PERIOD_PAIRS), least = energy;
+    while (past >= newest - longest) {
+        least = bs_min(least, older - 2 * bs_dot(past, newest, BS_PERIOD_PAIRS));
+        past--;
+        older += past[0] * past[0] - past[BS_PERIOD_PAIRS] * past[BS_PERIOD_PAIRS];
+    }
+    return bs_i16(bs_log2(energy + least + (energy >> 5)) - bs_log2(energy) - BS_ONE);
+}
+
 typedef struct {
     int32_t total, peak, energy, leaning, flat;
 } steps_t;
@@ -113,6 +127,8 @@ BS_SMALL int32_t bs_describe_waves(const int16_t *trace, uint32_t end, int32_t e
     int shift = bs_clamp((envelope >> 8) - 11, 0, 8);
     int32_t size = load_wave(trace, end, shift, points, waves);
     correlate_wave(points, waves);
+    waves[BS_WAVES_FAST_PERIOD] = seek_period(points, BS_SHORTEST_PERIOD, BS_MIDDLE_PERIOD - 1);
+    waves[BS_WAVES_SLOW_PERIOD] = seek_period(points, BS_MIDDLE_PERIOD, BS_LONGEST_PERIOD);
     profile_steps(points, BS_BLOCK_POINTS - 1, shift, waves + BS_WAVES_SLOPE_SIZE);
     profile_steps(points, BS_BLOCK_POINTS - 2, shift, waves + BS_WAVES_BEND_SIZE);
     waves[BS_WAVES_DRIFT] = bs_i16(waves[BS_WAVES_DRIFT] - size);

@@ -8,8 +8,8 @@ from stream.io.annotations import read_annotations
 from stream.io.failures import blaming
 from stream.io.formats.wfdb_header import read_header
 from stream.io.formats.wfdb_record import WfdbRecord
+from stream.io.manifest.listings import diagnoses_of, verdict_on
 from stream.io.sources import locate
-from stream.training.corpus import diagnoses_of, verdict_on
 
 from . import Manifest
 from .subsets import Report, Subset
