@@ -227,3 +227,9 @@ def test_a_real_record_has_at_most_30_groups_that_part_its_classes(data):
     for place, label in enumerate("NSVFQ"):
         truth.relabel(truth.sample[place::100], label)
     assert len(truth.groups) <= 30
+
+
+@pytest.mark.parametrize("name", ["00509_lr", "00700_lr", "00989_lr", "01567_lr", "01749_lr"])
+def test_what_the_start_leaves_of_a_beat_is_not_ectopic(data, name):
+    with open_recording(f"ptb-xl/{name}", leads="II,V1") as recording:
+        assert {beat.label for beat in analyse(recording).beats} == {"N"}

@@ -1,6 +1,7 @@
 """The start of a recording, labelled again by a stream that has already heard it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from stream.analysis.findings import SAME_BEAT_S, BeatRows, Findings, nearest, u
 from stream.analysis.hindsight.sinus import first_sinus_beat
 from stream.analysis.streaming import run_stream
 from stream.core.arithmetic.fixed import RATE
+from stream.core.detection.detector import WHOLE_BEAT
 from stream.io.recording import Recording
 from stream.io.source import Frames, missing_frames
 from stream.models import Model
@@ -43,7 +45,7 @@ def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     fs = found.fs
     heard_from = max(first_sinus_beat(recording, found) - round(_BEFORE_BEAT_S * fs), 0)
     opening = recording.read(0, min(heard_from + round(_OPENING_S * fs), found.length))
-    again = hear_twice(opening, fs, model, heard_from)
+    again = _without_remnant(hear_twice(opening, fs, model, heard_from), found)
     samples = again.beats["sample"]
     twins = nearest(found.beats["sample"], samples, SAME_BEAT_S * fs)
     _keep_first_labels(again.beats, found.beats, twins)
@@ -63,6 +65,19 @@ def reopen(recording: Recording, found: Findings, model: Model) -> Findings:
     return Findings(fs, found.length, beats, *stretches)
 
 
+def _without_remnant(again: Findings, first: Findings) -> Findings:
+    """A beat from before the start leaves its end or its T wave, which is no ectopic beat."""
+    beats, fs = again.beats, again.fs
+    if not len(beats) or beats["sample"][0] >= _BEFORE_BEAT_S * fs or beats["label"][0] == "N":
+        return again
+    if nearest(first.beats["sample"], beats["sample"][:1], SAME_BEAT_S * fs)[0] >= 0:
+        return again
+    beats = beats[1:]
+    beats["rr"][:1] = 0
+    beats["origin"] = np.arange(len(beats))
+    return replace(again, beats=beats)
+
+
 def _keep_first_labels(again: BeatRows, first: BeatRows, twins: NDArray[np.intp]) -> None:
     """Where hearing twice misleads. `twins` are the rows of `first`, or -1."""
     if not len(first) or not len(again):
@@ -75,7 +90,8 @@ def _keep_first_labels(again: BeatRows, first: BeatRows, twins: NDArray[np.intp]
     # An artefact that is heard twice seems to recur, as a V does.
     artefact = (before == "Q") & (again["label"] == "V") & (again["confidence"] < _SURE_V)
     artefact &= np.cumsum(before == "N") >= _WARM_BEATS
-    kept = sinus | artefact
+    cut = (before == "N") & (again["frame"] < WHOLE_BEAT)
+    kept = sinus | artefact | cut
     for column in ("label", "symbol", "heeded", "confidence", "doubt"):
         again[column][kept] = first[column][twins[kept]]
 

@@ -1,6 +1,6 @@
 """Which template is the patient's own, conducted beat."""
 
-from stream.core.arithmetic.decision import LABEL_V
+from stream.core.arithmetic.decision import CERTAIN, LABEL_V
 from stream.core.arithmetic.fixed import ONE, clamp, dot, log2, ms
 from stream.core.arithmetic.kernels import kernel
 from stream.core.arithmetic.structs import Core, QueuedBeat
@@ -26,6 +26,8 @@ KINDRED = UNIT * 3 // 4
 LONGEST_HOLD = 255
 """Beats; half as many at the sinus rate."""
 TRUSTED = 3 * ONE
+SURE_V, V_TRUST = CERTAIN * 7 // 8, 4 * ONE
+"""So sure a label vouches for its template, or the detector's doubt of a smooth V would grow."""
 
 
 @kernel
@@ -90,6 +92,8 @@ def heed_label(core: Core, beat: QueuedBeat) -> None:
         return
     own, holder = bank.templates[slot], bank.templates[bank.dominant]
     bank.v_run = min(bank.v_run + 1, 8) if beat.label == LABEL_V else bank.v_run >> 1
+    if beat.label == LABEL_V and beat.confidence >= SURE_V:
+        own.trust = max(own.trust, V_TRUST)
     bank.held_for = min(bank.held_for + bank.held, LONGEST_HOLD)
     wider = own.width - holder.width >= WIDER
     fast = 0 < beat.previous_rr < TACHYCARDIA and own.timing < PREMATURE

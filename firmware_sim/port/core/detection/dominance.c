@@ -71,6 +71,8 @@ void bs_heed_label(bs_core_t *core, const bs_beat_t *beat)
     bs_template_t *own = &bank->templates[beat->found.slot];
     const bs_template_t *holder = &bank->templates[bank->dominant];
     bank->v_run = bs_i16(beat->label == BS_LABEL_V ? bs_min(bank->v_run + 1, 8) : bank->v_run >> 1);
+    if (beat->label == BS_LABEL_V && beat->confidence >= BS_SURE_V && own->trust < BS_V_TRUST)
+        own->trust = BS_V_TRUST;
     bank->held_for = bs_i16(bs_min(bank->held_for + bank->held, BS_LONGEST_HOLD));
     bool wider = own->width - holder->width >= BS_WIDER;
     bool fast =
